@@ -16,13 +16,13 @@ import numpy as np
 from benchmarks.quality_runs import references, snapshot_of
 from scheduling.studies.tables import Table
 from solver import Effort, Problem, measure
-from solver.calendar import Calendar
-from solver.effort import Budget, thread_count
-from solver.holding import hold_and_dispatch
+from solver.construct.unschedulable import hold_and_dispatch
+from solver.engine.calendar import Calendar
+from solver.model.effort import Budget, thread_count
 from solver.search.driver import drive
-from solver.search.sweep.moves import MOVES
-from solver.search.sweep.sliding import Sweep
-from solver.search.sweep.style import Style
+from solver.search.rolling_horizon.moves import MOVES
+from solver.search.rolling_horizon.params import Style
+from solver.search.rolling_horizon.sliding import Sweep
 
 STYLES = {
     "as it is": Style(),

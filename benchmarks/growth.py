@@ -63,7 +63,7 @@ class Copy:
 def edit(chance: random.Random, size: int) -> None:
     """For each order that has finished, repeat the earliest one a month later. Or enlarge one."""
     from scheduling.models import Order
-    from scheduling.orders import save_order
+    from scheduling.services.orders import save_order
 
     orders = Order.objects.with_plan()
     open_orders = orders.filter(Q(state__in=(Order.State.PLANNED, Order.State.IN_PROGRESS)))
@@ -78,10 +78,10 @@ def edit(chance: random.Random, size: int) -> None:
 
 
 def replan() -> None:
-    from scheduling.live import read_live
     from scheduling.models import Plan, Run
     from scheduling.plans.publishing import publish
     from scheduling.runs import queue
+    from scheduling.selectors.live import read_live
     from solver import solve
 
     run, live = queue.claim(), read_live()

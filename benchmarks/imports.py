@@ -61,8 +61,8 @@ def refusals(plant: PlantSpec, count: int) -> Iterator[Case]:
 
 def _orders(plant: PlantSpec, count: int, suffix: str, quantity: int) -> bytes:
     """The plant's own orders over and over, under new numbers."""
+    from plant.files.formats.writing import csv_bytes, plant_pages, xlsx_bytes
     from plant.files.tables import ORDERS
-    from plant.files.writing import csv_bytes, plant_pages, xlsx_bytes
 
     orders = (
         replace(order, number=f"{suffix}-{number}", quantity=quantity)
@@ -74,7 +74,7 @@ def _orders(plant: PlantSpec, count: int, suffix: str, quantity: int) -> bytes:
 
 def _full(item: str, suffix: str) -> bytes:
     """Orders up to the limit of rows, each with its own dates."""
-    from plant.files.writing import Page, csv_bytes, xlsx_bytes
+    from plant.files.formats.writing import Page, csv_bytes, xlsx_bytes
 
     first, count = datetime(2027, 1, 4, tzinfo=UTC), limits.MAX_ROWS - 10
     moments = (first + timedelta(minutes=number) for number in range(count))

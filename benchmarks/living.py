@@ -25,7 +25,7 @@ from plant.files import read_plant
 
 if TYPE_CHECKING:
     from benchmarks.living_month import Replan
-    from scheduling.plans.changes import Changes
+    from scheduling.plans.diff import Changes
 
 TARGET_SECONDS = 2
 
@@ -35,7 +35,7 @@ def simulate(arguments: argparse.Namespace) -> list[Replan]:
     from plant.models import PlantSettings
     from scheduling.exchange.store import store
     from scheduling.models import Run
-    from scheduling.planning_settings import save_settings
+    from scheduling.services.settings import save_settings
     from tablero.celery import app
     from tablero.running.warming import LIVE, warm_on_plant
 

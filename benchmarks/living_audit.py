@@ -8,11 +8,11 @@ from django.db.models import Sum
 from django.utils import timezone
 
 from plant.spec import PlantSpec
-from scheduling.calendar import epoch, instant
-from scheduling.live import Live, order_specs, read_live
+from scheduling.floor.calendar import epoch, instant
+from scheduling.floor.operations import Flags, Operations, Result, Row
 from scheduling.models import Order, Report
-from scheduling.operations import Flags, Operations, Result, Row
 from scheduling.plans.reading import timeline
+from scheduling.selectors.live import Live, order_specs, read_live
 from solver import verify
 
 

@@ -7,10 +7,10 @@ from random import Random
 
 from django.utils import timezone
 
-from plant import downtime
 from plant.models import Board, Downtime, Machine, Process
-from scheduling import orders, progress
+from plant.services import downtime
 from scheduling.models import Order
+from scheduling.services import orders, progress
 
 
 class Events:

@@ -14,7 +14,7 @@ from django.utils import timezone
 from benchmarks.living_audit import Audit, AuditError
 from benchmarks.living_events import Events
 from scheduling.models import Plan, Run
-from scheduling.plans.changes import Changes, compare
+from scheduling.plans.diff import Changes, compare
 from scheduling.plans.reading import view_of
 from scheduling.runs.queue import cancel_run, request_run
 

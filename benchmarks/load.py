@@ -24,7 +24,7 @@ import django
 import requests
 
 from benchmarks.today import add_plant_arguments, under_way
-from plant.files.writing import plant_pages, zip_bytes
+from plant.files.formats.writing import plant_pages, zip_bytes
 from tests.support.deployments import Deployment, composed, embedded
 from tests.support.services import Postgres, Redis
 from tests.support.visitor import KEY, Visitor

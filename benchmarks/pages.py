@@ -39,7 +39,8 @@ def set_clock(moment: datetime) -> None:
 
 def prepare(folder: Path, at: datetime) -> Client:
     """Returns an administrator's client."""
-    from plant import downtime, files, models
+    from plant import files, models
+    from plant.services import downtime
     from scheduling.exchange.store import store
     from scheduling.plans.reading import current_plan
     from scheduling.questions import answering, asking
@@ -102,7 +103,7 @@ def report_polls(client: Client, repeats: int) -> None:
 
 
 def serve() -> str:
-    from tablero.running import web
+    from tablero.processes import web
 
     listener = web.listen("127.0.0.1", 0)
     threading.Thread(target=web.create_server(listener).run, daemon=True).start()

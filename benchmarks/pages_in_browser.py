@@ -92,8 +92,8 @@ def _gantt(page: Page, repeats: int) -> None:
 
 def _change_shown(page: Page, down: bool) -> tuple[float, float]:
     """Seconds until the wall shows that a machine is down or up, and then the plan for that."""
-    from plant import downtime
     from plant.models import Machine
+    from plant.services import downtime
     from scheduling.models import Plan
     from scheduling.runs.worker import work
 

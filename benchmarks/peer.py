@@ -14,7 +14,7 @@ from benchmarks.peer_model import Peer
 from benchmarks.quality_runs import references
 from scheduling.studies.tables import Table
 from solver import Effort, Problem, solve
-from solver.instances import read_instance
+from solver.thesis.instances import read_instance
 
 JOBS = 50
 

@@ -13,9 +13,10 @@ from unittest.mock import patch
 from benchmarks.quality_runs import references
 from scheduling.studies.tables import Table
 from solver import Effort, solve
-from solver.instances import read_instance
-from solver.search import auto, flowshop
-from solver.search.stages import walk
+from solver.search import auto
+from solver.search.classic import flowshop
+from solver.search.classic.stages import walk
+from solver.thesis.instances import read_instance
 
 SHARP = (1e-6, 1e-6)
 """A softness as near to the true makespan as floats allow."""

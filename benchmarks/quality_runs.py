@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING
 import django
 
 from solver import Effort, Figures, Progress, Solution, solve
-from solver.instances import format_plan, read_instance
+from solver.thesis.instances import format_plan, read_instance
 
 if TYPE_CHECKING:
-    from scheduling.snapshot import Snapshot
+    from scheduling.snapshot.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def snapshot_of(folder: Path, at: str) -> "Snapshot":
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "tablero.settings")
     django.setup()
     from plant.files import read_plant
-    from scheduling.snapshot import Snapshot
+    from scheduling.snapshot.snapshot import Snapshot
 
     plant = read_plant(folder)
     return Snapshot(plant, datetime.fromisoformat(at).replace(tzinfo=plant.zone).astimezone(UTC))

@@ -19,7 +19,7 @@ import django
 
 from benchmarks.load import await_plan, deployed
 from benchmarks.today import add_plant_arguments, under_way
-from plant.files.writing import plant_pages, zip_bytes
+from plant.files.formats.writing import plant_pages, zip_bytes
 from plant.spec import PlantSpec
 from tests.support.visitor import Visitor
 from tests.support.waiting import until

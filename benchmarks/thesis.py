@@ -30,9 +30,9 @@ from scheduling.studies.study import (
 from scheduling.studies.tables import Table, anova_table, levels_table, shown
 from scheduling.studies.trials import Trial, run_trial
 from solver import Effort, solve
-from solver.instances import make_instance, read_instance
 from solver.thesis import bisection
 from solver.thesis.families import Family, buffer_families, generate, instance_seed, setup_families
+from solver.thesis.instances import make_instance, read_instance
 from solver.thesis.two_stage import assign
 
 # Table 6.10's seconds on a Pentium 4, in the order of `buffer_families`.

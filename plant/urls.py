@@ -10,5 +10,5 @@ urlpatterns = [
     path("plant/", include("plant.views.machines")),
     path("plant/", include("plant.views.products")),
     path("plant/", include("plant.views.calendar")),
-    path("plant/", include("plant.views.changes")),
+    path("plant/", include("plant.views.audit")),
 ]

@@ -5,10 +5,10 @@ class SchedulingConfig(AppConfig):
     name = "scheduling"
 
     def ready(self) -> None:
-        from plant.changes import committed
-        from plant.deleting import asking_uses
         from plant.models import Machine
-        from plant.products import saving_item
+        from plant.services.deleting import asking_uses
+        from plant.services.editing import committed
+        from plant.services.products import saving_item
         from scheduling.machine_uses import work_on
         from scheduling.order_sizes import keep_within_limit
         from scheduling.runs.queue import on_edit

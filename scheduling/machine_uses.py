@@ -6,9 +6,9 @@ import numpy as np
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.deleting import Use
 from plant.models import Machine
-from scheduling.calendar import epoch
+from plant.services.deleting import Use
+from scheduling.floor.calendar import epoch
 from scheduling.plans.reading import current_view
 
 

@@ -1,13 +1,12 @@
-from django.urls import URLResolver, include, path
+from django.urls import include, path
 
-urlpatterns: list[URLResolver] = [
-    path("", include("scheduling.runs.views")),
-    path("", include("scheduling.reporting.views")),
-    path("", include("scheduling.exchange.pages")),
-    path("", include("scheduling.maintenance.tiles")),
-    path("", include("scheduling.maintenance.windows")),
-    path("", include("scheduling.pages.settings")),
+urlpatterns = [
     path("", include("scheduling.questions.urls")),
-    path("", include("scheduling.studies.views")),
-    path("", include("scheduling.pages.urls")),
+    *(
+        path("", include(f"scheduling.views.{module}"))
+        for module in (
+            *("replans", "floor", "exchange", "maintenance", "downtime", "settings", "methods"),
+            *("overview", "orders", "order", "schedule", "wip", "machines", "wall", "status"),
+        )
+    ),
 ]

@@ -1,11 +1,11 @@
 """Plans a hybrid flow shop rack by rack. The names here are public; the modules are not."""
 
-from solver.bounds import Bounds, lower_bounds
-from solver.effort import Effort, NotApplicableError, Progress
-from solver.figures import Figures, measure
-from solver.problem import FOREVER, Lot, Machine, Objective, Order, Pin, Problem, Rack
-from solver.schedule import Schedule
-from solver.solving import ALGORITHMS, InvalidPlanError, Solution, solve
+from solver.bounds.lower_bounds import Bounds, lower_bounds
+from solver.model.effort import Effort, NotApplicableError, Progress
+from solver.model.figures import Figures, measure
+from solver.model.problem import FOREVER, Lot, Machine, Objective, Order, Pin, Problem, Rack
+from solver.model.schedule import Schedule
+from solver.solve import ALGORITHMS, InvalidPlanError, Solution, solve
 from solver.verify import verify
 
 __all__ = [

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.problem import FOREVER, Problem
-from solver.schedule import COLUMNS, Ints, Schedule
+from solver.model.problem import FOREVER, Problem
+from solver.model.schedule import COLUMNS, Ints, Schedule
 
 Flags = NDArray[np.bool_]
 NOWHERE = -1

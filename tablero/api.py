@@ -6,10 +6,9 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import DefaultRouter
 from rest_framework.viewsets import ViewSetMixin
 
-from plant.api import changes, machines, master
+from plant.api import audit, machines, master
 from plant.api.errors import no_such_route
-from scheduling.api import operations, orders, plans, reports, runs
-from scheduling.exchange import api as exchange
+from scheduling.api import exchange, operations, orders, plans, reports, runs
 from scheduling.questions import api as questions
 from tablero.accounts.roles import VIEW, public, requires
 
@@ -31,7 +30,7 @@ VIEWSETS: dict[str, type[ViewSetMixin]] = {
     "plans": plans.PlanViewSet,
     "operations": operations.OperationViewSet,
     "wip": operations.WipViewSet,
-    "changes": changes.ChangeViewSet,
+    "changes": audit.ChangeViewSet,
     "imports": exchange.ImportViewSet,
     "exports": exchange.ExportViewSet,
     "pins": questions.PinViewSet,

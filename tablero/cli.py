@@ -66,7 +66,7 @@ def _prepare_data(command: str) -> None:
 
 def _migrate() -> None:
     django.setup()
-    from tablero.running.schema import migrate  # It needs Django set up.
+    from tablero.processes.schema import migrate  # It needs Django set up.
 
     try:
         migrate()

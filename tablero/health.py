@@ -21,7 +21,7 @@ from django.views.decorators.http import require_safe
 from scheduling.models import Run
 from scheduling.runs.status import PlanStatus, plan_status
 from tablero.accounts.roles import VIEW, public, requires
-from tablero.pulse.models import Worker, alive
+from tablero.heartbeat.models import Worker, alive
 
 # Less than this is too little to publish a month's plan and go on.
 LEAST_FREE_BYTES = 10 * 2**20

@@ -41,7 +41,7 @@ SOLVER_THREADS = int(_threads) or None
 INSTALLED_APPS = [
     "tablero",
     "tablero.accounts",
-    "tablero.pulse",
+    "tablero.heartbeat",
     "plant",
     "scheduling",
     "scheduling.questions",
@@ -140,7 +140,7 @@ if REDIS_URL:
         "visibility_timeout": 24 * 3600,
     }
 else:
-    CELERY_BROKER_TRANSPORT = "tablero.running.broker:Transport"
+    CELERY_BROKER_TRANSPORT = "tablero.processes.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(DATA_DIR / "queue"),
         "polling_interval": 0.05,

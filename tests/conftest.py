@@ -7,10 +7,13 @@ from django.test import Client
 from django.utils import timezone, translation
 from hypothesis import settings as hypothesis_settings
 
+from scheduling.exchange.store import store
 from tablero.accounts.models import Role, User
+from tests.support.living import Clock
+from tests.support.master import whole_plant
 
-pytest_plugins = ["tests.support.browser", "tests.support.running"]
-pytest.register_assert_rewrite("tests.operations.faults", "tests.operations.planning")
+pytest_plugins = [f"tests.support.{name}" for name in ("api", "browser", "commands", "running")]
+pytest.register_assert_rewrite("tests.system.faults", "tests.system.planning")
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -44,6 +47,16 @@ def _isolation(settings, tmp_path_factory):
     translation.deactivate()
     timezone.deactivate()
     cache.clear()
+
+
+@pytest.fixture
+def clock(db, monkeypatch):
+    return Clock(monkeypatch)
+
+
+@pytest.fixture
+def plant(clock):
+    store(whole_plant())
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from plant import deleting
 from plant.api.fields import DeletionSerializer, Row, query
 from plant.api.queries import takes_query
-from plant.changes import editing
-from plant.products import TRIGGER
+from plant.services import deleting
+from plant.services.editing import editing
+from plant.services.products import TRIGGER
 
 ID_PATTERN = "[0-9]{1,18}"
 

@@ -10,9 +10,9 @@ from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, serializers, status, views
 from rest_framework.response import Response
 
-from plant.api.changes import ChangeSerializer
-from plant.deleting import InUseError
-from plant.history import StaleEditError
+from plant.api.audit import ChangeSerializer
+from plant.selectors.audit import StaleEditError
+from plant.services.deleting import InUseError
 
 GENERAL = {django_errors.NON_FIELD_ERRORS, "non_field_errors"}
 

@@ -11,13 +11,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from plant import downtime, limits
+from plant import limits
 from plant.api import filters
 from plant.api.base import TrackedViewSet
 from plant.api.fields import Deadline, Moment, Strict, TrackedSerializer, VersionSerializer, body
-from plant.changes import editing
 from plant.models import Downtime, Machine
 from plant.models.calendar import DowntimeQuerySet
+from plant.services import downtime
+from plant.services.editing import editing
 from tablero.accounts.roles import MAINTAIN, PLAN, VIEW, Access
 
 MAINTAINERS = Access(VIEW, MAINTAIN)

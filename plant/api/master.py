@@ -6,10 +6,11 @@ from django.utils.translation import gettext as _
 from django_filters import rest_framework as django_filters
 from rest_framework import mixins, serializers, viewsets
 
-from plant import limits, models, products
+from plant import limits, models
 from plant.api import filters
 from plant.api.base import TrackedViewSet
 from plant.api.fields import Code, Part, TrackedSerializer
+from plant.services import products
 
 MOST_PARTS = 5000
 

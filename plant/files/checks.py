@@ -9,8 +9,8 @@ from plant import limits
 from plant.files.faults import Remark
 from plant.files.merging import Merger
 from plant.files.records import Key, Records
+from plant.formatting import DUE_BY_RELEASE
 from plant.spec import due_by_release
-from plant.wording import DUE_BY_RELEASE
 
 DOUBTS_OF_A_KIND = 20
 TO_MAKE = ("open", "on-hold")

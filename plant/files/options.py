@@ -10,9 +10,9 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from plant.files.dates import DAY_FIRST, MONTH_FIRST
 from plant.files.faults import Answers, PlantFileError
-from plant.files.numbers import COMMA, POINT
+from plant.files.parsing.dates import DAY_FIRST, MONTH_FIRST
+from plant.files.parsing.numbers import COMMA, POINT
 from plant.files.reading import Contents, open_path
 from plant.files.tables import COLUMN_ANSWER, TABLES
 from plant.spec import PlantSpec

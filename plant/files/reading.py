@@ -8,14 +8,14 @@ from django.utils.translation import gettext as _
 
 from plant.files.checks import doubts, faults_across_rows, faults_against_stored
 from plant.files.columns import Kind, Table
-from plant.files.conventions import decide
 from plant.files.faults import Answers, Findings, PlantFileError, Remark, listed
-from plant.files.grids import Grid
-from plant.files.layout import find_grids
+from plant.files.formats.sources import Source, sheets_of, sources_at
 from plant.files.merging import Merger
+from plant.files.parsing.conventions import decide
+from plant.files.parsing.grids import Grid
+from plant.files.parsing.layout import find_grids
 from plant.files.records import plant_of, records_of
 from plant.files.screening import screen
-from plant.files.sources import Source, sheets_of, sources_at
 from plant.files.tables import ESSENTIAL, SETTINGS, TABLES
 from plant.spec import PlantSpec
 

@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext, gettext_lazy
 
-from plant import wording
+from plant import formatting
 from plant.forms.tracked import TrackedForm
 from plant.models import Downtime
 from plant.models.checks import plausible_year
@@ -30,7 +30,7 @@ class LengthField(forms.ChoiceField):
     """One of a few lengths, or None for until further notice."""
 
     def __init__(self, minutes: tuple[int, ...]) -> None:
-        self.lengths = [(str(each), wording.duration(60 * each)) for each in minutes]
+        self.lengths = [(str(each), formatting.duration(60 * each)) for each in minutes]
         super().__init__(choices=[*self.lengths, (OPEN_ENDED, OPEN_ENDED)])
 
     def clean(self, value: Any) -> timedelta | None:

@@ -9,11 +9,12 @@ from django.core.exceptions import ValidationError
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext, gettext_lazy
 
-from plant import limits, models, products, wording
-from plant.changes import Actor, editing
+from plant import formatting, limits, models
 from plant.forms.lines import LinesField, as_lines, count, parse_lines
 from plant.forms.tracked import Row, TrackedForm
-from plant.stored import stored_plant
+from plant.selectors.spec import stored_plant
+from plant.services import products
+from plant.services.editing import Actor, editing
 
 Coded = TypeVar("Coded", models.Process, models.Board)
 
@@ -153,7 +154,7 @@ class CycleOverrideForm(MasterForm[models.CycleOverride]):
         super().__init__(*args, **kwargs)
         if codes := _chosen_codes(self, "machine", "board"):
             seconds = replace(stored_plant(), cycle_overrides={}).cycle_seconds(*codes)
-            _show_computed(self.fields["seconds"], f"{wording.number(seconds, 1)} s")
+            _show_computed(self.fields["seconds"], f"{formatting.number(seconds, 1)} s")
 
 
 class SetupOverrideForm(MasterForm[models.SetupOverride]):
@@ -165,7 +166,7 @@ class SetupOverrideForm(MasterForm[models.SetupOverride]):
         super().__init__(*args, **kwargs)
         if codes := _chosen_codes(self, "machine", "from_board", "to_board"):
             seconds = replace(stored_plant(), setup_overrides={}).setup_seconds(*codes)
-            _show_computed(self.fields["minutes"], f"{wording.number(seconds / 60, 1)} min")
+            _show_computed(self.fields["minutes"], f"{formatting.number(seconds / 60, 1)} min")
 
 
 def _chosen_codes(form: forms.BaseForm, *names: str) -> list[str]:

@@ -13,9 +13,9 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
-from plant.history import StaleEditError
 from plant.models import Tracked
 from plant.models.checks import CODE_TAKEN
+from plant.selectors.audit import StaleEditError
 from tablero.accounts.roles import Capability, signed_in
 
 Row = TypeVar("Row", bound=Tracked)

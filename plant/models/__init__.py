@@ -1,4 +1,4 @@
-"""What the plant is. Write through `plant.changes.editing`, so that each change is planned."""
+"""What the plant is. Write through `plant.services.editing`, so that each change is planned."""
 
 from plant.models.calendar import Downtime, Holiday, Shift
 from plant.models.machines import Machine, Process

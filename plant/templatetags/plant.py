@@ -5,8 +5,8 @@ from typing import Any
 from django import template
 from django.utils.text import capfirst
 
-from plant import history as trail
 from plant.models import Tracked
+from plant.selectors import audit as trail
 
 register = template.Library()
 LATEST = 8

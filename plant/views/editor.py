@@ -12,10 +12,10 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from plant import deleting
 from plant.forms.master import MasterForm
 from plant.forms.tracked import read_only_without, seen_version
 from plant.models import Tracked
+from plant.services import deleting
 from tablero.accounts.roles import PLAN, VIEW, requires
 
 

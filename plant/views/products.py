@@ -9,11 +9,11 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from plant.eligibility import pairing
 from plant.forms import master as forms
 from plant.models import Board, Machine, Placement, Process, TvFamily, TvModel
+from plant.selectors.eligibility import pairing
+from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
-from plant.stored import stored_plant
 from plant.views.editor import Editor
 from plant.views.searching import searched
 from tablero.accounts.roles import VIEW, requires

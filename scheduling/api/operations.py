@@ -14,9 +14,9 @@ from plant.api.fields import Code, Moment, Strict, query
 from plant.api.queries import takes_query
 from plant.models import Machine, Process
 from scheduling.api.plans import plan_or_404, view_or_404
-from scheduling.calendar import DAY, epoch, instant
+from scheduling.floor.calendar import DAY, epoch, instant
+from scheduling.floor.operations import Operations, Result, Wip, indices
 from scheduling.models import Order
-from scheduling.operations import Operations, Result, Wip, indices
 from scheduling.plans.reading import current_view, timeline
 from solver import FOREVER
 

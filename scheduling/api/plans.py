@@ -12,14 +12,14 @@ from rest_framework.response import Response
 
 from plant.api.base import ID_PATTERN
 from plant.api.fields import Moment, OrNull
-from plant.changes import current_revision
-from scheduling.calendar import epoch
+from plant.services.editing import current_revision
+from scheduling.floor.calendar import epoch
 from scheduling.models import Plan, PlanContent
-from scheduling.pages.output import output
-from scheduling.pages.shop import Shop
-from scheduling.pages.usage import usage
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import Hold, PlanView
+from scheduling.selectors.output import output
+from scheduling.selectors.shop import Shop
+from scheduling.selectors.usage import usage
 
 
 def plan_or_404(pk: int | None = None) -> Plan:

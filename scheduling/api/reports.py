@@ -9,8 +9,8 @@ from rest_framework import mixins, serializers, viewsets
 from plant.api import filters
 from plant.api.fields import Code, Strict
 from plant.models import Board, Machine, Process
-from scheduling import progress
 from scheduling.models import Order, Report
+from scheduling.services import progress
 
 LOT = {"order", "board", "process"}
 NEEDED = {"progress": LOT, "scrap": LOT | {"boards"}, "feeder": {"machine"}}

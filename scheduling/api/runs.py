@@ -12,8 +12,8 @@ from plant.api.base import ID_PATTERN
 from plant.api.fields import ChoiceOrNull, OrNull, TrackedSerializer
 from plant.models import PlantSettings
 from scheduling.models import Run
-from scheduling.planning_settings import save_settings
 from scheduling.runs.queue import cancel_run, request_run
+from scheduling.services.settings import save_settings
 from solver import ALGORITHMS
 
 

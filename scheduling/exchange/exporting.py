@@ -9,12 +9,12 @@ from django.utils.http import content_disposition_header
 
 from plant.files.columns import Table
 from plant.files.example import example_plant
+from plant.files.formats.writing import Page, csv_bytes, plant_pages, xlsx_bytes, zip_bytes
 from plant.files.tables import TABLES
-from plant.files.writing import Page, csv_bytes, plant_pages, xlsx_bytes, zip_bytes
 from plant.models import PlantSettings, Process
-from scheduling.calendar import instant
 from scheduling.exchange.store import stored_with_orders
-from scheduling.operations import Operations
+from scheduling.floor.calendar import instant
+from scheduling.floor.operations import Operations
 from scheduling.plans.export import COLUMNS, plan_rows
 from scheduling.plans.reading import current_view
 from scheduling.runs.queue import locked

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.changes import Actor, current_revision, editing
 from plant.demo import demo_plant
 from plant.files.comparing import Difference, compare
 from plant.files.faults import Remark, refusal
 from plant.files.reading import Contents
 from plant.files.tables import DOWNTIME, ORDERS
 from plant.models import PlantSettings
+from plant.services.editing import Actor, current_revision, editing
 from plant.spec import PlantSpec
 from scheduling.exchange.store import (
     TRIGGER,

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from plant.files.columns import Column, Kind
 from plant.files.comparing import Difference
+from plant.files.formats.writing import cell_text
 from plant.files.records import Key
-from plant.files.writing import cell_text
 
 SHOWN = 50
 """Rows of each kind, in each table."""

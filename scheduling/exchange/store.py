@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 from django.db.models.functions import Coalesce
 
 from plant import models
-from plant.changes import Actor, Edit, editing
 from plant.files.comparing import Difference, compare
 from plant.files.records import Key, Keys, Record
+from plant.selectors.spec import stored_plant
+from plant.services.editing import Actor, Edit, editing
 from plant.spec import OrderSpec, PlantSpec
-from plant.stored import stored_plant
 from scheduling.models import Order
 from scheduling.plans.pruning import forget_plans
 from scheduling.questions.models import Question

@@ -6,11 +6,11 @@ from typing import Any
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
-from plant.changes import Actor
 from plant.files.faults import Answers, Findings
+from plant.files.formats.sources import Source, check_size
 from plant.files.reading import open_sources
-from plant.files.sources import Source, check_size
 from plant.files.tables import TABLES
+from plant.services.editing import Actor
 from scheduling.exchange.importing import Preview, carry_out, preview
 from tablero.backups import back_up_to_data_folder
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from plant.files.options import add_reading_arguments, read_for_command
 from plant.limits import FIRST_YEAR, LAST_YEAR
-from scheduling.snapshot import Snapshot
+from scheduling.snapshot.snapshot import Snapshot
 from solver import Objective
 
 

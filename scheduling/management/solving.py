@@ -10,7 +10,7 @@ from typing import Any
 from django.core.management import CommandError
 from tqdm import tqdm
 
-from plant.files.layout import table_named
+from plant.files.parsing.layout import table_named
 from solver import (
     ALGORITHMS,
     Effort,
@@ -21,7 +21,7 @@ from solver import (
     Solution,
     solve,
 )
-from solver.instances import InstanceError, read_instance
+from solver.thesis.instances import InstanceError, read_instance
 from solver.thesis.options import OptionError, Value, check_options
 
 _MOST_THREADS = 1024

@@ -12,10 +12,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from plant import limits
+from plant.formatting import DUE_BY_RELEASE
 from plant.models import Board, Tracked, TvModel
 from plant.models.checks import between, code_constraints, in_range, plausible_year
 from plant.spec import due_by_release
-from plant.wording import DUE_BY_RELEASE
 
 LONG_PAST = timedelta(days=90)
 

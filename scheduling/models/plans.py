@@ -43,7 +43,7 @@ class Plan(models.Model):
     impossible = models.JSONField(default=list)
     """Numbers of the orders that no plan has on time."""
     changes = models.JSONField()
-    """The fields of `scheduling.plans.changes.Changes`."""
+    """The fields of `scheduling.plans.diff.Changes`."""
     opened_day = models.DateTimeField(null=True)
     """The start of the last production day that began under this plan."""
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cache
 from zoneinfo import ZoneInfo
 
-from scheduling.operations import Operations, Row
+from scheduling.floor.operations import Operations, Row
 
 COLUMNS = Row._fields
 

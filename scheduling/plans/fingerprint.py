@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from hashlib import sha256
 
-from scheduling.live import Live
+from scheduling.selectors.live import Live
 
 
 def fingerprint(live: Live, since: datetime, without: Collection[object] = ()) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
 
-from scheduling.calendar import instant
-from scheduling.floor import Floor, RackState
-from scheduling.live import Live
+from scheduling.floor.calendar import instant
+from scheduling.floor.state import Floor, RackState
 from scheduling.models import Forecast, Order, Shelf
 from scheduling.plans.view import PlanView
+from scheduling.selectors.live import Live
 
 _FIELDS = ("quantity", "start", "end", "held", "impossible", "settled")
 

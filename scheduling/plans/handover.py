@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.floor import RackState
-from scheduling.operations import LotKey, Operations, Result, indices, joined
+from scheduling.floor.operations import LotKey, Operations, Result, indices, joined
+from scheduling.floor.state import RackState
 from scheduling.plans.view import PlanView
-from solver.schedule import Ints
+from solver.model.schedule import Ints
 
 
 class Handover(NamedTuple):

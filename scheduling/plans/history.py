@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from scheduling.calendar import instant
+from scheduling.floor.calendar import instant
+from scheduling.floor.operations import Operations, joined
 from scheduling.models import History
-from scheduling.operations import Operations, joined
 from scheduling.plans.packing import pack, unpack_operations
 
 SECONDS_A_DAY = 86_400

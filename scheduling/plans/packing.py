@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from scheduling.operations import TIMES, LotKey, Operations
+from scheduling.floor.operations import TIMES, LotKey, Operations
 
 FORMAT = 1
 _COLUMNS = Operations.COLUMNS

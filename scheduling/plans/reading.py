@@ -6,9 +6,9 @@ from uuid import UUID
 
 from django.db.models import Sum
 
-from scheduling.calendar import DAY, epoch
+from scheduling.floor.calendar import DAY, epoch
+from scheduling.floor.operations import Operations, joined
 from scheduling.models import Plan, PlanContent, Report
-from scheduling.operations import Operations, joined
 from scheduling.plans.history import recorded
 from scheduling.plans.view import PlanView
 

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from scheduling.calendar import Hours, epoch, instant
-from scheduling.floor import Feeder, Floor, adopted, advanced, racks_from_json
-from scheduling.operations import LotKey, Operations, Runs, indices, joined
+from scheduling.floor.calendar import Hours, epoch, instant
+from scheduling.floor.operations import LotKey, Operations, Runs, indices, joined
+from scheduling.floor.state import Feeder, Floor, adopted, advanced, racks_from_json
 from scheduling.plans.packing import pack, unpack
-from scheduling.snapshot import PinSpec, Snapshot
-from solver.figures import Figures
+from scheduling.snapshot.snapshot import PinSpec, Snapshot
+from solver.model.figures import Figures
 
 if TYPE_CHECKING:
     from solver import Solution

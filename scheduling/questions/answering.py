@@ -11,14 +11,14 @@ from django.db import DatabaseError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone, translation
 
-from scheduling.calendar import instant
-from scheduling.live import read_live
+from scheduling.floor.calendar import instant
 from scheduling.questions.asking import GOOD_FOR, send
-from scheduling.questions.ground import Answer, Ground, Refusal, RefusedError
+from scheduling.questions.context import Answer, Ground, Refusal, RefusedError
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import checked
 from scheduling.questions.models import AnswerPlan, Question
-from tablero.pulse.models import alive
+from scheduling.selectors.live import read_live
+from tablero.heartbeat.models import alive
 
 log = logging.getLogger(__name__)
 BEAT_SECONDS = 1.0

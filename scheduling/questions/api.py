@@ -15,17 +15,17 @@ from plant.api import filters
 from plant.api.base import ID_PATTERN
 from plant.api.errors import ErrorSerializer
 from plant.api.fields import ChoiceOrNull, OrNull, Strict, body
+from scheduling.floor.operations import LotKey
 from scheduling.models import Pin
-from scheduling.operations import LotKey
-from scheduling.pins import lift_pin
 from scheduling.questions import asking
-from scheduling.questions.ground import Refusal
+from scheduling.questions.context import Refusal
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import Kind
 from scheduling.questions.kinds.move import LotKeySerializer
 from scheduling.questions.models import Question
 from scheduling.questions.pinned import with_names
-from solver.questions.moving import Obstacle
+from scheduling.services.pins import lift_pin
+from solver.analysis.manual_moves import Obstacle
 from tablero.accounts.roles import VIEW, Access
 
 REFUSALS = list(dict.fromkeys(code.value for code in (*Refusal, *Obstacle)))

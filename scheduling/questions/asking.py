@@ -9,12 +9,12 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from kombu.exceptions import OperationalError
 
-from plant.changes import Actor, current_revision, editing
+from plant.services.editing import Actor, current_revision, editing
 from scheduling.models import Plan
-from scheduling.pins import propose
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import checked
 from scheduling.questions.models import Question
+from scheduling.services.pins import propose
 from tablero.celery import app
 
 log = logging.getLogger(__name__)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from scheduling.questions.ground import Ground, Values
-from scheduling.snapshot import Snapshot
+from scheduling.questions.context import Ground, Values
+from scheduling.snapshot.snapshot import Snapshot
 from solver import Effort, Problem, Progress, Solution, solve
-from solver.kernels import search_clock
-from solver.questions.rivals import better_of
+from solver.analysis.rivals import better_of
+from solver.engine.jit import search_clock
 
 USUAL_SECONDS = 10
 """For each plan, unless the asker says otherwise or the plant's time limit is shorter."""

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from plant.api.fields import Moment
 from scheduling.api.plans import FiguresSerializer
 from scheduling.plans.view import OrderEnd, PlanView
-from scheduling.questions.ground import Values
+from scheduling.questions.context import Values
 
 
 class OrderEffectSerializer(serializers.Serializer[Any]):

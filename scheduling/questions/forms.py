@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from plant.api.fields import Code, Strict
 from plant.forms.tracked import use_pickers
-from scheduling.questions.ground import Values
+from scheduling.questions.context import Values
 
 _PLAIN: Mapping[type, type[forms.Field]] = {
     serializers.BooleanField: forms.BooleanField,

@@ -4,9 +4,9 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from plant.demo import demo_plant
-from scheduling.snapshot import Snapshot
+from scheduling.snapshot.snapshot import Snapshot
 from solver import Effort, solve
-from solver.questions.quoting import quote
+from solver.analysis.due_date_quote import quote
 
 
 def warm() -> None:

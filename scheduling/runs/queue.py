@@ -13,7 +13,7 @@ from django.db import transaction
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
-from plant.changes import Actor, lock_revision
+from plant.services.editing import Actor, lock_revision
 from scheduling.models import Run
 from scheduling.models.runs import ACTIVE
 from tablero.celery import app

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from plant.changes import current_revision
+from plant.services.editing import current_revision
 from scheduling.models import Plan, Run
-from tablero.pulse.models import is_served
+from tablero.heartbeat.models import is_served
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ import numpy as np
 from django.conf import settings
 from django.utils import timezone
 
-from scheduling.live import Live, read_live
 from scheduling.models import Plan, Run
 from scheduling.plans.fingerprint import is_planned
 from scheduling.plans.publishing import confirm, publish
 from scheduling.runs import queue
 from scheduling.runs.solving import Solving
-from scheduling.snapshot import Snapshot
+from scheduling.selectors.live import Live, read_live
+from scheduling.snapshot.snapshot import Snapshot
 from solver import ALGORITHMS, Effort, NotApplicableError, Problem, Schedule, Solution, measure
-from solver.schedule import COLUMNS
+from solver.model.schedule import COLUMNS
 from solver.thesis.options import OptionError
 
 log = logging.getLogger(__name__)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from solver.schedule import Ints
+from solver.model.schedule import Ints
 
 Floats = NDArray[np.float64]
 SIGNIFICANCE = 0.05

@@ -6,9 +6,9 @@ import numpy as np
 from django.utils.translation import gettext as _
 from scipy import stats
 
+from scheduling.studies.formatting import PARAMETERS
 from scheduling.studies.study import ALGORITHM, Findings
-from scheduling.studies.wording import PARAMETERS
-from solver.schedule import Ints
+from solver.model.schedule import Ints
 
 Figure = dict[str, Any]
 _MOST_POINTS = 3000

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from solver.problem import Lot, Machine, Objective, Order, Problem, Rack, Span
+from solver.model.problem import Lot, Machine, Objective, Order, Problem, Rack, Span
 
 
 def pack(problem: Problem) -> bytes:

@@ -11,9 +11,9 @@ from django.core.management import CommandError
 from django.db import DatabaseError
 
 from plant.models import Machine
-from scheduling.live import read_live
 from scheduling.management.plants import add_plant_arguments, snapshot_for_command
 from scheduling.management.solving import instance_for_command, make_folder, write_output
+from scheduling.selectors.live import read_live
 from scheduling.studies.journal import has_results
 from scheduling.studies.packing import pack, unpack
 from solver import Problem

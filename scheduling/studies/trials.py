@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from solver import Effort, Problem, solve
-from solver.instances import make_instance
+from solver.thesis.instances import make_instance
 from solver.thesis.options import Value
 
 

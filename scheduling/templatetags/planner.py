@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
 from scheduling.models import Order
-from scheduling.pages.standing import standing
+from scheduling.selectors.due_status import standing
 
 register = template.Library()
 TONES = {"in-progress": "info", "done": "good", "on-hold": "warn"}

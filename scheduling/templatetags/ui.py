@@ -9,10 +9,10 @@ from django.templatetags.static import static
 from django.utils import timezone
 from django.utils.html import format_html
 
-from plant import wording
+from plant import formatting
 from plant.models import PlantSettings
-from scheduling.pages.navigation import menu
-from scheduling.pages.status import status_context
+from scheduling.views.navigation import menu
+from scheduling.views.status import status_context
 from tablero.accounts.roles import PLAN, signed_in
 
 register = template.Library()
@@ -28,10 +28,16 @@ def _or_dash(word: Callable[..., str]) -> Callable[..., str]:
     return worded
 
 
-for _word in (wording.duration, wording.number, wording.day, wording.clock, wording.moment):
+for _word in (
+    formatting.duration,
+    formatting.number,
+    formatting.day,
+    formatting.clock,
+    formatting.moment,
+):
     register.filter(_word.__name__, _or_dash(_word))
-register.filter("ago", _or_dash(wording.ago))
-register.filter("deadline", _or_dash(wording.deadline))
+register.filter("ago", _or_dash(formatting.ago))
+register.filter("deadline", _or_dash(formatting.deadline))
 
 
 @register.filter

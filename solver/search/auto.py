@@ -2,17 +2,17 @@
 
 import sys
 
-from solver.effort import Budget, Effort
-from solver.figures import measure
-from solver.problem import Problem
-from solver.schedule import Schedule
+from solver.model.effort import Budget, Effort
+from solver.model.figures import measure
+from solver.model.problem import Problem
+from solver.model.schedule import Schedule
+from solver.search.classic.flowshop import FlowShopWalk
+from solver.search.classic.identical import IdenticalWalk
+from solver.search.classic.stages.walk import StageWalk
+from solver.search.classic.walk import Rivals, Walk
 from solver.search.driver import Search, drive, is_ideal
-from solver.search.flowshop import FlowShopWalk
-from solver.search.identical import IdenticalWalk
-from solver.search.stages.walk import StageWalk
-from solver.search.sweep.sliding import Sweep
-from solver.search.sweep.style import QUICK
-from solver.search.walk import Rivals, Walk
+from solver.search.rolling_horizon.params import QUICK
+from solver.search.rolling_horizon.sliding import Sweep
 
 WALKS: list[type[Walk]] = [FlowShopWalk, IdenticalWalk, StageWalk]
 """For plain shops, from the narrowest kind of plan to the widest."""

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import ClassVar, Protocol
 
-from solver.effort import Budget
-from solver.figures import measure
-from solver.problem import Problem
-from solver.schedule import Schedule
+from solver.model.effort import Budget
+from solver.model.figures import measure
+from solver.model.problem import Problem
+from solver.model.schedule import Schedule
 
 LONGEST_ROUND, SHORTEST_ROUND = 0.05, 0.002
 """Seconds for which the walks run on their own, between looks at progress and cancellation."""

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from solver.effort import Budget
-from solver.problem import Problem
-from solver.schedule import Schedule
+from solver.model.effort import Budget
+from solver.model.problem import Problem
+from solver.model.schedule import Schedule
 from solver.thesis import rules
 from solver.thesis.genetic import evolve
 from solver.thesis.options import GENETIC, TWO_STAGE, Options, with_defaults

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels import kernel
-from solver.schedule import Ints
+from solver.engine.jit import kernel
+from solver.model.schedule import Ints
 
 
 class Jobs(NamedTuple):

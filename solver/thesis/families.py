@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from solver.instances import INELIGIBLE, make_instance
-from solver.problem import Problem, Span
-from solver.schedule import Ints
+from solver.model.problem import Problem, Span
+from solver.model.schedule import Ints
+from solver.thesis.instances import INELIGIBLE, make_instance
 
 MODULUS = 2**31 - 1
 _MULTIPLIER = 16807

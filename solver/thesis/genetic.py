@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver.chance import Chance, seeded
-from solver.effort import Budget
-from solver.problem import Problem
-from solver.schedule import Ints, Schedule
-from solver.shop import shop_of
-from solver.thesis.judging import Judge
+from solver.engine.arrays import shop_of
+from solver.engine.rng import Chance, seeded
+from solver.model.effort import Budget
+from solver.model.problem import Problem
+from solver.model.schedule import Ints, Schedule
+from solver.thesis.fitness import Judge
 from solver.thesis.operators import Setups
 from solver.thesis.options import CROSSOVERS, MUTATIONS, Options
 from solver.thesis.population import (

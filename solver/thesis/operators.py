@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.chance import Chance, below
-from solver.kernels import hot, kernel
-from solver.schedule import Ints
+from solver.engine.jit import hot, kernel
+from solver.engine.rng import Chance, below
+from solver.model.schedule import Ints
 
 Mask = NDArray[np.bool_]
 OBX, PPX, OSX, TP, SB2OX, TPI, OBSTX, ST2PX, OP = range(9)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.chance import Chance, below, uniform
-from solver.kernels import hot, kernel
-from solver.schedule import Ints
+from solver.engine.jit import hot, kernel
+from solver.engine.rng import Chance, below, uniform
+from solver.model.schedule import Ints
 from solver.thesis.operators import INSERT, Setups, cross, draw, mutate, shuffle
 
 Costs = NDArray[np.float64]

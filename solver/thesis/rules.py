@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.dispatch import edd_order, plan_in_order
-from solver.effort import Budget
-from solver.problem import Problem
-from solver.schedule import Ints, Schedule
-from solver.shop import shop_of
-from solver.thesis.judging import Judge
+from solver.construct.dispatch import edd_order, plan_in_order
+from solver.engine.arrays import shop_of
+from solver.model.effort import Budget
+from solver.model.problem import Problem
+from solver.model.schedule import Ints, Schedule
+from solver.thesis.fitness import Judge
 from solver.thesis.population import UNKNOWN, Brood
 
 Floats = NDArray[np.float64]

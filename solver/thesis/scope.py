@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from solver.problem import Problem
+from solver.model.problem import Problem
 from solver.thesis.options import TWO_STAGE
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from solver.dispatch import ANY, plan_in_order
-from solver.effort import NotApplicableError
-from solver.figures import measure
-from solver.kernels import kernel
-from solver.problem import FOREVER, Problem
-from solver.schedule import Ints, Schedule
+from solver.construct.dispatch import ANY, plan_in_order
+from solver.engine.jit import kernel
+from solver.model.effort import NotApplicableError
+from solver.model.figures import measure
+from solver.model.problem import FOREVER, Problem
+from solver.model.schedule import Ints, Schedule
 from solver.thesis import bisection
 from solver.thesis.bisection import Jobs, johnson
 from solver.thesis.options import ASSIGNMENTS

@@ -1,1 +1,1 @@
-"""The processes that run a plant: web server, workers, sweep, and what supervises them."""
+"""Entry points that the manual and the Compose file name. The code is in `tablero.processes`."""

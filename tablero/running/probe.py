@@ -10,7 +10,7 @@ import django
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "tablero.settings"
     django.setup()
-    from tablero.pulse.models import alive
+    from tablero.heartbeat.models import alive
 
     prefix = f"{sys.argv[1]}@{socket.gethostname()}:"
     sys.exit(None if alive().filter(name__startswith=prefix).exists() else f"No pulse: {prefix}")

@@ -18,12 +18,12 @@ from numba.core import event
 
 from plant.demo import demo_plant
 from scheduling.questions.warming import warm as warm_questions
-from scheduling.snapshot import Snapshot
+from scheduling.snapshot.snapshot import Snapshot
 from solver import ALGORITHMS, Effort, NotApplicableError, Problem, solve
-from solver.instances import make_instance
+from solver.thesis.instances import make_instance
 
 if TYPE_CHECKING:
-    from tablero.running.pulse import Pulse
+    from tablero.processes.heartbeat import Pulse
 
 # In the order in which a live run needs them.
 LIVE = ("edd", "repair", "auto")

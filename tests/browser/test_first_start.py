@@ -14,7 +14,7 @@ from scheduling.models import Order
 from scheduling.plans.export import plan_csv
 from scheduling.plans.reading import current_view
 from scheduling.plans.view import PlanView
-from scheduling.snapshot import Snapshot
+from scheduling.snapshot.snapshot import Snapshot
 from solver import solve
 from tablero.accounts import first_start
 from tests.support.browser import assert_accessible

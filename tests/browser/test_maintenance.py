@@ -7,8 +7,8 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from plant.downtime import break_down
 from plant.models import PlantSettings
+from plant.services.downtime import break_down
 from scheduling.exchange.store import store
 from tests.support.browser import assert_accessible
 from tests.support.living import replan

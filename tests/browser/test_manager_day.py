@@ -5,11 +5,11 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from plant.downtime import break_down
 from plant.models import Machine
+from plant.services.downtime import break_down
 from scheduling.exchange.store import store
 from tablero.accounts.models import DisplayLink
-from tablero.pulse.models import Worker
+from tablero.heartbeat.models import Worker
 from tests.support.browser import assert_accessible
 from tests.support.living import Clock, replan
 from tests.support.plants import at

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from plant.stored import stored_plant
+from plant.selectors.spec import stored_plant
 from scheduling.exchange.store import store
 from tests.support.browser import assert_accessible
 from tests.support.master import machine, whole_plant

@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 from playwright.sync_api import expect
 
-from plant.downtime import break_down
 from plant.models import Machine
+from plant.services.downtime import break_down
 from scheduling.exchange.store import store
 from scheduling.models import Order
 from tests.support.browser import assert_accessible

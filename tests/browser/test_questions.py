@@ -6,8 +6,8 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from plant.formatting import moment
 from plant.models import Downtime, Machine, PlantSettings
-from plant.wording import moment
 from scheduling.exchange.store import store
 from scheduling.models import Order, Pin
 from scheduling.plans.reading import current_view

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from plant.models import Downtime
 from scheduling.models import Run
-from scheduling.progress import report_feeder
+from scheduling.services.progress import report_feeder
 from tests.support.living import Clock, machine, planned, replan, stored
 from tests.support.plants import at, order, small_plant
 

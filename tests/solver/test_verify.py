@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver import FOREVER, Lot, Machine, Order, Problem, Rack, Schedule, verify
-from solver.schedule import COLUMNS
+from solver.model.schedule import COLUMNS
 
 SHOP = Problem(
     machines=(Machine(0, buffer=1), Machine(1), Machine(1)),

@@ -7,11 +7,11 @@ from django.utils import timezone
 from plant.models import Board, Machine, PlantSettings, Process
 from scheduling.exchange.store import store
 from scheduling.models import Order
-from scheduling.orders import save_order
-from scheduling.planning_settings import save_settings
 from scheduling.plans.reading import current_view
 from scheduling.runs.queue import request_run
 from scheduling.runs.worker import work
+from scheduling.services.orders import save_order
+from scheduling.services.settings import save_settings
 from tests.support.plants import START
 
 

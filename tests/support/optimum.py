@@ -5,8 +5,8 @@ from itertools import count, pairwise, permutations, product
 
 import numpy as np
 
-from solver.figures import measure
-from solver.schedule import Schedule
+from solver.model.figures import measure
+from solver.model.schedule import Schedule
 
 
 def optimum(problem):

@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from scheduling.calendar import DAY
+from scheduling.floor.calendar import DAY
 from scheduling.plans.reading import current_view
 from scheduling.questions.answering import answer
 from scheduling.questions.asking import ask

@@ -13,7 +13,7 @@ from django.db import connection
 from waitress import wasyncore
 
 from tablero.celery import app
-from tablero.running import web
+from tablero.processes import web
 from tests.support.servers import Server, environment
 from tests.support.services import MissingError, Postgres, Redis
 from tests.support.waiting import PATIENCE

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from solver.problem import Lot, Machine, Objective, Order, Problem, Rack
+from solver.model.problem import Lot, Machine, Objective, Order, Problem, Rack
 
 HORIZON = 20_000
 

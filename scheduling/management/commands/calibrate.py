@@ -7,8 +7,8 @@ from django.core.management import BaseCommand, CommandError
 
 from plant.models import PlantSettings
 from scheduling.management.solving import parse_options, seconds
-from scheduling.planning_settings import save_settings
-from scheduling.studies import conducting, tables
+from scheduling.services.settings import save_settings
+from scheduling.studies import runner, tables
 from scheduling.studies.study import THESIS_LEVELS, Levels, Study, factorial
 from scheduling.studies.subjects import read_subjects, require_stored_plant
 from solver.thesis.options import GENETIC, Options, Value
@@ -19,7 +19,7 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        conducting.add_study_arguments(parser)
+        runner.add_study_arguments(parser)
         parser.add_argument(
             "--output",
             type=Path,
@@ -66,10 +66,10 @@ class Command(BaseCommand):
             options["seed"],
             options["time_limit"],
         )
-        found = conducting.conduct(study, subjects, options)
+        found = runner.conduct(study, subjects, options)
         for table in (tables.anova_table(found.anova), tables.levels_table(found)):
             self.stdout.write(table.markdown() + "\n\n")
-        self.stdout.write(f"The report is {options['output'] / conducting.REPORT}")
+        self.stdout.write(f"The report is {options['output'] / runner.REPORT}")
         if options["adopt"]:
             _adopt(algorithm, {**fixed, **found.best_levels()})
             self.stdout.write(f"The plant now plans with {algorithm} and these levels.")
@@ -91,7 +91,7 @@ def _design(algorithm: str, arguments: list[str]) -> tuple[Levels, Options]:
     factors = factors or {name: THESIS_LEVELS[name] for name in THESIS_LEVELS if name not in fixed}
     if not factors:
         raise CommandError("Nothing varies: give some factor two levels or more.")
-    conducting.check_size(math.prod(map(len, factors.values())))
+    runner.check_size(math.prod(map(len, factors.values())))
     return factors, fixed
 
 

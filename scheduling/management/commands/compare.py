@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from scheduling.management.solving import parse_options, seconds
-from scheduling.studies import conducting, tables
+from scheduling.studies import runner, tables
 from scheduling.studies.study import Study, Variant, rivals
 from scheduling.studies.subjects import read_subjects
 from solver import ALGORITHMS, Effort
@@ -16,7 +16,7 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        conducting.add_study_arguments(parser)
+        runner.add_study_arguments(parser)
         parser.add_argument(
             "--algorithm",
             action="append",
@@ -55,7 +55,7 @@ class Command(BaseCommand):
         study = Study(
             tuple(subjects), factors, variants, options["runs"], options["seed"], limit, reference
         )
-        found = conducting.conduct(study, subjects, options)
+        found = runner.conduct(study, subjects, options)
         for table in (tables.comparison_table(found), tables.anova_table(found.anova)):
             self.stdout.write(table.markdown() + "\n\n")
         if found.anova.effects[0].significant:
@@ -63,7 +63,7 @@ class Command(BaseCommand):
         else:
             self.stdout.write("These runs show no difference at the 95% level.")
         if options["output"]:
-            self.stdout.write(f"The report is {options['output'] / conducting.REPORT}")
+            self.stdout.write(f"The report is {options['output'] / runner.REPORT}")
 
 
 def _method(text: str, timed: bool) -> Variant:

@@ -6,7 +6,6 @@ from django.core.management import BaseCommand, CommandError
 from tqdm import tqdm
 
 from scheduling.management.solving import count_up_to, make_folder, write_output
-from solver.instances import format_instance
 from solver.thesis.families import (
     Family,
     buffer_families,
@@ -14,6 +13,7 @@ from solver.thesis.families import (
     instance_seed,
     setup_families,
 )
+from solver.thesis.instances import format_instance
 
 _FAMILIES = {"5.7": setup_families, "6.7.2": buffer_families}
 _MOST_SETUPS = 50_000_000

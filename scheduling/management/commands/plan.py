@@ -4,13 +4,13 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from plant.files.text import FORMULA
+from plant.files.formats.text import FORMULA
+from scheduling.formatting import why_held
 from scheduling.management import solving
 from scheduling.management.plants import add_plant_arguments, snapshot_for_command
 from scheduling.plans.export import plan_csv
 from scheduling.plans.view import PlanView
-from scheduling.snapshot import Snapshot
-from scheduling.wording import why_held
+from scheduling.snapshot.snapshot import Snapshot
 
 
 class Command(BaseCommand):

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from scheduling.management import solving
-from solver.instances import format_plan
+from solver.thesis.instances import format_plan
 
 
 class Command(BaseCommand):

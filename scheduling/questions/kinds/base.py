@@ -10,16 +10,16 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import exceptions, serializers
 
-from plant import limits, wording
+from plant import formatting, limits
 from plant.api.errors import flatten
 from plant.api.fields import Code, Deadline, Moment, Number, Strict
-from plant.changes import Actor
 from plant.models import Machine, PlantSettings
+from plant.services.editing import Actor
 from plant.spec import OrderSpec
-from scheduling.api.upserting import Items
 from scheduling.models import Order
-from scheduling.questions.ground import Answer, Ground, Values
+from scheduling.questions.context import Answer, Ground, Values
 from scheduling.questions.models import Question
+from scheduling.services.upsert import Items
 from tablero.accounts.roles import PLAN, Capability
 
 LONGEST_SEARCH = 300
@@ -81,11 +81,11 @@ def optional_moment(label: StrOrPromise, help_text: StrOrPromise) -> Moment:
 
 def stored_moment(text: str) -> str:
     """A moment of a stored question, as people read it."""
-    return wording.moment(datetime.fromisoformat(text))
+    return formatting.moment(datetime.fromisoformat(text))
 
 
 def stored_deadline(text: str) -> str:
-    return wording.deadline(datetime.fromisoformat(text))
+    return formatting.deadline(datetime.fromisoformat(text))
 
 
 class NewOrder(Strict):

@@ -10,14 +10,14 @@ from rest_framework import serializers
 
 from plant import limits
 from plant.api.fields import Strict
-from scheduling.floor import Feeder
+from scheduling.floor.state import Feeder
 from scheduling.plans.view import PlanView
 from scheduling.questions.comparing import search_alike, search_seconds
+from scheduling.questions.context import Answer, Ground, Refusal, RefusedError, Values, varied
 from scheduling.questions.effects import FiguresWithHeldSerializer, PlanOutcomeSerializer, outcome
-from scheduling.questions.ground import Answer, Ground, Refusal, RefusedError, Values, varied
 from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field
-from scheduling.snapshot import Snapshot
-from solver.questions.buffers import OneMorePlace, places_that_pay
+from scheduling.snapshot.snapshot import Snapshot
+from solver.analysis.buffers import OneMorePlace, places_that_pay
 
 CONSTRAINTS = {
     "buffers": gettext_lazy("Buffer limits"),

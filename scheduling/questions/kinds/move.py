@@ -8,15 +8,13 @@ from django.utils.translation import gettext_lazy
 from rest_framework import serializers
 
 from plant.api.fields import Code, Moment, Strict
-from plant.changes import Actor
-from plant.eligibility import why_not
 from plant.limits import MAX_COUNT
 from plant.models import Board, Machine
-from scheduling import pins
+from plant.selectors.eligibility import why_not
+from plant.services.editing import Actor
+from scheduling.floor.operations import LotKey, indices
 from scheduling.models import Order
-from scheduling.operations import LotKey, indices
-from scheduling.questions.effects import EffectSerializer, effect
-from scheduling.questions.ground import (
+from scheduling.questions.context import (
     BASELINE,
     Answer,
     Ground,
@@ -25,11 +23,13 @@ from scheduling.questions.ground import (
     Values,
     view_of_plan,
 )
+from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind
 from scheduling.questions.models import Question
-from scheduling.snapshot import PinSpec, Snapshot
+from scheduling.services import pins
+from scheduling.snapshot.snapshot import PinSpec, Snapshot
 from solver import Schedule
-from solver.questions.moving import (
+from solver.analysis.manual_moves import (
     ImpossibleMoveError,
     Move,
     Obstacle,
@@ -39,7 +39,7 @@ from solver.questions.moving import (
     place_of,
     racks_of_run,
 )
-from solver.questions.rivals import as_it_stands
+from solver.analysis.rivals import as_it_stands
 
 MOVED = "moved"
 

@@ -9,14 +9,13 @@ from rest_framework import serializers
 
 from plant import limits
 from plant.api.fields import Moment, Number
-from plant.changes import Actor
+from plant.formatting import number
+from plant.services.editing import Actor
 from plant.spec import OrderSpec, PlantSpec
-from plant.wording import number
-from scheduling import orders
-from scheduling.calendar import instant
+from scheduling.floor.calendar import instant
+from scheduling.formatting import why_held
 from scheduling.plans.view import HeldLot, Hold, PlanView
-from scheduling.questions.effects import EffectSerializer, effect
-from scheduling.questions.ground import (
+from scheduling.questions.context import (
     Answer,
     Ground,
     Refusal,
@@ -25,13 +24,14 @@ from scheduling.questions.ground import (
     varied,
     view_of_plan,
 )
+from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind, NewOrder, checked, order_row, order_spec
 from scheduling.questions.models import Question
-from scheduling.wording import why_held
+from scheduling.services import orders
 from solver import Effort
-from solver.kernels import search_clock
-from solver.questions.fitting import NoMachineError
-from solver.questions.quoting import quote
+from solver.analysis.due_date_quote import quote
+from solver.analysis.insertion import NoMachineError
+from solver.engine.jit import search_clock
 
 HARMLESS, RUSHED = "harmless", "rushed"
 MINUTE = 60

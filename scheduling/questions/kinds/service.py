@@ -10,14 +10,14 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from plant import downtime, limits
+from plant import limits
 from plant.api.fields import Deadline, Moment, Strict
-from plant.changes import Actor
+from plant.formatting import duration
 from plant.models import Machine
-from plant.wording import duration
-from scheduling.calendar import DAY, epoch, instant, working_spans
-from scheduling.questions.effects import EffectSerializer, effect
-from scheduling.questions.ground import (
+from plant.services import downtime
+from plant.services.editing import Actor
+from scheduling.floor.calendar import DAY, epoch, instant, working_spans
+from scheduling.questions.context import (
     BASELINE,
     Answer,
     Ground,
@@ -26,11 +26,12 @@ from scheduling.questions.ground import (
     Values,
     view_of_plan,
 )
+from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind, machine_field, optional_moment, stored_deadline
 from scheduling.questions.models import Question
-from scheduling.snapshot import Snapshot
+from scheduling.snapshot.snapshot import Snapshot
 from solver import Problem
-from solver.questions.servicing import MINUTE, Service, service_offers
+from solver.analysis.service_windows import MINUTE, Service, service_offers
 from tablero.accounts.roles import MAINTAIN
 
 NOTICE = timedelta(minutes=15)

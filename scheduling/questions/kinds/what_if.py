@@ -10,17 +10,17 @@ from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema_fiel
 from rest_framework import serializers
 
 from plant.api.fields import Strict
-from plant.changes import Actor, editing
+from plant.services.editing import Actor, editing
 from scheduling.api.plans import HeldLotSerializer
 from scheduling.plans.view import PlanView
 from scheduling.questions.comparing import search_alike, search_seconds, search_with
+from scheduling.questions.context import BASELINE, Answer, Ground, Refusal, RefusedError, Values
 from scheduling.questions.effects import EffectSerializer, effect
-from scheduling.questions.ground import BASELINE, Answer, Ground, Refusal, RefusedError, Values
 from scheduling.questions.kinds.base import Kind, checked, objective_field, time_limit_field
-from scheduling.questions.kinds.changes import CHANGES, AlgorithmChange, ScenarioChange
+from scheduling.questions.kinds.scenario_edits import CHANGES, AlgorithmChange, ScenarioChange
 from scheduling.questions.models import Question
-from scheduling.snapshot import Snapshot
-from scheduling.studies.wording import why_not
+from scheduling.snapshot.snapshot import Snapshot
+from scheduling.studies.formatting import why_not
 from solver import NotApplicableError, Objective, Solution
 from solver.thesis.scope import obstacle_in
 

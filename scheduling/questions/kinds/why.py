@@ -9,14 +9,14 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from plant.api.fields import Code, Moment, Strict
-from plant.wording import duration, moment
-from scheduling.calendar import instant
+from plant.formatting import duration, moment
+from scheduling.floor.calendar import instant
+from scheduling.formatting import why_held
 from scheduling.models import Order
-from scheduling.questions.ground import BASELINE, Answer, Ground, Refusal, RefusedError, Values
+from scheduling.questions.context import BASELINE, Answer, Ground, Refusal, RefusedError, Values
 from scheduling.questions.kinds.base import Kind
-from scheduling.wording import why_held
 from solver import lower_bounds
-from solver.questions.explain import Cause, critical_chain
+from solver.analysis.critical_chain import Cause, critical_chain
 from tablero.accounts.roles import VIEW
 
 CAUSES = {

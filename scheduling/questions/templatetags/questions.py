@@ -7,10 +7,10 @@ from django import template
 from django.template import RequestContext
 from django.utils.translation import gettext as _
 
-from plant import wording
-from scheduling.calendar import instant
+from plant import formatting
+from scheduling.floor.calendar import instant
 from scheduling.models import Order
-from scheduling.questions.ground import Values
+from scheduling.questions.context import Values
 from scheduling.questions.pinned import newly_defeated
 from scheduling.templatetags.ui import NOTHING
 
@@ -19,21 +19,21 @@ register = template.Library()
 
 @register.filter
 def when(seconds: int | None) -> str:
-    return wording.moment(instant(seconds)) if seconds else NOTHING
+    return formatting.moment(instant(seconds)) if seconds else NOTHING
 
 
 @register.filter
 def due(seconds: int) -> str:
-    return wording.deadline(instant(seconds))
+    return formatting.deadline(instant(seconds))
 
 
 @register.filter
 def until(start: int, end: int) -> str:
     """Like "Mon 4 Jan 07:00–09:00"."""
     first, last = instant(start), instant(end)
-    if wording.day(first) == wording.day(last):
-        return f"{wording.moment(first)}\N{EN DASH}{wording.clock(last)}"
-    return f"{wording.moment(first)} \N{EN DASH} {wording.moment(last)}"
+    if formatting.day(first) == formatting.day(last):
+        return f"{formatting.moment(first)}\N{EN DASH}{formatting.clock(last)}"
+    return f"{formatting.moment(first)} \N{EN DASH} {formatting.moment(last)}"
 
 
 @register.filter
@@ -49,7 +49,7 @@ def suffering(orders: list[Values]) -> list[Values]:
 @register.inclusion_tag("questions/change.html")
 def change(amount: float | None, counted: bool = False) -> Values:
     """A difference in something of which less is better."""
-    word: Callable[[float], str] = wording.number if counted else wording.duration
+    word: Callable[[float], str] = formatting.number if counted else formatting.duration
     return {"amount": amount and round(amount), "size": word(abs(amount or 0))}
 
 
@@ -57,19 +57,24 @@ def change(amount: float | None, counted: bool = False) -> Values:
 def figures(what_if: Values, sides: tuple[str, str]) -> Values:
     """Those of the live plan, and of the baseline and the scenario under these headings."""
     measures: list[tuple[str, str, Callable[[Any], str]]] = [
-        ("late_orders", _("Late orders"), wording.number),
-        ("tardiness", _("Weighted tardiness"), wording.duration),
-        ("max_tardiness", _("Maximum tardiness"), wording.duration),
+        ("late_orders", _("Late orders"), formatting.number),
+        ("tardiness", _("Weighted tardiness"), formatting.duration),
+        ("max_tardiness", _("Maximum tardiness"), formatting.duration),
         ("ends", _("All work ends"), when),
-        ("flow_time", _("Mean flow time"), wording.duration),
-        ("setup", _("Setup time"), wording.duration),
+        ("flow_time", _("Mean flow time"), formatting.duration),
+        ("setup", _("Setup time"), formatting.duration),
     ]
     old, new = what_if["effect"]["before"], what_if["effect"]["after"]
     plans = what_if["effect_on_live"]["before"], old, new
     if old["held_orders"] or new["held_orders"]:
-        measures.insert(0, ("held_orders", _("Orders that cannot be made"), wording.number))
+        measures.insert(0, ("held_orders", _("Orders that cannot be made"), formatting.number))
     rows = [
-        (label, *(word(plan[key]) for plan in plans), new[key] - old[key], word is wording.number)
+        (
+            label,
+            *(word(plan[key]) for plan in plans),
+            new[key] - old[key],
+            word is formatting.number,
+        )
         for key, label, word in measures
     ]
     return {"rows": rows, "sides": sides}

@@ -5,13 +5,13 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
-from plant.changes import current_revision
+from plant.services.editing import current_revision
 from tablero import backups
 from tablero.accounts.models import User
 from tablero.folder import occupy
+from tablero.heartbeat.models import alive
 from tablero.migrating import failing_as
-from tablero.pulse.models import alive
-from tablero.running.schema import migrate
+from tablero.processes.schema import migrate
 
 
 class Command(BaseCommand):

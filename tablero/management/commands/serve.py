@@ -9,12 +9,12 @@ from django.core.management import BaseCommand
 from django.db import connection
 
 from tablero.folder import occupy
-from tablero.running import web
-from tablero.running.schema import migrate
-from tablero.running.supervisor import Supervisor, wait_for_workers
-from tablero.running.sweeper import sweep_until
-from tablero.running.welcome import set_up_demo, welcome
-from tablero.running.worker import QUEUES
+from tablero.processes import web
+from tablero.processes.schema import migrate
+from tablero.processes.supervisor import Supervisor, wait_for_workers
+from tablero.processes.watchdog import sweep_until
+from tablero.processes.welcome import set_up_demo, welcome
+from tablero.processes.worker import QUEUES
 
 STOP_SECONDS = 5
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from tablero.running.schema import wait_until_migrated
-from tablero.running.sweeper import sweep_until
+from tablero.processes.schema import wait_until_migrated
+from tablero.processes.watchdog import sweep_until
 
 
 class Command(BaseCommand):

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from tablero.running.schema import wait_until_migrated
-from tablero.running.worker import QUEUES, end_with_parent, work
+from tablero.processes.schema import wait_until_migrated
+from tablero.processes.worker import QUEUES, end_with_parent, work
 
 
 class Command(BaseCommand):

@@ -1,0 +1,171 @@
+"""From files to sheets. What a file is shows in its content, whatever its name says."""
+
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from zipfile import ZipFile
+
+from django.utils.translation import gettext as _
+
+from plant import limits
+from plant.files.faults import Findings, PlantFileError, Remark, refusal
+from plant.files.formats.ods import ods_sheets
+from plant.files.formats.sheets import Allowance, Sheet
+from plant.files.formats.text import decode, text_sheet
+from plant.files.parsing.layout import hints_at, table_named
+from plant.files.tables import TABLES
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods")
+ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ODS_CONTENT, XLSX_TYPES = "content.xml", "[Content_Types].xml"
+MARKUP = re.compile(rb"\W{0,10}<(\?xml|!doctype|html|table)", re.IGNORECASE)
+NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+ROW_TAGS = (b"</row>", b":row>", b"</table:table-row>")
+CELL_TAGS = (b"<c ", b"<c>", b":c ", b"<table:table-cell")
+TAGS_FOR_A_CELL = 4
+"""So that texts and styles that no cell uses count against the limit too."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    data: bytes
+
+
+def check_size(size: int, name: str = "") -> None:
+    if size > limits.MAX_FILE_BYTES:
+        text = _("The files of one import may take at most %(most)s MB.")
+        raise refusal(text % {"most": limits.MAX_FILE_BYTES >> 20}, name)
+
+
+def sources_at(path: Path, findings: Findings) -> list[Source]:
+    """A file, or those files of a folder that are named after a table."""
+    try:
+        paths = _table_files(path, findings) if path.is_dir() else [path]
+        check_size(sum(each.stat().st_size for each in paths), str(path))
+        return [Source(each.name, _read(each)) for each in paths]
+    except FileNotFoundError as error:
+        raise refusal(_("There is no such file or folder."), str(error.filename)) from None
+    except OSError as error:
+        raise refusal(str(error.strerror), str(error.filename or path)) from None
+
+
+def sheets_of(sources: Iterable[Source], encoding: str, findings: Findings) -> list[Sheet]:
+    sheets, allowance = [], Allowance()
+    for source in sources:
+        try:
+            sheets += _sheets(source, encoding, allowance, findings)
+        except PlantFileError as error:
+            findings.faults += error.findings.faults
+            findings.questions += error.findings.questions
+    return sheets
+
+
+def _read(path: Path) -> bytes:
+    with path.open("rb") as file:
+        data = file.read(limits.MAX_FILE_BYTES + 1)  # a pipe does not tell its size
+    check_size(len(data), path.name)
+    return data
+
+
+def _table_files(folder: Path, findings: Findings) -> list[Path]:
+    files = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~"))
+    ]
+    named = [path for path in files if "(" not in path.stem and table_named(path.stem)]
+    if not files:
+        raise refusal(_("The folder has no CSV file and no workbook."), str(folder))
+    if not named:
+        return files
+    missing = set(TABLES.values()) - {table_named(path.stem) for path in named}
+    read = [p for p in files if p in named or any(hints_at(p.stem, table) for table in missing)]
+    unread = _("Not read: its name is not that of a table that is missing.")
+    findings.warnings += [Remark(unread, path.name) for path in files if path not in read]
+    return read
+
+
+def _sheets(source: Source, encoding: str, allowance: Allowance, findings: Findings) -> list[Sheet]:
+    name, data = source.name, source.data
+    if MARKUP.match(data):
+        raise refusal(_("This is a web page or XML. Open it and save it as XLSX or CSV."), name)
+    if not data.startswith((ZIP, OLE)):
+        sheet = text_sheet(name, decode(name, data, encoding, findings), allowance)
+        if not sheet.lines:
+            raise refusal(_("The file is empty. Even a table without rows has its header."), name)
+        return [sheet]
+    try:
+        return _packed_sheets(source, encoding, allowance, findings)
+    except PlantFileError:
+        raise
+    except Exception as error:  # on damaged files the parsers raise errors of every kind
+        text = _(
+            "The file is damaged, has a password or is no spreadsheet. "
+            "Open it and save it as XLSX or CSV."
+        )
+        raise refusal(text, name) from error
+
+
+def _packed_sheets(
+    source: Source, encoding: str, allowance: Allowance, findings: Findings
+) -> list[Sheet]:
+    # Imported late, to spare commands that read CSV the time that openpyxl takes to load.
+    from plant.files.formats.excel import xls_sheets, xlsx_sheets
+
+    name, data = source.name, source.data
+    if data.startswith(OLE):
+        return xls_sheets(name, data, allowance)
+    with ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
+            text = _("Unpacked, the file may take at most %(most)s MB.")
+            raise refusal(text % {"most": limits.MAX_UNPACKED_BYTES >> 20}, name)
+        members = archive.namelist()
+        if ODS_CONTENT in members:
+            _survey(name, archive, allowance)
+            with archive.open(ODS_CONTENT) as content:
+                return ods_sheets(name, content, allowance)
+        if XLSX_TYPES in members:
+            return xlsx_sheets(name, data, allowance, formulas=_survey(name, archive, allowance))
+        return [
+            text_sheet(file.name, decode(file.name, file.data, encoding, findings), allowance)
+            for file in zipped_texts(name, archive)
+        ]
+
+
+def is_workbook(archive: ZipFile) -> bool:
+    return not {ODS_CONTENT, XLSX_TYPES}.isdisjoint(archive.namelist())
+
+
+def zipped_texts(name: str, archive: ZipFile) -> list[Source]:
+    entries = [
+        (path.name, entry)
+        for entry in archive.infolist()
+        if (path := PurePosixPath(entry.filename)).suffix.lower() in TEXT_SUFFIXES
+        and not path.name.startswith(".")
+    ]
+    if not entries:
+        raise refusal(_("The archive has no CSV file."), name)
+    check_size(sum(entry.file_size for _name, entry in entries), name)
+    return [Source(member, archive.read(entry)) for member, entry in entries]
+
+
+def _survey(name: str, archive: ZipFile, allowance: Allowance) -> bool:
+    """Refuse an oversized workbook before parsing it. Say whether a formula lacks its result."""
+    rows, cells, tags, uncalculated = 0, 0, 0, False
+    for member in archive.namelist():
+        if not member.endswith((".xml", ".rels")):
+            continue
+        with archive.open(member) as part:
+            while chunk := part.read(1 << 20):
+                if b"<!ENTITY" in chunk:
+                    raise ValueError("spreadsheets declare no XML entities")
+                rows += sum(map(chunk.count, ROW_TAGS))
+                cells += sum(map(chunk.count, CELL_TAGS))
+                tags += chunk.count(b"<")
+                allowance.expect(name, rows, max(cells, tags // TAGS_FOR_A_CELL))
+                uncalculated = uncalculated or bool(NO_RESULT.search(chunk))
+    return uncalculated

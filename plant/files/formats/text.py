@@ -1,0 +1,147 @@
+"""CSV files and pasted cells: their encoding, their separator and their quoting."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import PurePath
+
+from django.utils.translation import gettext as _
+
+from plant.files.faults import Findings, PlantFileError, Question, Remark, refusal
+from plant.files.formats.sheets import Allowance, Sheet
+from plant.files.tables import TABLES
+from plant.files.words import heading
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+CODE_PAGES = (
+    *("cp1252", "mac_roman", "cp850", "cp1250", "cp1251"),
+    *("cp932", "cp949", "gbk", "big5"),
+)
+NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f\xa0]{3}|[\ufffd¤¢‡ŽÐðÞþ]|[a-z][\x80-\x9f¡£-©«-¬®-±µ-¹»-¿‚ƒ„†ˆ‰‹˜›–—][a-z]"
+    r"|[a-z][³ŒœŸ][A-Z]|[a-z]³[a-z]"
+)
+"""What other code pages look like when read as Windows-1252, and Western text does not."""
+UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+SEPARATORS = ",;\t|"
+SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+HEADINGS = frozenset(name for table in TABLES.values() for name in table.headings)
+FORMULA = re.compile(r"'*[=+\-@]")
+"""What a spreadsheet would take for a formula, or for an escaped one."""
+KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+def escape(text: str) -> str:
+    """Keep a spreadsheet from running the text, as OWASP advises. Reading undoes it."""
+    return f"'{text}" if FORMULA.match(text) else text
+
+
+def text_sheet(name: str, text: str, allowance: Allowance) -> Sheet:
+    separator, text = separated(name, text, allowance)
+    return sheet_of_records(name, list(records(name, text, separator)), separator, allowance)
+
+
+def separated(name: str, text: str, allowance: Allowance) -> tuple[str, str]:
+    """The separator, and the text without a line that names it."""
+    allowance.expect(name, max(text.count("\n"), text.count("\r")))
+    if hint := SEPARATOR_LINE.match(text):
+        separator, text = hint[1], text[hint.end() :]
+    else:
+        separator = max(SEPARATORS, key=lambda mark: _headings_found(text[:50_000], mark))
+    allowance.expect(name, 0, text.count(separator))
+    return separator, text
+
+
+def sheet_of_records(
+    name: str, rows: list[tuple[int, list[str]]], separator: str, allowance: Allowance
+) -> Sheet:
+    widths = {number: len(cells) for number, cells in rows}
+    plain = ((n, [_unescape(c) if c[:1] in "'=" else c for c in cells]) for n, cells in rows)
+    return Sheet(name, PurePath(name).stem, allowance.take(name, plain), separator, widths=widths)
+
+
+def decode(name: str, data: bytes, answer: str, findings: Findings) -> str:
+    encoding = _marked_encoding(data)
+    if encoding is None:
+        if b"\0\0" in data[:2000].rstrip(b"\0") and re.search(rb"[\x01-\x08]", data[:2000]):
+            raise refusal(_("This is not a CSV, XLSX, XLS or ODS file."), name)
+        try:
+            return data.decode()
+        except UnicodeDecodeError:
+            encoding = answer or _unmarked_encoding(name, data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        cause = _("This is not %(encoding)s text. Save the file again as CSV UTF-8.")
+        row = data.count(b"\n", 0, error.start) + 1
+        raise refusal(cause % {"encoding": encoding}, name, row) from None
+    if not encoding.startswith("utf-8"):
+        read_as = _("Text was read as %(encoding)s.") % {"encoding": _encoding_name(encoding)}
+        findings.conventions.append(Remark(read_as, name))
+    return text
+
+
+def _encoding_name(encoding: str) -> str:
+    return re.sub(r"^CP(?=125)", "Windows-", encoding.upper())
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    if re.match(rb"(?:[^\0]\0){4}", data):
+        return "utf-16-le"
+    return "utf-16-be" if re.match(rb"(?:\0[^\0]){4}", data) else None
+
+
+def _unmarked_encoding(name: str, data: bytes) -> str:
+    """Windows-1252, unless the text makes no sense in it."""
+    text = data.decode("cp1252", "replace")
+    if odd := NOT_WESTERN.search(text) or UTF8_LETTER.search(data):
+        start = max(data.rfind(b"\n", 0, odd.start()), data.rfind(b"\r", 0, odd.start())) + 1
+        sample = data[start : odd.end() + 30].splitlines()[0][-70:]
+        readings = ((page, sample.decode(page, "ignore")) for page in CODE_PAGES)
+        cause = _(
+            "The file is not all UTF-8, and does not look like Windows-1252. "
+            "Save it again as CSV UTF-8, or choose the encoding in which this row reads right."
+        )
+        about = Remark(cause, name, len(data[: odd.end()].splitlines()))
+        raise PlantFileError(Findings(questions=[Question("encoding", about, tuple(readings))]))
+    return "cp1252"
+
+
+def _headings_found(text: str, separator: str) -> tuple[int, int]:
+    rows = [line.split(separator, 300) for line in islice(filter(None, text.splitlines()), 60)]
+    known = max((len({heading(cell) for cell in row} & HEADINGS) for row in rows), default=0)
+    return known, sum(map(len, rows))
+
+
+def records(name: str, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    line = 1
+    try:
+        for record in reader:
+            yield line, record
+            line = reader.line_num + 1
+    except csv.Error as error:
+        cause = _("A quotation mark opens a cell here, and none closes it at the cell's end.")
+        if "limit" in str(error):
+            cause = _("A cell here is far too long, or its quotation mark is never closed.")
+        raise refusal(cause, name, line) from None
+
+
+def _unescape(cell: str) -> str:
+    if kept := KEPT_AS_TEXT.fullmatch(cell):
+        return kept[1]
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell

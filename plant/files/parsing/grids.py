@@ -1,0 +1,218 @@
+"""The rows under a header: which are data, and their cells by column."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+
+from django.utils.translation import gettext as _
+
+from plant.files.columns import DATES, NUMBERS, Column, Kind, Table, spellings
+from plant.files.faults import CellError, Findings, Remark, listed
+from plant.files.formats.sheets import Cell, Line, Sheet
+from plant.files.parsing.dates import date_readings, read_time
+from plant.files.parsing.headers import Header, has_other_unit
+from plant.files.parsing.numbers import number_readings
+from plant.files.tables import SETTING_VALUES, SETTINGS
+from plant.files.words import heading
+
+Row = tuple[int, dict[Column, Cell]]
+VALUE_SHOWN = 60
+TOTALS = frozenset(("total", "totals", "totales", "totalgeneral", "grandtotal", "subtotal", "suma"))
+SETTING_NAMES = {
+    name: column for column in SETTING_VALUES for name in spellings(column.name, column.aliases)
+}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of one table in one sheet."""
+
+    header: Header
+    rows: list[Row]
+
+    @property
+    def table(self) -> Table:
+        return self.header.table
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.header.sheet
+
+    def title(self, column: str) -> str:
+        """Its heading in the sheet."""
+        places = (at for each, at in self.header.places.items() if each.name == column)
+        return next((self.header.titles[at] for at in places), column)
+
+    def remark(self, text: str, row: int, column: str = "", value: object = "") -> Remark:
+        shown = " ".join(str(value).split())
+        shown = shown if len(shown) <= VALUE_SHOWN else f"{shown[:VALUE_SHOWN]}…"
+        return Remark(text, self.sheet.label, row, self.title(column), shown)
+
+
+def grid_under(header: Header, findings: Findings) -> Grid:
+    _report_columns(header, findings)
+    rows = [(number, _by_column(header, cells)) for number, cells in _data(header, findings)]
+    rows = [(number, row) for number, row in rows if any(cell != "" for cell in row.values())]
+    _report_rows_above(header, rows, findings)
+    if header.table is SETTINGS:
+        rows = list(_settings(Grid(header, rows), findings))
+    return Grid(header, rows)
+
+
+def _by_column(header: Header, cells: list[Cell]) -> dict[Column, Cell]:
+    cells = cells + [""] * (len(header.titles) - len(cells))
+    row = {column: cells[place] for column, place in header.places.items()}
+    for column, place in header.clocks.items():
+        if cells[place] != "":
+            row[column] = _joined(row[column], cells[place])
+    return row
+
+
+def _joined(day: Cell, clock: Cell) -> str:
+    """A date and its time as one text, which is then read like any other."""
+    readings = set(date_readings(day).values())
+    if len(readings) == 1 and (isinstance(day, date) or number_readings(str(day))):
+        day = str(readings.pop()).removesuffix(" 00:00:00")
+    if ":" not in str(clock):
+        with suppress(CellError):
+            clock = read_time(clock)
+    return f"{day} {clock}"
+
+
+def _report_columns(header: Header, findings: Findings) -> None:
+    label, titles = header.sheet.label, header.titles
+    findings.questions += filter(None, header.doubts())
+    for title in header.repeated():
+        text = _("Two columns have this heading. Rename or delete one.")
+        findings.faults.append(Remark(text, label, header.row, title))
+    for column, place in header.places.items():
+        _check_unit(header, column, header.row, titles[place], findings)
+        if column.name in header.told:
+            text = _("The column “%(title)s” was read as %(column)s.")
+            words = {"title": titles[place], "column": column.title}
+            findings.conventions.append(Remark(text % words, label))
+    for column, place in header.clocks.items():
+        text = _("The column “%(title)s” was read as the time of %(column)s.")
+        words = {"title": titles[place], "column": column.title}
+        findings.conventions.append(Remark(text % words, label))
+    if header.spare:
+        unread = listed(titles[place] for place in header.spare)
+        findings.warnings.append(Remark(_("Columns not read: %(all)s.") % {"all": unread}, label))
+    if header.absent:
+        absent = listed(column.title for column in header.absent)
+        findings.warnings.append(Remark(_("Columns not found: %(all)s.") % {"all": absent}, label))
+
+
+def _check_unit(header: Header, column: Column, row: int, note: str, findings: Findings) -> None:
+    if has_other_unit(column, note):
+        text = _("This is not the unit of %(column)s. Convert the values and take this note out.")
+        if column.kind in DATES:
+            text = _("Times in %(column)s are the plant's. Take this note out; end UTC times in Z.")
+        label = header.sheet.label
+        findings.faults.append(Remark(text % {"column": column.title}, label, row, note))
+
+
+def _report_rows_above(header: Header, rows: list[Row], findings: Findings) -> None:
+    """Sorting a sheet with its header leaves data up there. Naming what rows name proves it."""
+    above, label = header.sheet.lines[: header.line], header.sheet.label
+    for number, cells in above:
+        if _looks_like_data(row := _by_column(header, cells)):
+            codes = [column for column in row if column.refers]
+            sure = any(row[column] == below[column] for column in codes for _at, below in rows)
+            text = _("This looks like data, but it is above the header. Move it below.")
+            (findings.faults if sure else findings.warnings).append(Remark(text, label, number))
+    if above:
+        text = _("The header is row %(row)s; what is above it was not read.") % {"row": header.row}
+        findings.conventions.append(Remark(text, label))
+
+
+def _looks_like_data(row: dict[Column, Cell]) -> bool:
+    required = {column: cell for column, cell in row.items() if column.required}
+    figures = [
+        date_readings(cell) if column.kind in DATES else number_readings(str(cell))
+        for column, cell in required.items()
+        if column.kind in (*DATES, *NUMBERS)
+    ]
+    return len(required) > 1 and "" not in required.values() and bool(figures) and all(figures)
+
+
+def _data(header: Header, findings: Findings) -> Iterator[Line]:
+    sheet, titles = header.sheet, header.sheet.lines[header.line][1]
+    for index, (number, cells) in enumerate(sheet.lines[header.line + 1 :]):
+        if cells in (titles, ["```"]):  # a printed page's header, or the end of a chat's quotation
+            continue
+        if index == 0 and _is_units(header, cells):
+            findings.warnings.append(Remark(_("Not read: a row of units."), sheet.label, number))
+            for column, unit in _by_column(header, cells).items():
+                _check_unit(header, column, number, f"({str(unit).strip('()[]')})", findings)
+        elif _is_total(cells):
+            findings.warnings.append(Remark(_("Not read: a row of totals."), sheet.label, number))
+        elif _is_split(header, number, cells):
+            text = _(
+                "The row has more cells than the header. "
+                "A value that contains “%(separator)s” must be in quotation marks."
+            ) % {"separator": sheet.separator}
+            findings.faults.append(Remark(text, sheet.label, number))
+        else:
+            yield number, cells
+    if _is_cut_short(header):
+        text = _("The last row has fewer cells than the others. Check that the file is whole.")
+        findings.warnings.append(Remark(text, sheet.label, sheet.lines[-1][0]))
+
+
+def _is_split(header: Header, number: int, cells: list[Cell]) -> bool:
+    """Whether a separator inside a value, such as a decimal comma, may have moved its cells."""
+    sheet = header.sheet
+    if sheet.separator in ("", "\t") or sheet.widths[number] <= sheet.widths[header.row]:
+        return False
+    if len(cells) > len(header.titles):
+        return True
+    digits = [str(cell).isdigit() for cell in cells]
+    if sheet.separator != "," or not any(map(all, pairwise(digits))):
+        return False
+    last = len(header.titles) - 1
+    into_spare = len(cells) > last and last in header.spare and digits[last]
+    return into_spare or sheet.widths[number] > sheet.widths[sheet.lines[header.line + 1][0]]
+
+
+def _is_cut_short(header: Header) -> bool:
+    sheet = header.sheet
+    if sheet.separator in ("", "\t") or len(sheet.lines) - header.line < 3:
+        return False
+    *others, last = (sheet.widths[number] for number, _cells in sheet.lines[header.line :])
+    return last < min(others) and sheet.lines[-1][1] != ["```"]
+
+
+def _is_units(header: Header, cells: list[Cell]) -> bool:
+    """No code and no figure."""
+    codes = [at for column, at in header.places.items() if column.kind is Kind.CODE]
+    unnamed = bool(codes) and all(at >= len(cells) or cells[at] == "" for at in codes)
+    return unnamed and not any(map(str.isdigit, "".join(map(str, cells))))
+
+
+def _is_total(cells: list[Cell]) -> bool:
+    """The word, and then only figures."""
+    first = next(cell for cell in cells if cell != "")
+    if not isinstance(first, str) or len(first) > 15 or first[0] not in "TtGgSs":
+        return False
+    rest = cells[cells.index(first) + 1 :]
+    return heading(first) in TOTALS and not any(map(str.isalpha, "".join(map(str, rest))))
+
+
+def _settings(grid: Grid, findings: Findings) -> Iterator[Row]:
+    """Each row as one cell, in a column that says what kind of value the setting takes."""
+    name, value = SETTINGS.columns
+    unknown = []
+    missing = set(SETTING_VALUES)
+    for number, row in grid.rows:
+        if column := SETTING_NAMES.get(heading(str(row[name]))):
+            missing.discard(column)
+            yield number, {column: row.get(value, "")}
+        else:
+            text = _("There is no such setting. The settings are %(known)s.")
+            known = listed(column.name for column in SETTING_VALUES)
+            unknown.append(grid.remark(text % {"known": known}, number, name.name, row[name]))
+    # With a setting missing, an unknown one is probably its misspelling.
+    (findings.faults if missing else findings.warnings).extend(unknown)

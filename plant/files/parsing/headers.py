@@ -1,0 +1,176 @@
+"""Where a sheet's header is, and which of its columns is which."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from plant.files.columns import DATES, MOMENTS, NUMBERS, Column, Kind, Table, spellings
+from plant.files.faults import Answers, Question, Remark
+from plant.files.formats.sheets import Sheet
+from plant.files.parsing.dates import date_readings
+from plant.files.parsing.numbers import number_readings
+from plant.files.words import heading, plain
+
+HEADER_WITHIN = 50
+CELLS_SAMPLED = 20
+NEAR_MISS = 0.85
+TOLD, SPANISH = -1, 1
+"""Ranks of a heading: 0 is the column's own name, and other aliases come after the Spanish one."""
+TIME_OF = re.compile(r"hora(.*)|(.*)(?:time|hour)")
+TIME_UNITS = {
+    "second": r"s|se[cg]s?|seconds?|segundos?",
+    "minute": r"mins?|minutes?|minutos?",
+    "hour": r"h|hrs?|hours?|horas?|cph",
+}
+MULTIPLES = r"ms|k|miles|millares|thousands?|x ?1[.,]?000|000s"
+
+
+@dataclass(frozen=True)
+class Header:
+    sheet: Sheet
+    table: Table
+    line: int
+    """Its index in the sheet's lines."""
+    told: Mapping[str, str]
+    """Column -> the heading that a person has chosen for it, or "" for none."""
+
+    @property
+    def row(self) -> int:
+        return self.sheet.lines[self.line][0]
+
+    @cached_property
+    def titles(self) -> list[str]:
+        return [" ".join(str(cell).split()) for cell in self.sheet.lines[self.line][1]]
+
+    @cached_property
+    def places(self) -> dict[Column, int]:
+        """Where two headings could mean one column, the more exact one does."""
+        best = {column: found[0][1] for column, found in self._candidates.items()}
+        return {column: best[column] for column in self.table.columns if column in best}
+
+    @cached_property
+    def clocks(self) -> dict[Column, int]:
+        """Where the time of day is, for a date that has it in a column of its own."""
+        found = {}
+        for place, title in enumerate(self.titles):
+            if not (timed := TIME_OF.fullmatch(heading(title))):
+                continue
+            subject = timed[1] or timed[2]
+            for column, dates in self._matches.items():
+                others = [at for _rank, at in dates if at != place]
+                named = self.table.headings.get(subject, (0, None))[1] is column
+                if column.kind in MOMENTS and (
+                    others and named if subject else place - 1 in others
+                ):
+                    found[column] = place
+        return found
+
+    @property
+    def spare(self) -> list[int]:
+        """The places of the headings that are not read."""
+        used = {*self.places.values(), *self.clocks.values()}
+        return [place for place, title in enumerate(self.titles) if title and place not in used]
+
+    @property
+    def absent(self) -> list[Column]:
+        return [column for column in self.table.usual if column not in self.places]
+
+    @property
+    def keyed(self) -> bool:
+        return not any(column.name in self.table.key for column in self.absent)
+
+    @property
+    def complete(self) -> bool:
+        return not any(column.required for column in self.absent)
+
+    def question(self, column: Column, places: list[int] | None = None) -> Question | None:
+        """Which of these, or of the spare columns, it is. None if there is nothing to choose."""
+        titles = [self.titles[place] for place in (self.spare if places is None else places)]
+        is_data = any(number_readings(title) or date_readings(title) for title in self.titles)
+        if not titles or self.told.get(column.name) == "" or (is_data and not self.places):
+            return None
+        subject = f"{self.table.name}.{column.name}"
+        choices = [(f"{subject}={title}", title) for title in dict.fromkeys(titles)]
+        text = _("Which column has “%(column)s” of the table %(table)s?")
+        words = {"column": column.title, "table": self.table.title}
+        about = Remark(text % words, self.sheet.label, self.row)
+        return Question("column", about, (*choices, (f"{subject}=", _("None of them"))), subject)
+
+    def doubts(self) -> Iterator[Question | None]:
+        """About a column that two headings could be, or that an unknown one seems to be."""
+        for column, ((rank, _place), *rivals) in self._candidates.items():
+            tied = rivals and (rank > SPANISH or rivals[0][0] == rank)
+            if tied and column.kind is not Kind.TEXT:
+                yield self.question(column, [place for _rank, place in self._candidates[column]])
+        for column in self.absent:
+            if column.cues and not column.required:
+                yield self.question(column, [at for at in self.spare if self._seems(column, at)])
+
+    def repeated(self) -> Iterator[str]:
+        """The headings that are read, and that two columns have."""
+        names = [title.casefold() for title in self.titles]
+        return (self.titles[at] for at in self.places.values() if names.count(names[at]) > 1)
+
+    @cached_property
+    def _matches(self) -> dict[Column, list[tuple[int, int]]]:
+        """Column -> the rank and the place of each heading that could be it."""
+        chosen = {
+            title.casefold(): (TOLD, column)
+            for column in self.table.columns
+            if (title := self.told.get(column.name))
+        }
+        found = defaultdict(list)
+        for place, title in enumerate(self.titles):
+            match = chosen.get(title.casefold()) or self.table.headings.get(heading(title))
+            if match and (match[0] == TOLD or match[1].name not in self.told):
+                found[match[1]].append((match[0], place))
+        return found
+
+    @cached_property
+    def _candidates(self) -> dict[Column, list[tuple[int, int]]]:
+        """Without the columns of times, and the best first."""
+        ranked = {
+            column: sorted(match for match in matches if match[1] != self.clocks.get(column))
+            for column, matches in self._matches.items()
+        }
+        return {column: matches for column, matches in ranked.items() if matches}
+
+    def _seems(self, column: Column, place: int) -> bool:
+        name = heading(self.titles[place])
+        lines = self.sheet.lines[self.line + 1 :]
+        cells = [row[place] for _number, row in lines if place < len(row) and row[place] != ""]
+        if not cells:
+            return False
+        if any(cue in name for cue in column.cues.split()):
+            return True
+        if get_close_matches(name, spellings(column.name, column.aliases), 1, NEAR_MISS):
+            return True
+        written = [cell for cell in cells[:CELLS_SAMPLED] if not number_readings(str(cell))]
+        return column.kind is Kind.END and any(map(date_readings, written))
+
+
+def find_header(sheet: Sheet, table: Table, answers: Answers) -> Header:
+    """The first line with the most known headings; if none has any, the first of the widest."""
+
+    def fit(header: Header) -> tuple[int, bool, int]:
+        return len(header.places), header.keyed, 0 if header.places else len(header.titles)
+
+    told, lines = answers.headings_for(table.name), min(len(sheet.lines), HEADER_WITHIN)
+    return max((Header(sheet, table, line, told) for line in range(lines)), key=fit)
+
+
+def has_other_unit(column: Column, note: str) -> bool:
+    """Whether a note like "(hours)" says that the figures are not what the column takes."""
+    words = " ".join(re.findall(r"[(\[](.*?)[)\]]", plain(note)))
+    if column.kind in DATES:
+        return bool(re.search(r"\b(utc|gmt)\b", words))
+    if column.kind not in NUMBERS:
+        return False
+    timed = any(unit in column.name for unit in TIME_UNITS)
+    others = [names for unit, names in TIME_UNITS.items() if timed and unit not in column.name]
+    return any(re.search(rf"\b({names})\b", words) for names in (*others, MULTIPLES))

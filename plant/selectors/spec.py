@@ -1,0 +1,87 @@
+"""The plant in the database, as a `PlantSpec`."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from plant import models, spec
+
+
+def stored_plant(downtime_after: datetime | None = None) -> spec.PlantSpec:
+    """Everything but the orders, in the order in which it was entered.
+
+    Downtime that is over by `downtime_after` is left out. For a view that no edit can tear, call
+    it in a transaction that holds `plant.services.editing.lock_revision`.
+    """
+    settings = models.PlantSettings.load()
+    windows = models.Downtime.objects.all()
+    if downtime_after is not None:
+        windows = windows.not_over(downtime_after)
+    processes = models.Process.objects.order_by("id").values_list("code", "name", "position")
+    holidays = models.Holiday.objects.order_by("id").values_list("date", "name")
+    downtime = windows.order_by("id").values_list("machine__code", "start", "end", "reason", "kind")
+    cycles = models.CycleOverride.objects.values_list("machine__code", "board__code", "seconds")
+    setups = models.SetupOverride.objects.values_list(
+        "machine__code", "from_board__code", "to_board__code", "minutes"
+    )
+    return spec.PlantSpec(
+        time_zone=settings.time_zone,
+        transfer_seconds=settings.transfer_seconds,
+        processes=tuple(spec.ProcessSpec(*row) for row in processes),
+        machines=_machines(),
+        boards=_boards(),
+        tv_models=_tv_models(),
+        exclusions=frozenset(models.Exclusion.objects.values_list("machine__code", "board__code")),
+        cycle_overrides={(machine, board): seconds for machine, board, seconds in cycles},
+        setup_overrides={(machine, old, new): minutes for machine, old, new, minutes in setups},
+        shifts=stored_shifts(),
+        holidays=tuple(spec.HolidaySpec(*row) for row in holidays),
+        downtime=tuple(spec.DowntimeSpec(*row) for row in downtime),
+    )
+
+
+def stored_shifts() -> tuple[spec.ShiftSpec, ...]:
+    return tuple(
+        spec.ShiftSpec(shift.name, tuple(sorted(set(shift.days))), shift.start, shift.end)
+        for shift in models.Shift.objects.order_by("id")
+    )
+
+
+def _machines() -> tuple[spec.MachineSpec, ...]:
+    return tuple(
+        spec.MachineSpec(
+            code=machine.code,
+            process=machine.process.code,
+            model=machine.model,
+            insertions_per_second=machine.insertions_per_second,
+            load_seconds=machine.load_seconds,
+            feeder_slots=machine.feeder_slots,
+            buffer_racks=machine.buffer_racks,
+            changeover_minutes=machine.changeover_minutes,
+            reel_minutes=machine.reel_minutes,
+        )
+        for machine in models.Machine.objects.select_related("process").order_by("id")
+    )
+
+
+def _boards() -> tuple[spec.BoardSpec, ...]:
+    placements: dict[int, dict[str, dict[str, int]]] = defaultdict(dict)
+    rows = models.Placement.objects.values_list(
+        "board_id", "process__code", "component__code", "insertions"
+    )
+    for board, process, component, insertions in rows:
+        placements[board].setdefault(process, {})[component] = insertions
+    return tuple(
+        spec.BoardSpec(board.code, board.name, board.rack_size, placements[board.pk])
+        for board in models.Board.objects.order_by("id")
+    )
+
+
+def _tv_models() -> tuple[spec.TvModelSpec, ...]:
+    boards: dict[int, dict[str, int]] = defaultdict(dict)
+    rows = models.ModelBoard.objects.values_list("tv_model_id", "board__code", "quantity")
+    for tv_model, board, quantity in rows:
+        boards[tv_model][board] = quantity
+    return tuple(
+        spec.TvModelSpec(model.code, model.family.code, boards[model.pk])
+        for model in models.TvModel.objects.select_related("family").order_by("id")
+    )

@@ -1,0 +1,188 @@
+"""Rack operations by the plant's codes, as columns. Times are seconds since the epoch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.model.schedule import Ints
+
+Flags = NDArray[np.bool_]
+TIMES = ("setup_start", "start", "end", "leave")
+
+
+def _no_rows() -> Ints:
+    return np.zeros(0, dtype=np.int64)
+
+
+class LotKey(NamedTuple):
+    order: str
+    board: str
+
+
+class Result(IntEnum):
+    """What an operation does for its rack."""
+
+    NOTHING = 0
+    """It was broken off, or it only stands for a rack that people reported in a buffer."""
+    PASSED = 1
+    FINISHED = 2
+    """It is the rack's last."""
+
+
+class Row(NamedTuple):
+    """An operation, or a run with its first rack."""
+
+    order: str
+    board: str
+    rack: int
+    boards: int
+    process: str
+    machine: str
+    setup_start: int
+    start: int
+    end: int
+    leave: int
+
+
+class Wip(NamedTuple):
+    """A buffer's level from each time until the next."""
+
+    times: Ints
+    racks: Ints
+    boards: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """What operations and runs share. `lot`, `process` and `machine` index the tuples of names."""
+
+    COLUMNS: ClassVar[tuple[str, ...]] = ("lot", "rack", "boards", "process", "machine", *TIMES)
+
+    lots: tuple[LotKey, ...] = ()
+    processes: tuple[str, ...] = ()
+    machines: tuple[str, ...] = ()
+    lot: Ints = field(default_factory=_no_rows)
+    rack: Ints = field(default_factory=_no_rows)
+    """Counts from 1 within the lot, and stays with the rack from plan to plan."""
+    boards: Ints = field(default_factory=_no_rows)
+    process: Ints = field(default_factory=_no_rows)
+    machine: Ints = field(default_factory=_no_rows)
+    setup_start: Ints = field(default_factory=_no_rows)
+    start: Ints = field(default_factory=_no_rows)
+    end: Ints = field(default_factory=_no_rows)
+    leave: Ints = field(default_factory=_no_rows)
+
+    def __len__(self) -> int:
+        return len(self.lot)
+
+    def take(self, rows: Ints | Flags) -> Self:
+        if rows.dtype == np.bool_:
+            rows = np.flatnonzero(rows)  # Once, where each column would search the flags again.
+        return replace(self, **{name: getattr(self, name)[rows] for name in self.COLUMNS})
+
+    def within(self, start: int, end: int) -> Self:
+        """What occupies its machine at some time in the window."""
+        return self.take((self.setup_start < end) & (self.leave > start))
+
+    def of_order(self, number: str) -> Self:
+        chosen = np.array([lot.order == number for lot in self.lots], dtype=np.bool_)
+        return self.take(chosen[self.lot])
+
+    def on_machine(self, code: str) -> Self:
+        return self.take(self.machine == indices([code], self.machines)[0])
+
+    def rows(self) -> Iterator[Row]:
+        columns = (getattr(self, name).tolist() for name in Work.COLUMNS)
+        for lot, rack, boards, process, machine, *times in zip(*columns, strict=True):
+            place = (self.processes[process], self.machines[machine])
+            yield Row._make((*self.lots[lot], rack, boards, *place, *times))
+
+
+@dataclass(frozen=True, eq=False)
+class Runs(Work):
+    """Racks of one lot that follow each other on one machine, by machine and then by time."""
+
+    COLUMNS: ClassVar[tuple[str, ...]] = (*Work.COLUMNS, "racks")
+
+    racks: Ints = field(default_factory=_no_rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Operations(Work):
+    COLUMNS: ClassVar[tuple[str, ...]] = (*Work.COLUMNS, "taken", "result")
+
+    taken: Ints = field(default_factory=_no_rows)
+    """When the rack leaves the machine's buffer; `leave` if it never waits there."""
+    result: Ints = field(default_factory=_no_rows)
+
+    def queues(self) -> tuple[Ints, Ints]:
+        """The rows of real work by machine and time, and the places among them that open a run."""
+        real = np.flatnonzero((self.result != Result.NOTHING) | (self.end > self.setup_start))
+        rows = real[np.lexsort((self.end[real], self.start[real], self.machine[real]))]
+        opens = np.diff(self.machine[rows], prepend=-1) | np.diff(self.lot[rows], prepend=-1)
+        return rows, np.flatnonzero(opens)
+
+    def runs(self) -> Runs:
+        rows, opens = self.queues()
+        if not len(rows):
+            return Runs(self.lots, self.processes, self.machines)
+        columns = {name: getattr(self, name)[rows[opens]] for name in Work.COLUMNS}
+        made = (self.result[rows] != Result.NOTHING).astype(np.int64)
+        columns |= {
+            "racks": np.add.reduceat(made, opens),
+            "boards": np.add.reduceat(made * self.boards[rows], opens),
+            "end": np.maximum.reduceat(self.end[rows], opens),
+            "leave": np.maximum.reduceat(self.leave[rows], opens),
+        }
+        return Runs(self.lots, self.processes, self.machines, **columns)
+
+    def wip(self, machine: str) -> Wip:
+        waits = (self.machine == indices([machine], self.machines)[0]) & (self.taken > self.leave)
+        moves = np.concatenate((self.leave[waits], self.taken[waits]))
+        times, step = np.unique(moves, return_inverse=True)
+        sign = np.repeat([1, -1], waits.sum())
+        racks, boards = (
+            np.bincount(step, weights, len(times)).cumsum().astype(np.int64)
+            for weights in (sign, sign * np.tile(self.boards[waits], 2))
+        )
+        return Wip(times, racks, boards)
+
+    def finished(self, start: int, end: int) -> int:
+        """The boards that end their last process after `start`, and by `end`."""
+        chosen = (self.result == Result.FINISHED) & (self.end > start) & (self.end <= end)
+        return int(self.boards[chosen].sum())
+
+
+def indices(names: Sequence[object], among: Sequence[object]) -> Ints:
+    """Each name's place in `among`, or -1."""
+    place = {name: index for index, name in enumerate(among)}
+    return np.array([place.get(name, -1) for name in names], dtype=np.int64)
+
+
+def joined(*parts: Operations) -> Operations:
+    """All the parts' rows, in order. The first part's names keep their indices."""
+    parts = parts or (Operations(),)
+    lots = tuple(dict.fromkeys(p.lots[i] for p in parts for i in _used(p, p is parts[0])))
+    processes = tuple(dict.fromkeys(code for part in parts for code in part.processes))
+    machines = tuple(dict.fromkeys(code for part in parts for code in part.machines))
+    renamed = [
+        replace(
+            part,
+            lot=indices(part.lots, lots)[part.lot],
+            process=indices(part.processes, processes)[part.process],
+            machine=indices(part.machines, machines)[part.machine],
+        )
+        for part in parts
+    ]
+    columns = {n: np.concatenate([getattr(p, n) for p in renamed]) for n in Operations.COLUMNS}
+    return Operations(lots, processes, machines, **columns)
+
+
+def _used(part: Operations, whole: bool) -> Sequence[int]:
+    return range(len(part.lots)) if whole else np.unique(part.lot).tolist()

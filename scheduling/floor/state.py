@@ -1,0 +1,134 @@
+"""The state of the floor at one moment, and how it moves on when a plan is followed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduling.floor.calendar import Hours
+from scheduling.floor.operations import LotKey, Operations, Result, Row
+
+
+class RackState(NamedTuple):
+    """A half-made rack that is neither in a buffer nor on a machine has been set aside."""
+
+    number: int
+    size: int
+    """0 once all its boards are scrap; it stays so that its number is not used again."""
+    done: tuple[str, ...] = ()
+    """The processes that it has passed, in order."""
+    finished: bool = False
+    buffer: str | None = None
+    machine: str | None = None
+    run_left: int = 0
+    """Working seconds still needed on `machine`; with 0 the rack is done there and blocks it."""
+
+    @property
+    def started(self) -> bool:
+        return bool(self.done or self.machine or not self.size)
+
+    def set_aside(self) -> RackState:
+        return RackState(self.number, self.size, self.done, self.finished)
+
+
+class Feeder(NamedTuple):
+    board: str
+    setup_left: int = 0
+
+
+@dataclass(frozen=True)
+class Floor:
+    """Only racks that have started are listed. What an order needs beyond them is still to make."""
+
+    racks: Mapping[LotKey, tuple[RackState, ...]] = field(default_factory=dict)
+    feeders: Mapping[str, Feeder] = field(default_factory=dict)
+    """By machine; one that is missing is empty."""
+
+    def with_lots(self, lots: Mapping[LotKey, Iterable[RackState]]) -> Floor:
+        changed = {key: _listed(racks) for key, racks in lots.items()}
+        every = {**self.racks, **changed}
+        return Floor({key: racks for key, racks in every.items() if racks}, self.feeders)
+
+    def placed(self) -> list[tuple[LotKey, RackState]]:
+        """The racks that are on a machine or in a buffer."""
+        return [
+            (key, rack)
+            for key, racks in self.racks.items()
+            for rack in racks
+            if rack.machine or rack.buffer
+        ]
+
+
+def _listed(racks: Iterable[RackState]) -> tuple[RackState, ...]:
+    return tuple(sorted((rack for rack in racks if rack.started), key=lambda rack: rack.number))
+
+
+def racks_from_json(racks: Iterable[Sequence[object]]) -> tuple[RackState, ...]:
+    return tuple(
+        RackState._make(tuple(value) if isinstance(value, list) else value for value in rack)
+        for rack in racks
+    )
+
+
+def adopted(floor: Floor, plan: Operations) -> Floor:
+    """The floor once the plan has taken off it the racks that it holds, or does again elsewhere."""
+    lots: dict[LotKey, list[RackState]] = {}
+    used = {plan.machines[machine] for machine in np.unique(plan.machine)}
+    index = {key: place for place, key in enumerate(plan.lots)}
+    planned = set(np.unique(plan.lot).tolist())
+    for key, rack in floor.placed():
+        lot = index.get(key, -1)
+        if rack.machine in used:
+            rows = (plan.lot == lot) & (plan.rack == rack.number)
+            stays = (plan.machine[rows] == plan.machines.index(rack.machine)).any()
+        else:
+            # A held rack waits on its broken machine, so that it can resume after the repair.
+            stays = lot in planned if rack.buffer else lot not in planned and rack.run_left > 0
+        if not stays:
+            racks = lots.setdefault(key, list(floor.racks[key]))
+            racks[racks.index(rack)] = rack.set_aside()
+    return floor.with_lots(lots)
+
+
+def advanced(floor: Floor, plan: Operations, hours: Hours, now: int) -> Floor:
+    """The floor at `now`, if the plan that starts from it was followed.
+
+    A move that is due exactly at `now` has not happened, so that no rack is caught between two
+    places. `plan` lists each rack's operations in the order of its route.
+    """
+    lots: dict[LotKey, dict[int, RackState]] = {}
+    begun = plan.take((plan.start < now) | (plan.end <= now))
+    for row, result in zip(begun.rows(), begun.result.tolist(), strict=True):
+        key = LotKey(row.order, row.board)
+        if key not in lots:
+            lots[key] = {rack.number: rack for rack in floor.racks.get(key, ())}
+        done = lots[key][row.rack].done if row.rack in lots[key] else ()
+        lots[key][row.rack] = _after(row, done, result == Result.FINISHED, hours, now)
+    moved = floor.with_lots({key: racks.values() for key, racks in lots.items()})
+    return Floor(moved.racks, {**floor.feeders, **_feeders(plan, hours, now)})
+
+
+def _after(row: Row, done: tuple[str, ...], last: bool, hours: Hours, now: int) -> RackState:
+    left = hours.worked(row.machine, now, row.end) if row.end > now else 0
+    if left:
+        return RackState(row.rack, row.boards, done, machine=row.machine, run_left=left)
+    if row.process not in done:
+        done = (*done, row.process)
+    if last:
+        return RackState(row.rack, row.boards, done, finished=True)
+    if row.leave >= now:
+        return RackState(row.rack, row.boards, done, machine=row.machine)
+    return RackState(row.rack, row.boards, done, buffer=row.machine)
+
+
+def _feeders(plan: Operations, hours: Hours, now: int) -> dict[str, Feeder]:
+    rows = np.flatnonzero(plan.setup_start < now)
+    rows = rows[np.lexsort((plan.end[rows], plan.start[rows], plan.machine[rows]))]
+    latest = plan.take(rows[np.diff(plan.machine[rows], append=-1) != 0])
+    return {
+        row.machine: Feeder(row.board, hours.worked(row.machine, now, row.start))
+        for row in latest.rows()
+    }

@@ -1,1 +1,0 @@
-"""Maintenance's pages."""

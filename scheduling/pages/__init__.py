@@ -1,1 +1,0 @@
-"""The pages that planners and managers look at."""

@@ -1,0 +1,95 @@
+"""What a question is answered on, and what an answer is."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+from django.conf import settings
+
+from scheduling.plans.view import PlanView
+from scheduling.selectors.live import Live
+from scheduling.snapshot.snapshot import Snapshot
+from solver import Effort, Problem, Schedule
+from solver.analysis.manual_moves import Obstacle
+from solver.analysis.rivals import as_it_stands, verified
+
+Values = dict[str, Any]
+BASELINE = "baseline"
+"""The name of the plan that an answer's other plans are compared with."""
+
+
+class Refusal(StrEnum):
+    """Why a question has no answer. A move may also meet an `Obstacle`."""
+
+    INVALID = "invalid"
+    NOT_PLANNED = "not-planned"
+    HELD = "held"
+    NO_WORK = "no-work"
+    NO_WINDOW = "no-window"
+    NOT_APPLICABLE = "not-applicable"
+
+
+class RefusedError(Exception):
+    """What was asked cannot be done. The message tells the asker why."""
+
+    def __init__(self, code: Refusal | Obstacle, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Answer:
+    values: Values
+    plans: Mapping[str, PlanView] = field(default_factory=dict)
+    options: Sequence[str] = ()
+    """The names of the plans that can be applied."""
+    good_until: int | None = None
+    """Seconds since the epoch, if the answer is overtaken by the floor sooner than most."""
+
+
+@dataclass(eq=False)
+class Ground:
+    """One revision of the data, and the plan from now on."""
+
+    live: Live
+    iterations: int | None = None
+    """If set, every search does this many and ignores the clock."""
+    cancelled: Callable[[], bool] = lambda: False
+    progress: float = 0.0
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self.live.snapshot
+
+    @property
+    def problem(self) -> Problem:
+        return self.snapshot.problem
+
+    def effort(self, seconds: float) -> Effort:
+        return Effort(
+            seconds=seconds,
+            iterations=self.iterations,
+            threads=settings.SOLVER_THREADS,
+            cancelled=self.cancelled,
+        )
+
+    @cached_property
+    def plan(self) -> Schedule:
+        """The live plan, brought up to any change that it has not yet followed."""
+        return as_it_stands(self.problem)
+
+    @cached_property
+    def view(self) -> PlanView:
+        return view_of_plan(self.snapshot, self.plan)
+
+
+def view_of_plan(snapshot: Snapshot, plan: Schedule, problem: Problem | None = None) -> PlanView:
+    """Verified against the snapshot's problem, or against a variant with the same indices."""
+    return PlanView.of(snapshot, verified(problem or snapshot.problem, plan))
+
+
+def varied(snapshot: Snapshot, **fields: Any) -> Snapshot:
+    """The snapshot with other fields of its plant."""
+    return replace(snapshot, plant=replace(snapshot.plant, **fields))

@@ -1,0 +1,140 @@
+"""An answer, on a page of its own or within the page that asked, and what can be done with it."""
+
+import json
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+
+from scheduling.models import Order
+from scheduling.questions import asking
+from scheduling.questions.context import Values
+from scheduling.questions.kinds import KINDS
+from scheduling.questions.models import AnswerPlan, Question
+from scheduling.questions.views.showing import shown
+from scheduling.selectors.gantt import gantt_response
+from tablero.accounts.roles import MAINTAIN, VIEW, requires, signed_in
+from tablero.heartbeat.models import is_compiling, is_served
+
+
+@requires(VIEW)
+def question_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """While it waits, the page asks its own address again."""
+    question = Question.objects.select_related("actor").filter(pk=pk).first()
+    if "HX-Request" not in request.headers:
+        if question is None:
+            messages.info(request, _("That question was discarded, or is too old to be kept."))
+            return redirect("questions")
+        return render(request, "questions/question.html", _context(request, question))
+    if question and "inline" in request.GET:
+        return fragment(request, question, rechecked="rechecked" in request.GET)
+    if question and question.is_open:
+        return render(request, "questions/answer.html", _context(request, question))
+    return HttpResponseClientRefresh()
+
+
+def fragment(request: HttpRequest, question: Question, rechecked: bool = False) -> HttpResponse:
+    context = _context(request, question) | {"inline": True, "rechecked": rechecked}
+    return render(request, "questions/answer.html", context)
+
+
+def _context(request: HttpRequest, question: Question) -> Values:
+    kind = KINDS[question.kind]
+    allowed = signed_in(request).can(kind.capability)
+    context = {"question": question, "kind": kind, "about": kind.about(question.asked)}
+    if question.is_open:
+        waits = {"no_worker": not is_served("questions"), "compiling": is_compiling("questions")}
+        return context | waits | {"allowed": allowed}
+    context |= {"allowed": allowed, "answer": question.answer}
+    if question.kind == "what-if":
+        context["changes"] = json.dumps(question.asked["changes"])
+    if question.answer is None:
+        return context
+    standing = question.state == Question.State.ANSWERED
+    context["can_apply"] = allowed and standing and bool(question.options)
+    context["outdated"] = standing and asking.is_outdated(question)
+    return context | shown(question) | {"body": f"questions/answers/{kind.name}.html"}
+
+
+@requires(VIEW)
+def plan_data(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+    try:
+        return gantt_response(get_object_or_404(Question, pk=pk).view(name))
+    except AnswerPlan.DoesNotExist:
+        raise Http404 from None
+
+
+@requires(MAINTAIN)
+@require_POST
+def apply(request: HttpRequest, pk: int) -> HttpResponse:
+    question, inline = _own(request, pk), "inline" in request.GET
+    try:
+        asking.apply(question, request.POST.get("option"), request.user)
+    except asking.OutdatedAnswerError as outdated:
+        if inline:
+            return fragment(request, outdated.again, rechecked=True)
+        messages.warning(request, f"{outdated} {_('Nothing has been applied yet.')}")
+        return redirect(outdated.again)
+    except asking.CannotApplyError as error:
+        return _refused(request, question, [str(error)])
+    except ValidationError as error:
+        return _refused(request, question, error.messages)
+    if question.kind == "promise":
+        order = Order.objects.get(number=question.asked["number"])
+        messages.success(request, _("Order %s is saved.") % order.number)
+        return HttpResponseClientRedirect(order.get_absolute_url()) if inline else redirect(order)
+    if inline:
+        return HttpResponse(headers={"HX-Trigger": "answer-applied"})
+    return redirect(question)
+
+
+@requires(VIEW)
+@require_POST
+def again(request: HttpRequest, pk: int) -> HttpResponse:
+    """A promise may be given the order number that it lacked, or a longer search."""
+    question = _own(request, pk)
+    more = {name: value for name in ("number", "time_limit") if (value := request.POST.get(name))}
+    try:
+        new = asking.ask(question.kind, question.asked | more, request.user)
+    except ValidationError as error:
+        return _refused(request, question, error.messages)
+    if "inline" in request.GET:
+        return fragment(request, new)
+    return redirect(new)
+
+
+@requires(MAINTAIN)
+@require_POST
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    _own(request, pk).delete()
+    messages.success(request, _("The question is discarded. The plan is as it was."))
+    return redirect("questions")
+
+
+def _own(request: HttpRequest, pk: int) -> Question:
+    """The question, for someone who could have asked it."""
+    question = get_object_or_404(Question, pk=pk)
+    if not signed_in(request).can(KINDS[question.kind].capability):
+        raise PermissionDenied
+    return question
+
+
+def _refused(request: HttpRequest, question: Question, faults: list[str]) -> HttpResponse:
+    if "inline" in request.GET:
+        return render(request, "questions/faults.html", {"faults": faults})
+    messages.error(request, " ".join(faults))
+    return redirect(question)
+
+
+urlpatterns = [
+    path("<int:pk>/", question_page, name="question"),
+    path("<int:pk>/plans/<slug:name>/", plan_data, name="question-plan"),
+    path("<int:pk>/apply/", apply, name="question-apply"),
+    path("<int:pk>/again/", again, name="question-again"),
+    path("<int:pk>/discard/", discard, name="question-discard"),
+]

@@ -1,0 +1,95 @@
+"""Moving a run from the Gantt, and the pins that moves leave."""
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Max
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from plant.selectors.eligibility import why_not
+from plant.selectors.spec import stored_plant
+from scheduling.models import Pin
+from scheduling.questions.asking import ask
+from scheduling.questions.context import Values
+from scheduling.questions.kinds.move import KIND
+from scheduling.questions.pinned import SEEN, with_names
+from scheduling.questions.views.answers import fragment
+from scheduling.services.pins import lift_pin
+from tablero.accounts.roles import PLAN, VIEW, requires
+
+LIFTED_SHOWN = 30
+RUN = ("order", "board", "rack")
+
+
+@requires(PLAN)
+def move(request: HttpRequest) -> HttpResponse:
+    """The controls in a run's panel, and the question that they or a drop ask."""
+    if request.method != "POST":
+        return _panel(request)
+    data = _posted(request, "", *RUN, "machine", "to_machine")
+    data["ahead_of"] = _posted(request, "ahead_of.", *RUN) or None
+    try:
+        return fragment(request, ask(KIND.name, data, request.user))
+    except ValidationError as error:
+        return render(request, "questions/faults.html", {"faults": error.messages})
+
+
+def _posted(request: HttpRequest, prefix: str, *names: str) -> Values:
+    return {name: value for name in names if (value := request.POST.get(prefix + name))}
+
+
+def _panel(request: HttpRequest) -> HttpResponse:
+    plant = stored_plant()
+    order, board, code = (request.GET.get(name, "") for name in ("order", "board", "machine"))
+    if code not in plant.machine or board not in plant.board or "\0" in order:
+        raise Http404
+    process = plant.machine[code].process
+    peers = sorted(machine.code for machine in plant.machines if machine.process == process)
+    pins = Pin.objects.filter(order__number=order, board__code=board, machine__code=code)
+    context = {
+        "machine": code,
+        "machines": [(peer, why_not(plant, peer, board)) for peer in peers],
+        "pins": pins.filter(lifted_at=None),
+    }
+    return render(request, "questions/move_panel.html", context)
+
+
+@requires(VIEW)
+def pins(request: HttpRequest) -> HttpResponse:
+    lifted = with_names().exclude(lifted_at=None).exclude(lifted_because=Pin.Reason.DONE)
+    context = {
+        "standing": with_names().filter(lifted_at=None),
+        "lifted": lifted.order_by("-lifted_at")[:LIFTED_SHOWN],
+    }
+    return render(request, "questions/pins.html", context)
+
+
+@requires(PLAN)
+@require_POST
+def lift(request: HttpRequest, pk: int) -> HttpResponse:
+    lift_pin(get_object_or_404(Pin, pk=pk), request.user)
+    message = _("The pin is lifted. Replans may move the run again.")
+    if "HX-Request" in request.headers:
+        return render(request, "questions/said.html", {"message": message})
+    messages.success(request, message)
+    return redirect("pins")
+
+
+@requires(PLAN)
+@require_POST
+def acknowledge(request: HttpRequest) -> HttpResponse:
+    """Puts away the notices of defeated pins, for this session."""
+    if last := Pin.objects.aggregate(last=Max("lifted_at"))["last"]:
+        request.session[SEEN] = last.isoformat()
+    return render(request, "questions/defeated_notices.html")
+
+
+urlpatterns = [
+    path("move/", move, name="ask-move"),
+    path("pins/", pins, name="pins"),
+    path("pins/seen/", acknowledge, name="pins-seen"),
+    path("pins/<int:pk>/lift/", lift, name="pin-lift"),
+]

@@ -1,0 +1,86 @@
+"""Putting a what-if together. The changes so far travel in the form, so nothing is kept."""
+
+import json
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.utils.translation import gettext as _
+
+from plant.forms.tracked import show_error
+from scheduling.forms.orders import items, next_number
+from scheduling.questions.asking import ask
+from scheduling.questions.context import Values
+from scheduling.questions.forms import AskingForm
+from scheduling.questions.kinds.base import checked
+from scheduling.questions.kinds.scenario_edits import CHANGES
+from scheduling.questions.kinds.what_if import KIND, MOST_CHANGES, WhatIfAskedSerializer, in_words
+from tablero.accounts.roles import PLAN, requires
+
+OFFERED = {name: change for name, change in CHANGES.items() if name != "algorithm"}
+"""Another method is tried from the methods page, which knows its options."""
+
+
+@requires(PLAN)
+def ask_what_if(request: HttpRequest) -> HttpResponse:
+    data = request.POST if request.method == "POST" else request.GET
+    pressed = request.POST.get("do")
+    changes, faults = _changes_in(data)
+    name = data["type"] if data.get("type") in OFFERED else next(iter(OFFERED))
+    initial = {"number": next_number(), **request.GET.dict()}
+    adding = AskingForm(OFFERED[name], data if pressed == "add" else None, initial=initial)
+    solving = AskingForm(WhatIfAskedSerializer, data if pressed == "solve" else None)
+    if adding.is_valid() and _add(changes, adding, name):
+        adding = AskingForm(OFFERED[name], initial={"number": next_number()})
+    if solving.is_valid() and not faults:
+        try:
+            return redirect(ask(KIND.name, solving.values() | {"changes": changes}, request.user))
+        except ValidationError as error:
+            show_error(solving, error)
+    context = {
+        "kind": KIND,
+        "changes": json.dumps(changes),
+        "listed": in_words(changes),
+        "faults": faults,
+        "types": [(key, change.title) for key, change in OFFERED.items()],
+        "type": name,
+        "adding": adding,
+        "solving": solving,
+        "items": items,
+    }
+    return render(request, "questions/ask/what-if.html", context)
+
+
+def _changes_in(data: QueryDict) -> tuple[list[Values], list[str]]:
+    """Those that still hold and are not being removed, and what is wrong with the others."""
+    try:
+        given = forms.JSONField(required=False).clean(data.get("changes")) or []
+    except (ValidationError, RecursionError):
+        given = None
+    if not isinstance(given, list):
+        return [], [_("The list of changes could not be read. Add them again.")]
+    changes, faults = [], []
+    for place, change in enumerate(given[:MOST_CHANGES]):
+        try:
+            if str(place) != data.get("remove"):
+                changes += checked(WhatIfAskedSerializer, {"changes": [change]}).data["changes"]
+        except ValidationError as error:
+            message = _("Change %(place)s no longer holds, and is left out: %(reason)s")
+            faults.append(message % {"place": place + 1, "reason": " ".join(error.messages)})
+    return changes, faults
+
+
+def _add(changes: list[Values], form: AskingForm, name: str) -> bool:
+    try:
+        change = checked(OFFERED[name], form.values() | {"kind": name}).data
+        checked(WhatIfAskedSerializer, {"changes": [*changes, change]})
+    except ValidationError as error:
+        show_error(form, error)
+        return False
+    changes.append(change)
+    return True
+
+
+urlpatterns = [path("what-if/", ask_what_if, name="ask-what-if")]

@@ -1,0 +1,130 @@
+"""What each answer's template needs beyond the answer: words, and what its charts pick out.
+
+`chart` is read by static/tablero/js/questions/charts.js.
+"""
+
+import json
+from collections.abc import Callable, Mapping
+
+from django.utils.dateparse import parse_datetime
+from django.utils.translation import gettext as _
+
+from plant.models import PlantSettings
+from scheduling.formatting import why_held
+from scheduling.models import Order
+from scheduling.plans.view import HeldLot
+from scheduling.questions.context import BASELINE, Values
+from scheduling.questions.kinds import constraints, move, what_if, why
+from scheduling.questions.models import Question
+
+PLACES_NAMED = 4
+HOUR = 3600
+
+
+def shown(question: Question) -> Values:
+    return _SHOWN[question.kind](question.asked, question.answer or {})
+
+
+def _why(asked: Values, answer: Values) -> Values:
+    whole = answer["seconds"] or 1
+    parts = [
+        part
+        | {
+            "label": why.CAUSES[part["cause"]],
+            "share": part["seconds"] / whole,
+            "named": part["where"][:PLACES_NAMED],
+            "others": sum(place["seconds"] for place in part["where"][PLACES_NAMED:]),
+        }
+        for part in answer["parts"]
+    ]
+    # Weeks of waiting for its release would leave no room to see the rest.
+    released = why.released(answer)
+    chain = [link for link in answer["chain"] if link["start"] >= released]
+    chart = {
+        "machines": sorted({link["machine"] for link in chain}) or None,
+        "order": answer["order"],
+        "runs": sorted({(link["order"], link["board"], link["machine"]) for link in chain}),
+        "marks": [link | {"colour": f"cause-{link['cause']}"} for link in chain],
+        "window": [released, answer["end"]],
+    }
+    return {"sentences": why.sentences(answer), "parts": parts, "chart": chart}
+
+
+def _promise(asked: Values, answer: Values) -> Values:
+    return {"doubts": _doubts([asked])}
+
+
+def _doubts(new_orders: list[Values]) -> list[str]:
+    """What saving these orders would have warned of."""
+    dates = [
+        {n: each[n] and parse_datetime(each[n]) for n in ("release", "due")} for each in new_orders
+    ]
+    return [doubt for each in dates for doubt in Order(**each).doubts().values()]
+
+
+def _what_if(asked: Values, answer: Values) -> Values:
+    effect = answer["effect"]
+    first = effect["before"]["ends"] - effect["before"]["makespan"]
+    last = max(effect[side]["ends"] for side in ("before", "after"))
+    told = {row["order"] for row in effect["orders"] if row["suffers"]}
+    live = answer["effect_on_live"]["orders"]
+    methods = [change["algorithm"] for change in asked["changes"] if "algorithm" in change]
+    only_a_method = len(methods) == len(asked["changes"])
+    return {
+        "sides": ("auto", methods[-1]) if only_a_method else (_("Baseline"), _("Scenario")),
+        "only_a_method": only_a_method,
+        "held": dict.fromkeys(why_held(HeldLot(**lot)) for lot in answer["held"]),
+        "doubts": _doubts([each for each in asked["changes"] if each["kind"] == "rush-order"]),
+        "given_up": [row for row in live if row["suffers"] and row["order"] not in told],
+        "listed": what_if.in_words(asked["changes"]),
+        "objective": PlantSettings.Objective(answer["objective"]).label,
+        "chart": {"window": [first, last]},
+    }
+
+
+def _constraints(asked: Values, answer: Values) -> Values:
+    def trial(place: Values) -> str:
+        change = {name: place[name] for name in ("machine", "buffer_racks")}
+        return json.dumps([{"kind": "buffer", **change}])
+
+    labels = constraints.CONSTRAINTS
+    return {
+        "objective": PlantSettings.Objective(answer["objective"]).label,
+        "ranking": [row | {"label": labels[row["constraint"]]} for row in answer["constraints"]],
+        "buffers": [place | {"trial": trial(place)} for place in answer["buffers"]],
+    }
+
+
+def _service(asked: Values, answer: Values) -> Values:
+    machine, offers = asked["machine"], answer["offers"]
+    marks = [
+        window | {"machine": machine, "colour": f"offer-{offer['option']}"}
+        for offer in offers
+        for window in offer["windows"]
+    ]
+    firsts = [offer["windows"][0] for offer in offers]
+    window = [min(w["start"] for w in firsts) - 4 * HOUR, max(w["end"] for w in firsts) + 4 * HOUR]
+    return {"chart": {"machines": [machine], "marks": marks, "window": window}}
+
+
+def _move(asked: Values, answer: Values) -> Values:
+    before, after = answer["before"], answer["after"]
+    chart = {
+        "machines": [before["machine"], after["machine"], *answer["carried"]],
+        "marks": [before | {"plan": BASELINE}, after | {"plan": move.MOVED}],
+        "window": [
+            min(before["start"], after["start"]) - 2 * HOUR,
+            max(before["end"], after["end"]) + 2 * HOUR,
+        ],
+    }
+    return {"chart": chart}
+
+
+_SHOWN: Mapping[str, Callable[[Values, Values], Values]] = {
+    "why": _why,
+    "promise": _promise,
+    "what-if": _what_if,
+    "constraints": _constraints,
+    "service": _service,
+    "move": _move,
+}

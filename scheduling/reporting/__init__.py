@@ -1,1 +1,0 @@
-"""The pages on which people see the floor and correct what the plan assumes of it."""

@@ -1,0 +1,78 @@
+"""Mends what a dead worker or a lost message left behind. Call it every few seconds."""
+
+import logging
+from datetime import timedelta
+
+from django.utils import timezone
+
+from scheduling.models import Order, Plan, Run
+from scheduling.models.runs import ACTIVE
+from scheduling.runs.queue import locked, request_run, send_after_commit
+from tablero.heartbeat.models import BEAT, served_since
+
+log = logging.getLogger(__name__)
+SILENT_WORKER = timedelta(seconds=25)
+UNTAKEN_MESSAGE = timedelta(seconds=10)
+LONGEST_PAUSE = timedelta(seconds=30)
+"""Between runs that meet an error."""
+SEARCH_TRIES = 3
+"""A plan that is behind the data is tried for ever; the search on a current one, this often."""
+
+
+def sweep() -> None:
+    with locked() as revision:
+        active = {run.state: run for run in Run.objects.filter(state__in=ACTIVE)}
+        if running := active.get(Run.State.RUNNING):
+            _check_worker(running, queued=Run.State.QUEUED in active)
+        elif queued := active.get(Run.State.QUEUED):
+            _check_message(queued)
+        else:
+            _check_plan(revision)
+
+
+def _check_worker(run: Run, queued: bool) -> None:
+    silence = timezone.now() - run.beat_at
+    gone = silence > BEAT and not served_since("live", run.started_at or run.queued_at)
+    if gone or silence > SILENT_WORKER:
+        _fail_and_retry(run, Run.Cause.WORKER_LOST)
+        if queued:
+            # Its message may have been spent on a worker that found this run in the way.
+            Run.objects.filter(state=Run.State.QUEUED).update(beat_at=timezone.now())
+            send_after_commit()
+
+
+def _check_message(run: Run) -> None:
+    overdue = timezone.now() - UNTAKEN_MESSAGE
+    # With no worker, or one that is only starting, the message is waiting and not lost.
+    if run.beat_at >= overdue or not served_since("live", overdue):
+        return
+    before = Run.objects.filter(pk__lt=run.pk).values_list("cause", flat=True).first()
+    if before != Run.Cause.MESSAGE_LOST:
+        _fail_and_retry(run, Run.Cause.MESSAGE_LOST)
+    else:
+        # One failed run tells of an outage, however long it lasts.
+        Run.objects.filter(pk=run.pk).update(beat_at=timezone.now())
+        send_after_commit()
+
+
+def _check_plan(revision: int) -> None:
+    last, planned = Run.objects.first(), Plan.objects.values_list("revision", flat=True).first()
+    behind = Order.objects.exists() if planned is None else planned < revision
+    if last and last.state == Run.State.FAILED and last.ended_at:
+        pause = min(timedelta(seconds=2 ** min(last.errors, 10)), LONGEST_PAUSE)
+        if (behind or last.errors + 1 < SEARCH_TRIES) and timezone.now() >= last.ended_at + pause:
+            _retry(last, last.errors + 1)
+    elif behind and not (last and last.state == Run.State.CANCELLED and last.revision >= revision):
+        request_run("catch-up")
+
+
+def _fail_and_retry(run: Run, cause: str) -> None:
+    log.warning("Run %s failed (%s) and is tried again", run.pk, cause)
+    run.state, run.cause, run.ended_at = Run.State.FAILED, cause, timezone.now()
+    run.save()
+    _retry(run, run.errors)
+
+
+def _retry(run: Run, errors: int) -> None:
+    for trigger in (*run.triggers, "retry"):
+        request_run(trigger, errors=errors)

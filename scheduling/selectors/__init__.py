@@ -1,0 +1,1 @@
+"""Reads and KPIs, for pages and the API alike."""

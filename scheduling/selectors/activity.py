@@ -1,0 +1,86 @@
+"""What a machine is doing at one moment."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from plant.models import Downtime, Machine
+from scheduling.floor.calendar import epoch, instant
+from scheduling.floor.operations import Operations, Row
+
+
+class Doing(models.TextChoices):
+    RUNNING = "running", _("Running")
+    SETUP = "setup", _("Setup")
+    BLOCKED = "blocked", _("Blocked")
+    IDLE = "idle", _("Idle")
+    OFF_SHIFT = "off-shift", _("Off shift")
+    SERVICE = "service", _("Planned work")
+    DOWN = "down", _("Down")
+
+    @property
+    def tone(self) -> str:
+        """The stylesheet's class."""
+        tones = {"running": "good", "setup": "info", "blocked": "warn"}
+        return "bad" if self in (Doing.SERVICE, Doing.DOWN) else tones.get(self, "")
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A lot's turn on a machine."""
+
+    order: str
+    board: str
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Activity:
+    machine: Machine
+    doing: Doing
+    stop: Downtime | None
+    current: Turn | None
+    coming: list[Turn]
+    """The next two."""
+    waiting: int
+    """Racks in its buffer."""
+
+    @property
+    def turns(self) -> list[Turn | None]:
+        """The lot in hand and the next. Off shift, the lot that the next shift starts with."""
+        if self.current is None and self.doing is Doing.OFF_SHIFT:
+            return [*self.coming]
+        return [self.current, *self.coming]
+
+    @property
+    def full(self) -> bool:
+        places = self.machine.buffer_racks
+        return places is not None and self.waiting >= max(places, 1)
+
+
+def activity(
+    operations: Operations, machine: Machine, at: datetime, stop: Downtime | None, on_shift: bool
+) -> Activity:
+    work, now = operations.on_machine(machine.code), epoch(at)
+    runs = work.runs()
+    turns = [
+        Turn(run.order, run.board, instant(run.setup_start), instant(run.end))
+        for run in runs.take((runs.leave > now).nonzero()[0][:3]).rows()
+    ]
+    current = turns.pop(0) if turns and turns[0].start <= at else None
+    rack = next(work.within(now, now + 1).rows(), None)
+    doing = Doing.DOWN if stop else doing_when_up(rack, now, on_shift)
+    waiting = int(((work.leave <= now) & (work.taken > now)).sum())
+    return Activity(machine, doing, stop, current, turns[:2], waiting)
+
+
+def doing_when_up(rack: Row | None, now: int, on_shift: bool) -> Doing:
+    """Of a machine with no downtime, given the rack that it has in hand."""
+    if not on_shift:
+        return Doing.OFF_SHIFT
+    if rack is None:
+        return Doing.IDLE
+    return Doing.SETUP if now < rack.start else Doing.RUNNING if now < rack.end else Doing.BLOCKED

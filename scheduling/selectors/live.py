@@ -1,0 +1,187 @@
+"""The plant as it stands now, read from the database."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from plant.models import PlantSettings
+from plant.selectors.spec import stored_plant
+from plant.services.editing import current_revision
+from plant.spec import OrderSpec, PlantSpec
+from scheduling.floor import corrections
+from scheduling.floor.calendar import epoch, instant
+from scheduling.floor.lots import square
+from scheduling.floor.operations import LotKey
+from scheduling.floor.state import Floor, racks_from_json
+from scheduling.models import Order, Pin, Plan, Proposal, Report, Shelf
+from scheduling.plans.packing import unpack_operations
+from scheduling.plans.reading import current_plan, view_of
+from scheduling.plans.view import PlanView
+from scheduling.runs.queue import locked
+from scheduling.snapshot.snapshot import PinSpec, Snapshot
+from solver.model.problem import Objective
+
+
+@dataclass(frozen=True, eq=False)
+class Live:
+    snapshot: Snapshot
+    revision: int
+    algorithm: str
+    options: Mapping[str, str | float]
+    time_limit: float
+    plan: Plan | None
+    """The published plan, which the floor is taken to have followed."""
+    followed: PlanView
+    """Its content; with no plan, an empty one."""
+    last_report: int
+    reported: frozenset[str]
+    """The orders of the reports that are newer than the plan."""
+    proposal: int | None
+    """The id of the proposal that is the snapshot's previous plan."""
+
+
+def read_live() -> Live:
+    """One revision of the data, whole. Edits are kept waiting only if one came in between."""
+    revision = current_revision()
+    try:
+        live = _read(revision)
+        if current_revision() == revision:
+            return live
+    except (KeyError, ValueError):
+        if current_revision() == revision:
+            raise
+    with locked() as revision:
+        return _read(revision)
+
+
+def order_specs(orders: QuerySet[Order]) -> list[OrderSpec]:
+    item = Coalesce("tv_model__code", "board__code")
+    rows = orders.order_by("id").values_list(
+        "number", item, "quantity", "release", "due", "priority"
+    )
+    return [OrderSpec(*row) for row in rows]
+
+
+def floor_now(plant: PlantSpec, orders: QuerySet[Order]) -> Floor:
+    """With the racks of these orders, whether or not they are in the plan."""
+    plan = current_plan()
+    followed = _followed(plan)
+    return _floor(plant, followed, _now(followed), orders, _pending(plan))
+
+
+def planned_floor() -> Floor:
+    """With the racks of the plan's orders alone, which is enough to tell what is where."""
+    plan = current_plan()
+    if _pending(plan):
+        return floor_now(stored_plant(), Order.objects.none())
+    followed = _followed(plan)
+    return followed.floor_at(_now(followed))
+
+
+def corrected(plant: PlantSpec, floor: Floor, report: Report, plan: PlanView, now: int) -> Floor:
+    """The floor at `now` with the report. Since it was made, the plan has been followed."""
+    board = report.board.code if report.board else None
+    if report.machine:
+        return corrections.loaded(floor, report.machine.code, board)
+    if not (report.order and report.order.item and report.process and board):
+        return floor
+    key, process = LotKey(report.order.number, board), report.process.code
+    ordered = plant.lots(report.order.item.code, report.order.quantity).get(board)
+    if ordered is None or process not in plant.route(board):
+        return floor
+    lot = square(plant, board, ordered, floor.racks.get(key, ()))
+    floor, boards = floor.with_lots({key: lot.wanted + lot.spare}), report.boards or 0
+    if report.kind == Report.Kind.SCRAP:
+        return corrections.scrapped(plant, floor, key, lot.wanted, process, boards)
+    rows = plan.operations.of_order(key.order).rows()
+    planned = [row for row in rows if (row.board, row.process) == (board, process)]
+    boards += sum(row.boards for row in planned if epoch(report.at) < row.end <= now)
+    machines = {row.rack: row.machine for row in planned}
+    return corrections.counted(plant, floor, key, lot.wanted, process, boards, machines)
+
+
+def _read(revision: int) -> Live:
+    settings, plan = PlantSettings.load(), current_plan()
+    followed, reports = _followed(plan), _pending(plan)
+    now = _now(followed)
+    reported = Q(pk__in={report.order_id for report in reports if report.order_id})
+    orders = Order.objects.filter(Q(pk__in=Order.objects.to_plan()) | reported)
+    open_orders = order_specs(orders.filter(status=Order.Status.OPEN))
+    plant = replace(stored_plant(downtime_after=followed.at), orders=tuple(open_orders))
+    proposal = Proposal.objects.last()
+    snapshot = Snapshot(
+        plant=plant,
+        at=now,
+        floor=_floor(plant, followed, now, orders, reports),
+        previous=(unpack_operations(proposal.packed) if proposal else followed.operations) or None,
+        pins=tuple(_pins()),
+        objective=Objective(settings.objective),
+        frozen_seconds=60 * settings.frozen_minutes,
+    )
+    return Live(
+        snapshot=snapshot,
+        revision=revision,
+        algorithm=settings.algorithm,
+        options=settings.options,
+        time_limit=settings.time_limit,
+        plan=plan,
+        followed=followed,
+        last_report=reports[-1].pk if reports else plan.last_report if plan else 0,
+        reported=frozenset(report.order.number for report in reports if report.order),
+        proposal=proposal.pk if proposal else None,
+    )
+
+
+def _followed(plan: Plan | None) -> PlanView:
+    return view_of(plan) if plan else PlanView(instant(epoch(timezone.now())))
+
+
+def _now(followed: PlanView) -> datetime:
+    """Never before the plan, even if this host's clock is behind the last worker's."""
+    return max(instant(epoch(timezone.now())), followed.at)
+
+
+def _pending(plan: Plan | None) -> list[Report]:
+    reports = Report.objects.filter(pk__gt=plan.last_report if plan else 0).order_by("pk")
+    related = ("order__tv_model", "order__board", "board", "process", "machine")
+    return list(reports.select_related(*related))
+
+
+def _floor(
+    plant: PlantSpec,
+    followed: PlanView,
+    now: datetime,
+    orders: QuerySet[Order],
+    reports: Sequence[Report],
+) -> Floor:
+    reported = Q(order__in={report.order_id for report in reports if report.order_id})
+    shelves = Shelf.objects.filter(Q(order__in=orders) | reported)
+    floor = followed.floor_at(now).with_lots(
+        {
+            LotKey(number, board): racks_from_json(racks)
+            for number, lots in shelves.values_list("order__number", "racks")
+            if number not in followed.orders
+            for board, racks in lots.items()
+        }
+    )
+    for report in reports:
+        floor = corrected(plant, floor, report, followed, epoch(now))
+    return floor
+
+
+def _pins() -> Iterable[PinSpec]:
+    lots = [
+        f"{side}{code}"
+        for side in ("", "behind_", "ahead_of_")
+        for code in ("order__number", "board__code")
+    ]
+    pins = Pin.objects.filter(lifted_at=None).exclude(order__status=Order.Status.ON_HOLD)
+    for pk, racks, machine, *codes in pins.values_list("pk", "racks", "machine__code", *lots):
+        behind, ahead_of = (
+            LotKey(*pair) if all(pair) else None for pair in (codes[2:4], codes[4:])
+        )
+        yield PinSpec(LotKey(*codes[:2]), tuple(racks), machine, behind, ahead_of, pk)

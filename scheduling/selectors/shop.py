@@ -1,0 +1,111 @@
+"""The machines and the calendar, read once for a page."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from django.utils import timezone
+
+from plant import limits
+from plant.models import Downtime, Holiday, Machine, Process
+from plant.selectors.spec import stored_shifts
+from plant.spec import HolidaySpec, ShiftSpec
+from scheduling.floor import calendar
+from scheduling.floor.calendar import DAY, Hours, epoch, instant
+from solver.model.problem import Span
+
+# Long enough to reach past a plant's yearly shutdown.
+LOOK_AHEAD = 45 * DAY
+
+
+class WorkedShift(NamedTuple):
+    name: str
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Shop:
+    zone: ZoneInfo
+    shifts: tuple[ShiftSpec, ...]
+    holidays: tuple[HolidaySpec, ...]
+
+    @classmethod
+    def load(cls) -> "Shop":
+        holidays = tuple(map(HolidaySpec, Holiday.objects.values_list("date", flat=True)))
+        return cls(ZoneInfo(timezone.get_current_timezone_name()), stored_shifts(), holidays)
+
+    @cached_property
+    def machines(self) -> list[Machine]:
+        machines = Machine.objects.select_related("process")
+        return list(machines.order_by("process__position", "process_id", "code"))
+
+    @property
+    def by_process(self) -> list[tuple[Process, list[Machine]]]:
+        return [(key, list(group)) for key, group in groupby(self.machines, lambda m: m.process)]
+
+    def day_of(self, moment: datetime) -> tuple[datetime, datetime]:
+        return calendar.production_day(self.shifts, self.zone, moment)
+
+    def day_named(self, name: date) -> tuple[datetime, datetime]:
+        """The production day that starts on a date."""
+        return self.day_of(datetime.combine(name, time.max, self.zone))
+
+    def shifts_within(self, start: datetime, end: datetime) -> list[WorkedShift]:
+        closed = {holiday.date for holiday in self.holidays}
+        first = start.astimezone(self.zone).date() - DAY
+        days = (first + step * DAY for step in range((end - start).days + 3))
+        worked = (
+            WorkedShift(shift.name, *map(instant, calendar.shift_span(shift, day, self.zone)))
+            for day in days
+            for shift in self.shifts
+            if day.weekday() in shift.days and day not in closed
+        )
+        within = (shift for shift in worked if shift.start < end and shift.end > start)
+        return sorted(within, key=lambda shift: shift.start)
+
+    def on_shift(self, moment: datetime) -> bool:
+        return not self.shifts or bool(self.shifts_within(moment, moment + timedelta.resolution))
+
+    def shift_from(self, moment: datetime) -> WorkedShift | None:
+        """The shift in hand, or else the next. None for a plant that never stops."""
+        return next(iter(self.shifts_within(moment, moment + LOOK_AHEAD)), None)
+
+    def working_day(self, moment: datetime) -> tuple[datetime, datetime]:
+        """The production day of the shift in hand or, while the plant is idle, of the next."""
+        shift = self.shift_from(moment)
+        return self.day_of(max(moment, shift.start) if shift else moment)
+
+    def hours(self, start: datetime, end: datetime) -> Hours:
+        window = epoch(start), epoch(end)
+        stops: dict[str, list[Span]] = {}
+        for stop in downtime_within(start, end):
+            span = epoch(stop.start), epoch(stop.end or end)
+            stops.setdefault(stop.machine.code, []).append(span)
+        return Hours(
+            calendar.working_spans(self.shifts, self.holidays, self.zone, *window),
+            {code: calendar.merged(spans) for code, spans in stops.items()},
+        )
+
+
+def downtime_within(start: datetime, end: datetime) -> list[Downtime]:
+    return list(Downtime.objects.within(start, end).select_related("machine"))
+
+
+def down_at(moment: datetime) -> dict[str, Downtime]:
+    """By machine, the window in force that ends last."""
+    stops = Downtime.objects.at(moment).select_related("machine")
+    by_end = sorted(stops, key=lambda stop: stop.end.timestamp() if stop.end else float("inf"))
+    return dict(sorted({stop.machine.code: stop for stop in by_end}.items()))
+
+
+def date_in(text: str | None) -> date | None:
+    """The date that an address gives, if it is one that a plant could be working on."""
+    try:
+        named = date.fromisoformat(text or "")
+    except ValueError:
+        return None
+    return named if limits.FIRST_YEAR <= named.year <= limits.LAST_YEAR else None

@@ -1,0 +1,258 @@
+"""Everything that a plan is made from, and its translation to the solver's terms and back.
+
+Plant files, the database and what-if scenarios all go through here. Nothing here knows Django.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+
+from plant.spec import OrderSpec, PlantSpec
+from scheduling.floor.calendar import Hours, epoch, merged, shifts_from
+from scheduling.floor.lots import LotRacks, next_stage, square
+from scheduling.floor.operations import TIMES, LotKey, Operations, Result, indices
+from scheduling.floor.state import Floor, RackState
+from scheduling.snapshot import tables
+from solver.engine.calendar import work_ceiling
+from solver.model.problem import FOREVER, Lot, Machine, Objective, Order, Pin, Problem, Rack, Span
+from solver.model.schedule import Ints, Schedule
+
+RACK_BITS = 32
+
+
+@dataclass(frozen=True)
+class PinSpec:
+    """Racks of a lot, by number, that a person has put on a machine, between two lots."""
+
+    lot: LotKey
+    racks: tuple[int, ...]
+    machine: str
+    behind: LotKey | None = None
+    ahead_of: LotKey | None = None
+    id: int | None = None
+    """Of the stored pin."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Make a variant with `dataclasses.replace`; all that is derived follows."""
+
+    plant: PlantSpec
+    """With the orders that are to be planned, at their whole quantity."""
+    at: datetime
+    floor: Floor = field(default_factory=Floor)
+    previous: Operations | None = None
+    pins: tuple[PinSpec, ...] = ()
+    objective: Objective = Objective.TARDINESS
+    frozen_seconds: int = 0
+
+    @cached_property
+    def origin(self) -> int:
+        return epoch(self.at)
+
+    @cached_property
+    def ordered(self) -> Mapping[LotKey, LotRacks]:
+        plant, started = self.plant, self.floor.racks
+        return {
+            (key := LotKey(order.number, board)): square(plant, board, boards, started.get(key, ()))
+            for order in plant.orders
+            for board, boards in plant.lots(order.item, order.quantity).items()
+        }
+
+    @cached_property
+    def squared_floor(self) -> Floor:
+        """The floor with every rack that no order needs set aside."""
+        lots = {
+            key: [rack.set_aside() for rack in racks]
+            for key, racks in self.floor.racks.items()
+            if key not in self.ordered
+        }
+        lots |= {key: lot.wanted + lot.spare for key, lot in self.ordered.items()}
+        return self.floor.with_lots(lots)
+
+    @cached_property
+    def racks(self) -> Mapping[LotKey, list[RackState]]:
+        """What is still to make: the problem's lots, and their racks, in its order."""
+        lots = (
+            (key, [rack for rack in lot.wanted if not rack.finished])
+            for key, lot in self.ordered.items()
+            if self.plant.board[key.board].placements
+        )
+        return {key: racks for key, racks in lots if racks}
+
+    @cached_property
+    def lots(self) -> tuple[LotKey, ...]:
+        return tuple(self.racks)
+
+    @cached_property
+    def orders(self) -> tuple[OrderSpec, ...]:
+        """The problem's orders: those with something to make."""
+        numbers = {lot.order for lot in self.lots}
+        return tuple(order for order in self.plant.orders if order.number in numbers)
+
+    @cached_property
+    def boards(self) -> tuple[str, ...]:
+        """The problem's kinds."""
+        used = {lot.board for lot in self.lots} | {f.board for f in self.floor.feeders.values()}
+        return tuple(board for board in self.plant.board if board in used)
+
+    @cached_property
+    def machines(self) -> tuple[str, ...]:
+        return tuple(self.plant.machine)
+
+    @cached_property
+    def live_pins(self) -> tuple[PinSpec, ...]:
+        """The problem's pins: those whose racks have yet to pass the machine's process."""
+        return tuple(pin for pin in self.pins if self._pinned_racks(pin))
+
+    @cached_property
+    def problem(self) -> Problem:
+        plant, boards = self.plant, self.boards
+        order = {spec.number: index for index, spec in enumerate(self.orders)}
+        kind = {board: index for index, board in enumerate(boards)}
+        problem = Problem(
+            machines=tuple(self._machine(code, kind) for code in self.machines),
+            orders=tuple(map(self._order, self.orders)),
+            lots=tuple(
+                Lot(order[key.order], kind[key.board], tuple(map(self._rack, racks)))
+                for key, racks in self.racks.items()
+            ),
+            routes=tables.route_table(plant, boards),
+            board_seconds=tables.cycle_table(plant, boards),
+            setups=tables.setup_table(plant, boards),
+            transfer=plant.transfer_seconds,
+            objective=self.objective,
+            previous=self.schedule(self.previous or Operations()) or None,
+            frozen_until=self.frozen_seconds,
+            pins=tuple(map(self._pin, self.live_pins)),
+        )
+        return replace(problem, shifts=tuple(merged(self._shifts(problem))) or None)
+
+    def hours(self, until: int) -> Hours:
+        """The problem's calendar in seconds since the epoch, as far as `until`."""
+        origin, shifts = self.origin, self.problem.shifts
+        spans = [(origin + a, origin + b) for a, b in shifts or () if origin + a <= until]
+        return Hours(None if shifts is None else spans, self._downtime)
+
+    def operations(self, schedule: Schedule) -> Operations:
+        """A schedule of the problem, in the plant's terms, by lot, rack and process."""
+        plan = schedule.take(np.lexsort((schedule.stage, schedule.rack, schedule.lot)))
+        lot, number, size, _ = self._rack_columns
+        rack = np.searchsorted(lot, plan.lot) + plan.rack
+        last = np.diff(rack, append=-1) != 0
+        return Operations(
+            self.lots,
+            self.plant.stages,
+            self.machines,
+            lot=plan.lot,
+            rack=number[rack],
+            boards=size[rack],
+            process=plan.stage,
+            machine=plan.machine,
+            **{name: getattr(plan, name) + self.origin for name in TIMES},
+            taken=np.where(last, plan.leave, np.roll(plan.start, -1)) + self.origin,
+            result=np.where(last, Result.FINISHED, Result.PASSED),
+        )
+
+    def schedule(self, operations: Operations) -> Schedule:
+        """Those of any plan's operations that the problem still needs, in its terms."""
+        lots, numbers, _, stages = self._rack_columns
+        lot = indices(operations.lots, self.lots)[operations.lot]
+        machine = indices(operations.machines, self.machines)[operations.machine]
+        stage = indices(operations.processes, self.plant.stages)[operations.process]
+        known = np.append(lots << RACK_BITS | numbers, np.iinfo(np.int64).max)
+        sought = lot << RACK_BITS | operations.rack
+        rack = np.searchsorted(known, sought)
+        rows = np.flatnonzero((known[rack] == sought) & (machine >= 0))
+        rows = rows[stage[rows] >= stages[rack[rows]]]
+        stage_of = indices([m.process for m in self.plant.machines], self.plant.stages)
+        routes = tables.route_table(self.plant, [key.board for key in self.lots])
+        rows = rows[(stage_of[machine[rows]] == stage[rows]) & routes[lot[rows], stage[rows]]]
+        rows = rows[np.lexsort((stage[rows], rack[rows]))]
+        times = {n: np.maximum(getattr(operations, n)[rows] - self.origin, 0) for n in TIMES}
+        place = rack[rows] - np.searchsorted(lots, lot[rows])
+        return Schedule(lot[rows], place, stage[rows], machine[rows], **times)
+
+    @cached_property
+    def _rack_columns(self) -> Ints:
+        """Lot, number, size and stage of every rack."""
+        racks = [
+            (index, rack.number, rack.size, self._stage(rack))
+            for index, racks in enumerate(self.racks.values())
+            for rack in racks
+        ]
+        return np.array(racks, dtype=np.int64).reshape(-1, 4).T
+
+    @cached_property
+    def _downtime(self) -> dict[str, list[Span]]:
+        spans: dict[str, list[Span]] = {}
+        for stop in self.plant.downtime:
+            end = FOREVER if stop.end is None else epoch(stop.end)
+            if end > (start := max(epoch(stop.start), self.origin)):
+                spans.setdefault(stop.machine, []).append((start, end))
+        return {machine: merged(stops) for machine, stops in spans.items()}
+
+    def _machine(self, code: str, kind: Mapping[str, int]) -> Machine:
+        spec, feeder = self.plant.machine[code], self.floor.feeders.get(code)
+        stops = tuple(
+            (start - self.origin, end if end == FOREVER else end - self.origin)
+            for start, end in self._downtime.get(code, ())
+        )
+        machine = Machine(
+            self.plant.stages.index(spec.process), buffer=spec.buffer_racks, downtime=stops
+        )
+        if feeder is None or feeder.board not in kind:
+            return machine
+        return replace(machine, loaded=kind[feeder.board], setup_left=feeder.setup_left)
+
+    def _order(self, order: OrderSpec) -> Order:
+        release = epoch(order.release) - self.origin if order.release else 0
+        due = epoch(order.due) - self.origin if order.due else None
+        return Order(release=release, due=due, weight=order.priority)
+
+    def _stage(self, rack: RackState) -> int:
+        if rack.machine:
+            return self.plant.stages.index(self.plant.machine[rack.machine].process)
+        return next_stage(self.plant, rack) if rack.done else 0
+
+    def _rack(self, rack: RackState) -> Rack:
+        buffer = self.machines.index(rack.buffer) if rack.buffer else None
+        machine = self.machines.index(rack.machine) if rack.machine else None
+        stage = self._stage(rack)
+        return Rack(rack.size, stage=stage, buffer=buffer, machine=machine, run_left=rack.run_left)
+
+    def _pinned_racks(self, pin: PinSpec) -> tuple[int, ...]:
+        machine = self.plant.machine.get(pin.machine)
+        if machine is None or pin.lot not in self.racks:
+            return ()
+        stage, numbers = self.plant.stages.index(machine.process), set(pin.racks)
+        return tuple(
+            index
+            for index, rack in enumerate(self.racks[pin.lot])
+            if rack.number in numbers and next_stage(self.plant, rack) <= stage
+        )
+
+    def _pin(self, pin: PinSpec) -> Pin:
+        lot, *others = indices([pin.lot, pin.behind, pin.ahead_of], self.lots).tolist()
+        behind, ahead_of = (None if index < 0 else index for index in others)
+        machine = self.machines.index(pin.machine)
+        return Pin(lot, self._pinned_racks(pin), machine, behind=behind, ahead_of=ahead_of)
+
+    def _shifts(self, problem: Problem) -> Iterator[Span]:
+        """Enough shifts for any plan, after the last release and the last downtime."""
+        stops = [edge for m in problem.machines for span in m.downtime for edge in span]
+        events = [0, *(order.release for order in problem.orders), *stops]
+        counted = max(event for event in events if event < FOREVER)
+        needed, plant = work_ceiling(problem), self.plant
+        for opens, closes in shifts_from(plant.shifts, plant.holidays, plant.zone, self.origin):
+            start, end = opens - self.origin, closes - self.origin
+            yield start, end
+            needed -= max(end - max(start, counted), 0)
+            counted = max(counted, end)
+            if needed < 0:
+                return

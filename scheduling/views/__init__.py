@@ -1,0 +1,1 @@
+"""The pages. Their routes are in `scheduling.urls`."""

@@ -1,0 +1,1 @@
+"""Lower bounds: times that no plan can beat."""

@@ -1,0 +1,133 @@
+"""How soon one stage's machines can have had time for a set of racks.
+
+Give each machine any price for a second of its time. The racks cost at least what they would on
+their cheapest machines, and the machines must have sold that much time. Every choice of prices
+gives a true bound; good ones come near that of the linear programme, of which this is the dual.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.model.problem import FOREVER, Span
+from solver.model.schedule import Ints
+
+Floats = NDArray[np.float64]
+NEVER = float(FOREVER)
+SHARPNESS = np.geomspace(1, 150, 40)
+"""How strongly work prefers its cheapest machine, in each round of pricing."""
+
+
+class Stage(NamedTuple):
+    """A row is a parcel: so many racks that are alike. A column is a machine."""
+
+    kind: Ints
+    racks: Ints
+    run: Floats
+    """Of one rack; NEVER where the machine cannot take it."""
+    setup: Floats
+    """The least after another kind."""
+    start: Floats
+    """The earliest."""
+    tail: Floats
+    """The least that a rack needs after this stage."""
+    stops: list[list[Span]]
+
+
+def stage_ends(stage: Stage, parcels: Ints, sets: Ints) -> tuple[Ints, Ints]:
+    """Given pairs of a parcel and a set that it is in: each set, and its earliest end."""
+    order = np.lexsort((stage.kind[parcels], sets))
+    names, sets = np.unique(sets[order], return_inverse=True)
+    rows = parcels[order]
+    kind, racks, run, setup, start, tail, stops = stage
+    stage = Stage(kind[rows], racks[rows], run[rows], setup[rows], start[rows], tail[rows], stops)
+    batches = np.flatnonzero(np.diff(sets, prepend=-1) | np.diff(stage.kind, prepend=-1))
+    prices = _prices(stage, sets, batches)
+    demand = np.bincount(sets[batches], _least_costs(stage, prices[sets], batches)) * (1 - 1e-12)
+    supply = _Supply(stage, sets, prices)
+    low, high = np.full(len(names), -1.0), np.full(len(names), NEVER)
+    while (high - low > 1).any():
+        middle = np.ceil((low + high) / 2)
+        enough = supply.until(middle) >= demand
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    # A set that never fits has lots that a plan must hold, and nothing is known of the rest.
+    return names, np.where(high < NEVER, high, 0).astype(np.int64)
+
+
+def _firsts(sets: Ints) -> Ints:
+    return np.flatnonzero(np.diff(sets, prepend=-1))
+
+
+def _prices(stage: Stage, sets: Ints, batches: Ints) -> Floats:
+    """[set, machine]: raised where the cheapest choices would overload, until loads are even."""
+    able = stage.run < NEVER
+    used = np.logical_or.reduceat(able, _firsts(sets))
+    level = np.zeros(used.shape)
+    if used.shape[1] > 1:
+        work = stage.racks[:, None] * stage.run + 1e-3
+        work[batches] += stage.setup[batches]
+        size = np.where(able, np.log(work), np.inf).T.copy()
+        work, firsts = work.T.copy(), _firsts(sets)
+        for sharpness in SHARPNESS:
+            cost = size + level.T[:, sets]
+            share = np.exp(sharpness * (cost.min(axis=0) - cost))
+            load = np.add.reduceat(share / share.sum(axis=0) * work, firsts, axis=1)
+            even = load.sum(axis=0) / used.sum(axis=1)
+            level += np.log((load / even).clip(0.2, 5)).T / sharpness
+    prices: Floats = np.exp(level) * used
+    return prices
+
+
+def _least_costs(stage: Stage, prices: Floats, batches: Ints) -> Floats:
+    """Of each batch, a set's racks of one kind: on one machine, or split, with two setups."""
+    able = stage.run < NEVER
+    runs = np.where(able, prices * stage.racks[:, None] * stage.run, np.inf)
+    setups = np.minimum.reduceat(np.where(able, prices * stage.setup, np.inf), batches)
+    whole: Floats = (np.add.reduceat(runs, batches) + setups).min(axis=1)
+    if runs.shape[1] == 1:
+        return whole
+    split = np.add.reduceat(runs.min(axis=1), batches) + np.sort(setups)[:, :2].sum(axis=1)
+    return np.where(np.add.reduceat(stage.racks, batches) > 1, np.minimum(whole, split), whole)
+
+
+class _Supply:
+    """What a stage's time is worth to each set, from its racks' heads to their tails.
+
+    A machine's first rack may need no setup, so the machine is said to open a setup earlier.
+    """
+
+    def __init__(self, stage: Stage, sets: Ints, prices: Floats) -> None:
+        self.stops, self.prices, self.ranked = stage.stops, prices, -np.sort(-prices)
+        able, firsts = stage.run < NEVER, _firsts(sets)
+        opens = np.where(able, self._worked(stage.start) - stage.setup, NEVER)
+        self.opens = np.minimum.reduceat(opens, firsts)
+        self.tails = np.minimum.reduceat(np.where(able, stage.tail[:, None], NEVER), firsts)
+        heads = np.where(able, stage.start - stage.setup, NEVER).min(axis=1)
+        self.idle = self._least(heads, stage.racks, sets) + self._least(
+            stage.tail, stage.racks, sets
+        )
+
+    def until(self, ends: Floats) -> Floats:
+        """The lesser of two ceilings: one knows the machines, one that their first racks differ."""
+        each = (self._worked(ends[:, None] - self.tails) - self.opens).clip(0)
+        ranked = (ends[:, None] - self.idle).clip(0)
+        worth: Floats = np.minimum((self.prices * each).sum(1), (self.ranked * ranked).sum(1))
+        return worth
+
+    def _worked(self, times: Floats) -> Floats:
+        worked = times.copy()
+        for column, stops in enumerate(self.stops):
+            for down, up in stops:
+                worked[:, column] -= times[:, column].clip(down, up) - down
+        return worked
+
+    def _least(self, values: Floats, racks: Ints, sets: Ints) -> Floats:
+        """[set, rank]: the least values among a set's racks, as many as there are machines."""
+        machines = self.prices.shape[1]
+        order = np.lexsort((values, sets))
+        order = order.repeat(racks[order].clip(max=machines))
+        rank = np.arange(len(order)) - np.searchsorted(sets[order], sets[order])
+        least, kept = np.full(self.prices.shape, 2 * NEVER), rank < machines
+        least[sets[order[kept]], rank[kept]] = values[order[kept]]
+        return least

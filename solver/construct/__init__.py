@@ -1,0 +1,1 @@
+"""First plans, built by dispatch rules without any search."""

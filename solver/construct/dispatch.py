@@ -1,0 +1,197 @@
+"""Dispatch: whole lots in a given order, each stage on the machine that ends it first.
+
+Lots that the floor has begun go first, whatever the order, as they would under a foreman.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.arrays import NEVER, Shop, shop_of
+from solver.engine.floor import (
+    Floor,
+    after_work,
+    copy_machines,
+    free_at,
+    lay,
+    opening_floor,
+    racks_on_machines,
+)
+from solver.engine.jit import hot, inlined
+from solver.engine.score import GOALS, Score, laid_order_ends, note_end, score
+from solver.engine.timing import lay_all, time_operations
+from solver.model.problem import FOREVER, Problem
+from solver.model.schedule import Ints, Schedule
+
+ANY = -1
+"""In a table of wanted machines: the one that ends the work first."""
+
+
+class Dispatcher(NamedTuple):
+    """All that `score_order` needs. Each thread needs its own."""
+
+    shop: Shop
+    opening: Floor
+    """With the begun lots laid."""
+    begun: Ints
+    """Their operations, in the order in which they were laid."""
+    opening_ends: Ints
+    floor: Floor
+    order_ends: Ints
+    wanted: Ints
+    """[op]: its machine, or ANY."""
+    goal: int
+
+
+def edd_order(problem: Problem) -> list[int]:
+    """Lots by due date, then priority, then release; those without one come last, by release.
+
+    Machines wait for a lot that is not released, so none counts as due before its release.
+    """
+
+    def urgency(lot: int) -> tuple[int, int, int, int]:
+        index = problem.lots[lot].order
+        order = problem.orders[index]
+        wait = max(order.release, 0)
+        due = NEVER + wait if order.due is None else max(order.due, wait or order.due)
+        return due, -order.weight, order.release, index
+
+    return sorted(range(len(problem.lots)), key=urgency)
+
+
+def plan_in_order(
+    problem: Problem, lots: Iterable[int], buffers: bool = True, machines: Ints | None = None
+) -> Schedule:
+    """The plan for an order of all lots. `machines[lot, stage]` may fix machines, or be ANY.
+
+    Without `buffers`, machines are chosen as if buffers had no limit; the plan still obeys them.
+    """
+    order = np.fromiter(lots, dtype=np.int64)
+    state = dispatcher(problem, buffers, machines)
+    score_order(state, order)
+    place = np.empty(len(order), dtype=np.int64)
+    place[order] = np.arange(len(order))
+    rest = np.flatnonzero(state.opening.start < 0)
+    rest = rest[np.argsort(place[state.shop.ops["lot"][rest]], kind="stable")]
+    return time_operations(problem, np.concatenate([state.begun, rest]), state.floor.machine)
+
+
+def dispatcher(problem: Problem, buffers: bool = True, machines: Ints | None = None) -> Dispatcher:
+    shop = shop_of(problem)
+    opening = opening_floor(problem, better_redone(problem))
+    if not buffers:
+        opening.machines["places"] = 0
+    wanted = np.full(len(shop.ops), ANY)
+    if machines is not None:
+        wanted[:] = machines[shop.ops["lot"], shop.ops["stage"]]
+    begun = _lay_begun_lots(problem, opening, wanted)
+    ends = laid_order_ends(shop, opening)
+    goal = GOALS.index(problem.objective)
+    return Dispatcher(shop, opening, begun, ends, opening.copy(), ends.copy(), wanted, goal)
+
+
+def better_redone(problem: Problem) -> set[int]:
+    """Operations caught by a downtime that another machine would end sooner from the start."""
+    shop, floor, redone = shop_of(problem), opening_floor(problem), set()
+    for op, (machine, run_left) in racks_on_machines(problem).items():
+        if floor.end[op] == run_left:
+            continue
+        kind = problem.lots[shop.ops["lot"][op]].kind
+        others = set(problem.eligible(kind, problem.machines[machine].stage)) - {machine}
+        ends = [_end_elsewhere(shop, floor, op, other) for other in others]
+        if min(ends, default=NEVER) < min(floor.end[op], FOREVER):
+            redone.add(op)
+    return redone
+
+
+@hot
+def _end_elsewhere(shop: Shop, floor: Floor, op: int, machine: int) -> int:
+    state, operation = floor.machines[machine], shop.ops[op]
+    work = shop.setups[machine, state.kind, operation.kind] + shop.run[operation.load, machine]
+    return after_work(shop.stops, machine, 0, state.end, work)
+
+
+def _lay_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
+    """Lays the lots with racks past their first stage or on it, those furthest on first."""
+    shop = shop_of(problem)
+    touched = np.flatnonzero((shop.ops["stage"] >= 0) & (floor.start >= 0) | (floor.machine >= 0))
+    furthest = np.full(len(shop.lots), -2)
+    np.maximum.at(furthest, shop.ops["lot"][touched], shop.ops["stage"][touched])
+    lots = [lot for lot in edd_order(problem) if furthest[lot] > -2]
+    lots.sort(key=lambda lot: -furthest[lot])
+    # A lot may have to push another's racks out of a buffer, so all need machines beforehand.
+    for lot in lots:
+        choose_machines(shop, floor, floor.start, wanted, lot)
+    laid, count = np.empty(len(shop.ops), dtype=np.int64), 0
+    for lot in lots:
+        choose_machines(shop, floor, floor.start, wanted, lot)
+        _, _, first, width, racks = shop.lots[lot]
+        count += lay_all(shop, floor, np.arange(first, first + width * racks), laid[count:])
+    return laid[:count]
+
+
+@hot
+def score_order(state: Dispatcher, lots: Ints) -> Score:
+    """Lays these lots, which need not be all, and scores them. Begun lots are passed over."""
+    shop, floor, laid = state.shop, state.floor, state.opening.start
+    copy_machines(state.opening, floor)
+    for order in range(len(state.order_ends)):
+        state.order_ends[order] = state.opening_ends[order]
+    for index in lots:
+        lot = shop.lots[index]
+        _choose(shop, floor, laid, state.wanted, index)
+        for op in range(lot.first, lot.first + lot.width * lot.racks):
+            if laid[op] < 0:
+                lay(shop, floor, op)
+                if shop.ops[op].last:
+                    note_end(shop, floor, state.order_ends, op)
+    return score(shop, floor.machines, state.order_ends, state.goal)
+
+
+@hot
+def choose_machines(shop: Shop, floor: Floor, laid: Ints, wanted: Ints, lot: int) -> None:
+    """Sets `floor.machine` for the lot's operations whose entry in `laid` is negative."""
+    _choose(shop, floor, laid, wanted, lot)
+
+
+@inlined
+def _choose(shop: Shop, floor: Floor, laid: Ints, wanted: Ints, index: int) -> None:
+    """Stage by stage, judged by when the first and the last rack would arrive and end."""
+    lot = shop.lots[index]
+    first_ready = last_ready = shop.orders[lot.order].release
+    after = lot.first + lot.width * lot.racks
+    for step in range(1, lot.width):
+        first = last = -1
+        racks = 0
+        for op in range(lot.first + step, after, lot.width):
+            if laid[op] < 0:
+                first, last, racks = op if first < 0 else first, op, racks + 1
+        if racks == 0:
+            continue
+        stage, kind = shop.ops[first].stage, shop.ops[first].kind
+        best, best_first, best_last = -1, 0, 4 * NEVER
+        for machine in shop.stage_machines[shop.stage_first[stage] : shop.stage_first[stage + 1]]:
+            run = shop.run[shop.ops[first].load, machine]
+            if run < 0 or (wanted[last] != ANY and wanted[last] != machine):
+                continue
+            state, last_run = floor.machines[machine], shop.run[shop.ops[last].load, machine]
+            free = free_at(floor, machine)
+            free = state.end if free == NEVER else free
+            setup = shop.setups[machine, state.kind, kind]
+            start = max(free + setup, first_ready)
+            first_end = start + run
+            end = max(start + (racks - 1) * run, last_ready) + last_run
+            if end > state.stop_start:
+                start = max(after_work(shop.stops, machine, state.stop, free, setup), first_ready)
+                first_end = after_work(shop.stops, machine, state.stop, start, run)
+                end = after_work(shop.stops, machine, state.stop, start, (racks - 1) * run)
+                end = after_work(shop.stops, machine, state.stop, max(end, last_ready), last_run)
+            if end < best_last:
+                best, best_first, best_last = machine, first_end, end
+        first_ready, last_ready = best_first, best_last
+        for op in range(first, last + 1, lot.width):
+            if laid[op] < 0:
+                floor.machine[op] = best if wanted[op] == ANY else wanted[op]

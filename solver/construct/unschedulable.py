@@ -1,0 +1,88 @@
+"""Leaves out the lots that no machine can finish, so that everything else can be planned."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.construct.dispatch import edd_order, plan_in_order
+from solver.engine.calendar import Calendar
+from solver.model.problem import FOREVER, Problem
+from solver.model.schedule import Schedule
+
+
+def never_ends(schedule: Schedule) -> bool:
+    """Whether the plan waits for a machine that is down until further notice."""
+    return bool(schedule.end.max(initial=0) >= FOREVER)
+
+
+def hold_and_dispatch(problem: Problem) -> tuple[Problem, Schedule]:
+    """The problem without its held lots' racks, and its `edd` plan, which names those lots.
+
+    A lot is held if a stage has no machine for it, or only machines that will have stopped
+    until further notice before its turn in due-date order.
+    """
+    stops_at = _endless_stops(problem)
+    held = _without_machine(problem, stops_at > 0)
+    problem = set_aside(problem, held)
+    plan = plan_in_order(problem, edd_order(problem))
+    while never_ends(plan):
+        plan = plan_in_order(_sparing(problem, stops_at < FOREVER), edd_order(problem))
+        if stranded := _stranded(plan, stops_at):
+            held |= stranded
+            problem = set_aside(problem, held)
+    return problem, replace(plan, held=held)
+
+
+def _endless_stops(problem: Problem) -> np.ndarray:
+    """The shift second at which each machine stops until further notice, or FOREVER."""
+    calendar = Calendar(problem.shifts)
+    stops = [calendar.stops(machine.downtime) for machine in problem.machines]
+    return np.array([s[-1][0] if s and s[-1][1] >= FOREVER else FOREVER for s in stops])
+
+
+def _served(problem: Problem, usable: np.ndarray) -> np.ndarray:
+    """[kind, stage]: whether a usable machine is eligible."""
+    able = (problem.board_seconds >= 0) & usable
+    return np.array([able[:, list(stage)].any(axis=1) for stage in problem.stage_machines]).T
+
+
+def _without_machine(problem: Problem, usable: np.ndarray) -> dict[int, int]:
+    if not problem.lots:
+        return {}
+    lacking, held = problem.routes & ~_served(problem, usable), {}
+    for index, lot in enumerate(problem.lots):
+        for stage in np.flatnonzero(lacking[lot.kind]).tolist():
+            # A rack on a machine may finish there, even if the machine is no longer eligible.
+            if any(
+                rack.stage < stage
+                if rack.machine is not None and (usable[rack.machine] or not rack.run_left)
+                else rack.stage <= stage
+                for rack in lot.racks
+            ):
+                held[index] = stage
+                break
+    return held
+
+
+def set_aside(problem: Problem, held: dict[int, int]) -> Problem:
+    if not held:
+        return problem
+    lots = (replace(lot, racks=()) if i in held else lot for i, lot in enumerate(problem.lots))
+    return replace(problem, lots=tuple(lots))
+
+
+def _sparing(problem: Problem, stopping: np.ndarray) -> Problem:
+    """The problem in which the machines that will stop take only what no other machine can."""
+    stage_of = [machine.stage for machine in problem.machines]
+    spared = _served(problem, ~stopping)[:, stage_of] & stopping
+    return replace(problem, board_seconds=np.where(spared, -1.0, problem.board_seconds))
+
+
+def _stranded(plan: Schedule, stops_at: np.ndarray) -> dict[int, int]:
+    """The lots that overrun the first machine to be overrun; the rest may only be behind them."""
+    overrun = np.flatnonzero((plan.end >= FOREVER) & (stops_at[plan.machine] < FOREVER))
+    if not len(overrun):
+        return {}
+    first = overrun[np.argmin(plan.start[overrun])]
+    lots = plan.lot[overrun[plan.machine[overrun] == plan.machine[first]]]
+    return dict.fromkeys(lots.tolist(), int(plan.stage[first]))

@@ -1,0 +1,1 @@
+"""The timing engine: it turns machines and an order of operations into times."""

@@ -1,0 +1,204 @@
+"""The floor while a plan is laid down, one rack operation at a time.
+
+`lay` is the only place where the shop-floor rules become times. A machine and its buffer are
+`places` places for racks: the machine is free for its next setup once its last rack has ended
+and fewer than `places` of its racks remain. A rack whose next operation is not laid yet is
+`waiting`, and holds its place until it is. So the times are always feasible, and they are the
+earliest ones when operations are laid in the order in which they start.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.arrays import NEVER, Records, Shop, record, shop_of
+from solver.engine.jit import hot, inlined
+from solver.model.problem import Problem
+from solver.model.schedule import Ints
+
+# places is 0 behind an unlimited buffer. top is the latest entry of the machine's departures.
+# stop is its next downtime, which starts at stop_start. setup is its total so far.
+MACHINE = record("end kind places waiting top stop stop_start setup")
+
+
+class Floor(NamedTuple):
+    machines: Records
+    departures: Ints
+    """[machine]: a sorted ring of the latest times at which its racks went on."""
+    machine: Ints
+    """[op]. For what is done, the machine in whose buffer the rack waits, or -1."""
+    start: Ints
+    """[op]; -1 until it is laid."""
+    end: Ints
+    """[op]. For what is done, the release."""
+
+    def copy(self) -> Floor:
+        return Floor(*(array.copy() for array in self))
+
+
+def racks_on_machines(problem: Problem) -> dict[int, tuple[int, int]]:
+    """The operations under way, each with its machine and the run time left."""
+    shop, found = shop_of(problem), {}
+    for lot, index, machine in problem.under_way:
+        _, kind, first, width, _ = shop.lots[lot].tolist()
+        rack = problem.lots[lot].racks[index]
+        if problem.routes[kind, rack.stage]:
+            op = first + index * width + 1 + problem.route(kind).index(rack.stage)
+            found[op] = (machine, rack.run_left)
+    return found
+
+
+def redone_in(problem: Problem, machines: Ints) -> set[int]:
+    """The operations under way that a plan with these machines does again elsewhere."""
+    return {op for op, (on, _) in racks_on_machines(problem).items() if machines[op] != on}
+
+
+def opening_floor(problem: Problem, redone: Collection[int] = ()) -> Floor:
+    """The floor at time 0. Operations under way are laid, but for those to be `redone`."""
+    shop = shop_of(problem)
+    machines = _opening_machines(problem, shop)
+    ring = 1 << int(machines["places"].max(initial=0)).bit_length()
+    floor = Floor(
+        machines=machines,
+        departures=np.zeros((len(machines), ring), dtype=np.int64),
+        machine=np.full(len(shop.ops), -1),
+        start=np.where(shop.ops["pending"], -1, 0),
+        end=shop.orders["release"][shop.lots["order"][shop.ops["lot"]]],
+    )
+    buffers = [-1 if r.buffer is None else r.buffer for lot in problem.lots for r in lot.racks]
+    pending = shop.ops["pending"] > 0
+    waits = np.flatnonzero(~pending[:-1] & pending[1:])
+    row = np.cumsum(shop.ops["stage"] < 0) - 1
+    floor.machine[waits] = np.array(buffers, dtype=np.int64)[row[waits]]
+    held = floor.machine[floor.machine >= 0]
+    machines["waiting"] = np.bincount(held, minlength=len(machines)) * (machines["places"] > 0)
+    for op, (machine, run_left) in racks_on_machines(problem).items():
+        if op not in redone:
+            _resume(shop, floor, op, machine, run_left)
+    return floor
+
+
+def _opening_machines(problem: Problem, shop: Shop) -> Records:
+    racks = int(shop.lots["racks"].sum())
+    machines = np.zeros(len(problem.machines), MACHINE)
+    machines["stop_start"] = shop.stops[:, 0, 0]
+    for state, machine in zip(machines, problem.machines, strict=True):
+        if machine.buffer is not None and machine.buffer < racks:
+            state["places"] = machine.buffer + 1
+        if problem.setups is not None:
+            state["kind"] = problem.kinds + (machine.loaded is not None)
+    return machines
+
+
+@hot
+def _resume(shop: Shop, floor: Floor, op: int, machine: int, run_left: int) -> None:
+    floor.machine[op], floor.start[op] = machine, 0
+    _finish(shop, floor, op, after_work(shop.stops, machine, 0, 0, run_left))
+
+
+@inlined
+def after_work(stops: Ints, machine: int, stop: int, time: int, work: int) -> int:
+    """When `work` begun at `time` ends, pausing in the machine's downtime from `stop` on."""
+    while work > 0 and time + work > stops[machine, stop, 0]:
+        if time < stops[machine, stop, 1]:
+            work -= max(stops[machine, stop, 0] - time, 0)
+            time = stops[machine, stop, 1]
+        stop += 1
+    return time + work
+
+
+@inlined
+def free_at(floor: Floor, machine: int) -> int:
+    """When the machine's last rack leaves it; NEVER while that hangs on an operation not laid."""
+    state = floor.machines[machine]
+    if state.places == 0:
+        return int(state.end)
+    if state.waiting >= state.places:
+        return NEVER
+    latest = (state.top + 1 + state.waiting - state.places) & (floor.departures.shape[1] - 1)
+    return int(max(state.end, floor.departures[machine, latest]))
+
+
+@inlined
+def note_departure(departures: Ints, machine: int, top: int, places: int, time: int) -> None:
+    """Sorts `time` into the ring, at `top` or among the `places` entries below it."""
+    mask = departures.shape[1] - 1
+    while places > 0 and departures[machine, (top - 1) & mask] > time:
+        departures[machine, top & mask] = departures[machine, (top - 1) & mask]
+        top -= 1
+        places -= 1
+    departures[machine, top & mask] = time
+
+
+@inlined
+def lay(shop: Shop, floor: Floor, op: int) -> bool:
+    """Puts an operation last in the queue of `floor.machine[op]`, as early as it can be.
+
+    The rack's previous operation must be laid. Returns False, and changes nothing, if waiting
+    racks block the machine.
+    """
+    machine, operation = floor.machine[op], shop.ops[op]
+    state = floor.machines[machine]
+    free = free_at(floor, machine)
+    if free == NEVER:
+        return False
+    setup = 0
+    if state.kind != operation.kind:
+        setup = shop.setups[machine, state.kind, operation.kind]
+        state.setup += setup
+    run = shop.run[operation.load, machine]
+    start = max(free + setup, floor.end[op - 1])
+    end = start + run
+    if end > state.stop_start:
+        start = max(after_work(shop.stops, machine, state.stop, free, setup), floor.end[op - 1])
+        start = after_work(shop.stops, machine, state.stop, start, 1) - 1
+        end = after_work(shop.stops, machine, state.stop, start, run)
+        while shop.stops[machine, state.stop, 1] <= end:
+            state.stop += 1
+        state.stop_start = shop.stops[machine, state.stop, 0]
+    floor.start[op] = start
+    _finish(shop, floor, op, end)
+
+    source = floor.machine[op - 1]
+    if source >= 0 and floor.machines[source].places > 0:
+        behind = floor.machines[source]
+        behind.waiting -= 1
+        behind.top += 1
+        note_departure(floor.departures, source, behind.top, behind.places, start)
+    return True
+
+
+@inlined
+def _finish(shop: Shop, floor: Floor, op: int, end: int) -> None:
+    state = floor.machines[floor.machine[op]]
+    floor.end[op] = end
+    state.end = end
+    state.kind = shop.ops[op].kind
+    if state.places > 0 and not shop.ops[op].last:
+        state.waiting += 1
+
+
+@inlined
+def copy_machines(source: Floor, target: Floor) -> None:
+    """Takes `target` back to the moment that `source` stands at, as far as machines know."""
+    for machine in range(len(source.machines)):
+        target.machines[machine] = source.machines[machine]
+        state, mask = source.machines[machine], source.departures.shape[1] - 1
+        for entry in range(state.top + 1 - state.places, state.top + 1):
+            target.departures[machine, entry & mask] = source.departures[machine, entry & mask]
+
+
+@inlined
+def clock_time(shop: Shop, end: int) -> int:
+    """The clock seconds at which work ends that ends at these shift seconds."""
+    low, high = 0, len(shop.shift_worked)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if shop.shift_worked[middle] < end:
+            low = middle
+        else:
+            high = middle
+    return int(shop.shift_opens[low] + end - shop.shift_worked[low])

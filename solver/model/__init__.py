@@ -1,0 +1,1 @@
+"""The values that go into the solver and come out of it."""

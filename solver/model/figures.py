@@ -1,0 +1,90 @@
+"""A plan's figures, worked out from its schedule alone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.model.problem import Objective, Problem
+from solver.model.schedule import Ints, Schedule
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """Times are clock seconds, but `setup` is working seconds."""
+
+    tardiness: int = 0
+    """Weighted by priority."""
+    makespan: int = 0
+    setup: int = 0
+    flow_time: float = 0.0
+    """Mean over the orders."""
+    max_tardiness: int = 0
+    late_orders: int = 0
+
+    def cost(self, objective: Objective) -> tuple[float, ...]:
+        """What plans are compared by: the lesser is the better."""
+        if objective == Objective.MAKESPAN:
+            return (self.makespan, self.tardiness, self.setup)
+        default = (self.tardiness, self.makespan, self.setup)
+        first = {
+            Objective.FLOW_TIME: self.flow_time,
+            Objective.MAX_TARDINESS: self.max_tardiness,
+            Objective.LATE_ORDERS: self.late_orders,
+        }.get(objective)
+        return default if first is None else (first, *default)
+
+
+def order_ends(problem: Problem, schedule: Schedule) -> Ints:
+    """When each order's last planned rack ends; -1 for an order with none."""
+    ends = np.full(len(problem.orders), -1, dtype=np.int64)
+    order_of = np.array([lot.order for lot in problem.lots], dtype=np.int64)
+    np.maximum.at(ends, order_of[schedule.lot], schedule.end)
+    return ends
+
+
+def setup_times(problem: Problem, schedule: Schedule) -> Ints:
+    """Working seconds of setup before each operation."""
+    seconds = np.zeros(len(schedule), dtype=np.int64)
+    if problem.setups is None or not len(schedule):
+        return seconds
+    queue = np.lexsort((schedule.leave, schedule.end, schedule.start, schedule.machine))
+    machine = schedule.machine[queue]
+    new = np.array([lot.kind for lot in problem.lots])[schedule.lot[queue]]
+    first = np.flatnonzero(np.diff(machine, prepend=-1))
+    loaded = np.array([problem.kinds if m.loaded is None else m.loaded for m in problem.machines])
+    old = np.roll(new, 1)
+    old[first] = loaded[machine[first]]
+    seconds[queue] = np.where(old == new, 0, problem.setups[machine, old, new])
+    for place in first:
+        row = queue[place]
+        if problem.lots[schedule.lot[row]].racks[schedule.rack[row]].machine == machine[place]:
+            seconds[row] = 0
+        elif old[place] == new[place]:
+            seconds[row] = problem.machines[machine[place]].setup_left
+    return seconds
+
+
+def measure(problem: Problem, schedule: Schedule) -> Figures:
+    """The figures of a schedule that `verify` accepts."""
+    figures = figures_of_ends(problem, order_ends(problem, schedule))
+    return replace(figures, setup=int(setup_times(problem, schedule).sum()))
+
+
+def figures_of_ends(problem: Problem, order_ends: Ints) -> Figures:
+    """All but the setup time."""
+    ends = order_ends.tolist()
+    planned = [(order, end) for order, end in zip(problem.orders, ends, strict=True) if end >= 0]
+    if not planned:
+        return Figures()
+    late = [
+        (end - order.due, order.weight)
+        for order, end in planned
+        if order.due is not None and end > order.due
+    ]
+    return Figures(
+        tardiness=sum(delay * weight for delay, weight in late),
+        makespan=max(ends),
+        flow_time=sum(end - max(order.release, 0) for order, end in planned) / len(planned),
+        max_tardiness=max((delay for delay, _ in late), default=0),
+        late_orders=len(late),
+    )

@@ -1,0 +1,1 @@
+"""Continuing from the previous plan, with as little change as possible."""

@@ -1,0 +1,83 @@
+"""A plan in the making, outside the search: some work laid, then a list of batches."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from solver.construct.dispatch import ANY, choose_machines
+from solver.engine.arrays import shop_of
+from solver.engine.floor import Floor
+from solver.engine.score import GOALS, Score, laid_order_ends, score
+from solver.engine.timing import lay_all, time_operations
+from solver.model.problem import Problem
+from solver.model.schedule import Ints, Schedule
+from solver.repair.commitments import Commitments, ties
+
+
+@dataclass
+class Draft:
+    problem: Problem
+    bound: Commitments
+    floor: Floor
+    """With `laid` laid, and the machine of every other operation, or ANY."""
+    laid: Ints
+    batches: list[Ints]
+
+    def choose_open_machines(self) -> None:
+        """Gives each operation on ANY machine the one that ends it first when its turn comes."""
+        wanted = self.floor.machine.copy()
+        places = [place for place, batch in enumerate(self.batches) if (wanted[batch] == ANY).any()]
+        floor, done = self.floor.copy(), 0
+        # A batch may have to push another's racks out of a buffer, so all need machines at once.
+        for place in places:
+            self._choose(floor, wanted, self.batches[place])
+        for place in places:
+            self._lay(floor, self.batches[done:place])
+            self._choose(floor, wanted, self.batches[place])
+            done = place
+        self.floor.machine[:] = floor.machine
+
+    def place(self, batch: Ints, places: Iterable[int], choices: list[Ints]) -> None:
+        """Puts a batch at the best place, on the best choice of machines; the first of equals."""
+        trials = (self._try(batch, *trial) for trial in product(places, choices))
+        _, place, machines = min(trials, key=lambda trial: trial[0])
+        self.batches.insert(place, batch)
+        self.floor.machine[batch] = machines
+
+    def timed(self) -> Schedule:
+        for pin in self.bound.pins:
+            for first, second in ties(self.problem, pin, self.floor.machine):
+                self._honour(first, second)
+        ops = _joined([self.laid, *self.batches])
+        return time_operations(self.problem, ops, self.floor.machine)
+
+    def _try(self, batch: Ints, place: int, choice: Ints) -> tuple[Score, int, Ints]:
+        shop, floor = shop_of(self.problem), self.floor.copy()
+        wanted = floor.machine.copy()
+        wanted[batch] = choice
+        self._lay(floor, self.batches[:place])
+        self._choose(floor, wanted, batch)
+        self._lay(floor, [batch, *self.batches[place:]])
+        goal = GOALS.index(self.problem.objective)
+        ends = laid_order_ends(shop, floor)
+        return score(shop, floor.machines, ends, goal), place, floor.machine[batch]
+
+    def _lay(self, floor: Floor, batches: list[Ints]) -> None:
+        lay_all(shop_of(self.problem), floor, _joined(batches), np.empty_like(floor.start))
+
+    def _choose(self, floor: Floor, wanted: Ints, batch: Ints) -> None:
+        shop = shop_of(self.problem)
+        choose_machines(shop, floor, floor.start, wanted, int(shop.ops["lot"][batch[0]]))
+
+    def _honour(self, first: int, second: int) -> None:
+        """Moves the pinned one of two operations, if they are out of order."""
+        where = {op: i for i, ops in enumerate(self.batches) for op in (first, second) if op in ops}
+        if len(where) == 2 and where[first] > where[second]:
+            mover, other = (first, second) if self.bound.pinned[first] >= 0 else (second, first)
+            self.batches.insert(where[other], self.batches.pop(where[mover]))
+
+
+def _joined(batches: list[Ints]) -> Ints:
+    return np.concatenate([np.empty(0, dtype=np.int64), *batches])

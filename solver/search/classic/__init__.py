@@ -1,0 +1,1 @@
+"""The searches for classic flow shops, such as the benchmark instances."""

@@ -1,0 +1,223 @@
+"""One machine a stage: annealing the one order in which jobs pass them all.
+
+A step takes a few neighbours out and finds their best other place. With the heads and tails of
+the rest known, all places together cost little more than timing the order once (Taillard, 1990).
+"""
+
+import math
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from solver.engine.jit import hot, inlined, wide
+from solver.engine.rng import Chance, below, seeded, uniform
+from solver.model.problem import Problem
+from solver.model.schedule import Ints, Schedule
+from solver.search.classic.shop import (
+    Jobs,
+    buffers_of,
+    falling,
+    is_plain,
+    jobs_of,
+    mirrored,
+    plain_cost,
+    setup,
+    time_queues,
+    time_scale,
+    warmth,
+)
+from solver.search.classic.soft import Floats, origin, usable, weights
+
+SOFTNESS, TEMPERATURE = (0.4, 0.12), (0.055, 0.012)
+"""From the start to the end of a walk, in the shop's `time_scale`."""
+LONGER = 0.3
+"""The chance that a block of jobs takes in one more."""
+
+
+class Line(NamedTuple):
+    """The order as seen from one end of the line. All times are weights."""
+
+    run: Floats
+    """[job, machine]"""
+    setups: Floats
+    """[old job, new job, machine]"""
+    mask: int
+    blocking: bool
+    order: Ints
+    """The jobs, between two blanks."""
+    leaves: Floats
+    """[place, machine]: when the job at that place leaves it."""
+    rest: Floats
+    """`leaves` without the block that is being moved. Row 0 is for that block."""
+
+
+class Record(NamedTuple):
+    """The best order so far."""
+
+    jobs: Jobs
+    order: Ints
+    makespan: Ints
+    """Of one element."""
+    free: Ints
+    """[machine], for timing an order."""
+
+
+class FlowShopWalk:
+    SLICE: ClassVar[int] = 2000
+
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        if len(problem.machines) != problem.stages or not is_plain(problem):
+            return False
+        return buffers_of(problem) in ({0}, {len(problem.lots) - 1})
+
+    def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
+        self.problem, self.chance, jobs = problem, seeded(seed, stream), jobs_of(problem)
+        self.scale, self.blocking = time_scale(jobs), buffers_of(problem) == {0}
+        first, blank = start.take(start.stage == 0), len(problem.lots)
+        self.order = np.array([blank, *first.lot[np.argsort(first.start, kind="stable")], blank])
+        free = np.zeros(problem.stages, dtype=np.int64)
+        makespan = makespan_of(jobs, self.blocking, self.order, free)
+        self.record = Record(jobs, self.order.copy(), np.array([makespan]), free)
+        self.softness = math.inf
+
+    def advance(self, steps: int, done: float) -> None:
+        jobs, _, _, free = self.record
+        makespan = makespan_of(jobs, self.blocking, self.order, free)
+        softness = usable(self.scale * falling(SOFTNESS, done), makespan)
+        if not 0.95 < self.softness / softness < 1.15:
+            self.softness = softness
+            self.ahead = line_of(jobs, self.blocking, self.order, softness)
+            self.back = line_of(mirrored(jobs), self.blocking, self.order.copy(), softness)
+        self.back.order[:] = self.order[::-1]
+        self.ahead.leaves[0] = self.back.leaves[0] = origin(self.softness, makespan)
+        heat = self.scale * warmth(self.problem) * falling(TEMPERATURE, done) / self.softness
+        _anneal(self.ahead, self.back, self.record, self.chance, heat, steps)
+
+    @property
+    def cost(self) -> tuple[float, ...]:
+        return plain_cost(self.problem, int(self.record.makespan[0]))
+
+    def schedule(self) -> Schedule:
+        order = self.record.order[1:-1]
+        return time_queues(self.problem, [order] * self.problem.stages, np.argsort(order))
+
+    def adopt(self, leader: Self, done: float) -> None:
+        if done > 0.7:
+            self.order[:] = leader.record.order
+
+
+def line_of(jobs: Jobs, blocking: bool, order: Ints, softness: float) -> Line:
+    run, setups = (
+        weights(times.copy(), softness) for times in (jobs.run.T, jobs.setups.transpose(1, 2, 0))
+    )
+    leaves, rest = np.ones((2, len(order), len(jobs.run)))
+    return Line(run, setups, jobs.mask, blocking, order, leaves, rest)
+
+
+@hot
+def makespan_of(jobs: Jobs, blocking: bool, order: Ints, free: Ints) -> int:
+    for machine in range(len(free)):
+        free[machine] = 0
+    for place in range(1, len(order) - 1):
+        old, job, end = order[place - 1], order[place], 0
+        for machine in range(len(free)):
+            start = max(end, free[machine] + setup(jobs, machine, old, job))
+            if blocking and machine:
+                free[machine - 1] = start
+            free[machine] = end = start + jobs.run[machine, job]
+    return int(free[-1])
+
+
+@inlined
+def _follow(line: Line, old: int, before: Floats, new: int, after: Floats) -> None:
+    """From when job `old` leaves each machine, to when the next does. The rows may be one."""
+    run, setups, end = line.run[new], line.setups[old & line.mask, new & line.mask], 0.0
+    if line.blocking:
+        end = before[0] * setups[0] * run[0]
+        for machine in range(len(run) - 1):
+            after[machine] = start = end + before[machine + 1] * setups[machine + 1]
+            end = start * run[machine + 1]
+        after[len(run) - 1] = end
+    else:
+        for machine in range(len(run)):
+            after[machine] = end = (end + before[machine] * setups[machine]) * run[machine]
+
+
+@inlined
+def _join(line: Line, old: int, heads: Floats, new: int, tails: Floats) -> float:
+    """The weight of an order that is cut between two jobs. `tails` are the mirror's leaves."""
+    setups, total = line.setups[old & line.mask, new & line.mask], 0.0
+    for machine in range(len(heads)):
+        total += heads[machine] * setups[machine] * tails[np.uint64(len(heads) - 1 - machine)]
+    return total
+
+
+@hot
+def _time(line: Line, times: Floats, before: int, first: int) -> None:
+    """Fills `times` from place `first` on, as if that came right after place `before`."""
+    order, row = line.order, line.leaves[before]
+    for place in range(first, len(order) - 1):
+        _follow(line, order[before], row, order[place], times[place])
+        before, row = place, times[place]
+
+
+@hot
+def best_place(ahead: Line, back: Line, first: int, end: int) -> tuple[int, float]:
+    """The best other place for `order[first:end]` to follow, and the weight that it gives."""
+    order, last, row = ahead.order, len(ahead.order) - 1, ahead.rest[0]
+    _time(ahead, ahead.rest, first - 1, end)
+    _time(back, back.rest, last - end, last - first + 1)
+    best, least = -1, math.inf
+    for place in range(last):
+        if first - 1 <= place < end:
+            continue
+        heads = ahead.leaves[place] if place < first else ahead.rest[place]
+        tails = back.rest[last - place - 1] if place < first else back.leaves[last - place - 1]
+        old = order[place]
+        for moved in range(first, end):
+            _follow(ahead, old, heads, order[moved], row)
+            old, heads = order[moved], row
+        total = _join(ahead, old, row, order[place + 1], tails)
+        if total < least:
+            best, least = place, total
+    return best, least
+
+
+@hot
+def rotate(ahead: Line, back: Line, first: int, middle: int, end: int) -> float:
+    """Lets `order[middle:end]` go before `order[first:middle]`, and gives the new weight."""
+    order, last = ahead.order, len(ahead.order) - 1
+    for place in range(first, end):
+        source = place + middle - first
+        order[place] = back.order[last - (source if source < end else source - end + first)]
+    for place in range(first, end):
+        back.order[last - place] = order[place]
+    _time(ahead, ahead.leaves, first - 1, first)
+    _time(back, back.leaves, last - end, last - end + 1)
+    return _join(ahead, order[1], ahead.leaves[1], order[2], back.leaves[last - 2])
+
+
+@hot
+def _anneal(
+    ahead: Line, back: Line, record: Record, chance: Chance, heat: float, steps: int
+) -> None:
+    """`heat` is the temperature over the softness."""
+    count, start = len(ahead.order) - 2, wide(1)
+    total = rotate(ahead, back, start, start, count + 1)
+    for _ in range(steps):
+        size = 1
+        while size < count - 1 and uniform(chance) < LONGER:
+            size += 1
+        first = 1 + below(chance, count - size + 1)
+        place, found = best_place(ahead, back, first, first + size)
+        if uniform(chance) < (total / found) ** (1 / heat) and place >= 0:
+            if place < first:
+                total = rotate(ahead, back, place + 1, first, first + size)
+            else:
+                total = rotate(ahead, back, first, first + size, place + 1)
+            makespan = makespan_of(record.jobs, ahead.blocking, ahead.order, record.free)
+            if makespan < record.makespan[0]:
+                record.makespan[0] = makespan
+                for place, job in enumerate(ahead.order):
+                    record.order[place] = job

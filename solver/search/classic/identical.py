@@ -1,0 +1,171 @@
+"""Identical machines and no setups: annealing the order in which jobs enter the shop.
+
+Each stage takes its jobs as they come, on the machine that is free first. Every other walk does
+this with time running backwards, which suits some shops better.
+"""
+
+import math
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from solver.engine.jit import hot
+from solver.engine.rng import Chance, below, seeded, uniform
+from solver.model.problem import Problem
+from solver.model.schedule import Ints, Schedule
+from solver.search.classic.shop import (
+    falling,
+    jobs_of,
+    mirrored,
+    plain_cost,
+    time_queues,
+    time_scale,
+)
+from solver.search.classic.stages.walk import StageWalk
+
+TEMPERATURE = (0.09, 0.015)
+"""From the start to the end of a walk, in the shop's `time_scale`."""
+TRIALS = 100
+"""Orders tried in a step, which then takes about as long as one of `StageWalk`."""
+BITS = 20
+"""An event is a time, shifted by this, plus a job: so one comparison orders both."""
+JOB = (1 << BITS) - 1
+
+
+class Ordering(NamedTuple):
+    run: Ints
+    """[stage, job], shifted by `BITS`."""
+    machines: Ints
+    """[stage]: how many are of use."""
+    order: Ints
+    best: Ints
+    events: Ints
+    """The jobs' ends at the latest stage, earliest first."""
+    busy: Ints
+    """The events that end the jobs now on a stage's machines, earliest first."""
+
+
+class IdenticalWalk:
+    SLICE: ClassVar[int] = 200
+
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        if problem.setups is not None or not StageWalk.applies(problem):
+            return False
+        stages = (problem.board_seconds[:, list(machines)] for machines in problem.stage_machines)
+        return all((seconds == seconds[:, :1]).all() for seconds in stages)
+
+    def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
+        self.problem, self.plan = problem, start
+        self.backwards, self.chance = stream % 2 == 1, seeded(seed, stream)
+        jobs = mirrored(jobs_of(problem)) if self.backwards else jobs_of(problem)
+        run, order = jobs.run[jobs.first[:-1]].astype(np.int64), np.arange(len(problem.lots))
+        self.machines, self.scale = np.diff(jobs.first), time_scale(jobs)
+        useful = np.minimum(self.machines, len(order))
+        self.ordering = Ordering(run << BITS, useful, *np.tile(order, (4, 1)))
+        self.least, self.timed = rate(self.ordering)[0], math.inf
+
+    def advance(self, steps: int, done: float) -> None:
+        temperature = self.scale * falling(TEMPERATURE, done)
+        self.least = _anneal(self.ordering, self.chance, temperature, steps * TRIALS, self.least)
+
+    @property
+    def cost(self) -> tuple[float, ...]:
+        return plain_cost(self.problem, int(self.schedule().end.max()))
+
+    def schedule(self) -> Schedule:
+        """A new best order replaces the plan if it is still better with buffers."""
+        if self.least < self.timed:
+            self.timed = self.least
+            self.plan = min(self.plan, self.listed(), key=lambda plan: plan.end.max())
+        return self.plan
+
+    def adopt(self, leader: Self, done: float) -> None:
+        if done > 0.7:
+            run, useful, _, best, _, _ = leader.ordering
+            self.ordering = Ordering(run, useful, *np.tile(best, (4, 1)))
+            self.backwards, self.machines = leader.backwards, leader.machines
+            self.plan, self.least, self.timed = leader.plan, leader.least, leader.timed
+
+    def listed(self) -> Schedule:
+        """The plan of the best order."""
+        turns, ends = self.ordering.best.tolist(), [0] * len(self.ordering.best)
+        queues: list[list[int]] = []
+        for run, count in zip((self.ordering.run >> BITS).tolist(), self.machines, strict=True):
+            free = [0] * count
+            queues += [[] for _ in free]
+            for job in turns:
+                machine = free.index(min(free))
+                free[machine] = ends[job] = max(free[machine], ends[job]) + run[job]
+                queues[machine - count].append(job)
+            turns = sorted(range(len(ends)), key=ends.__getitem__)
+        step = -1 if self.backwards else 1
+        leaving = -np.argsort(self.ordering.best) if self.backwards else np.array(ends)
+        arrays = [np.array(queue[::step], dtype=np.int64) for queue in queues[::step]]
+        return time_queues(self.problem, arrays, leaving)
+
+
+@hot
+def rate(ordering: Ordering) -> tuple[int, float]:
+    """The makespan of the order, and a cost that is less flat: when machines end, on average.
+
+    A machine falls free just as its job ends, so the next stage's arrivals need no sorting.
+    """
+    events, busy, count = ordering.events, ordering.busy, len(ordering.order)
+    for turn in range(count):
+        events[turn] = ordering.order[turn]
+    all_stages = last_stage = 0.0
+    for stage, machines in enumerate(ordering.machines):
+        run, waiting = ordering.run[stage], events[machines:]
+        for turn in range(machines):
+            event = events[turn] + run[events[turn] & JOB]
+            for machine in range(turn):
+                busy[machine], event = min(busy[machine], event), max(busy[machine], event)
+            busy[turn] = event
+        for turn in range(count - machines):
+            events[turn] = free = busy[0]
+            job = waiting[turn] & JOB
+            event = max(waiting[turn], free & ~JOB | job) + run[job]
+            for machine in range(machines - 1):
+                other = busy[machine + 1]
+                busy[machine], event = min(other, event), max(other, event)
+            busy[np.uint64(machines - 1)] = event
+        last_stage = 0.0
+        for machine in range(machines):
+            events[count - machines + machine] = busy[machine]
+            last_stage += (busy[machine] >> BITS) / machines
+        all_stages += last_stage / len(ordering.machines)
+    makespan = events[count - 1] >> BITS
+    return makespan, 0.1 * makespan + 0.65 * last_stage + 0.25 * all_stages
+
+
+@hot
+def _move(order: Ints, source: int, target: int, swap: bool) -> None:
+    job = order[source]
+    if swap:
+        order[source] = order[target]
+    else:
+        step = 1 if source < target else -1
+        for place in range(source, target, step):
+            order[place] = order[place + step]
+    order[target] = job
+
+
+@hot
+def _anneal(ordering: Ordering, chance: Chance, temperature: float, trials: int, least: int) -> int:
+    """Keeps the best order in `best`, and returns its makespan."""
+    order, cost = ordering.order, rate(ordering)[1]
+    for _ in range(trials):
+        source, target = below(chance, len(order)), below(chance, len(order))
+        swap = uniform(chance) < 0.5
+        _move(order, source, target, swap)
+        makespan, found = rate(ordering)
+        if makespan < least:
+            least = makespan
+            for place, job in enumerate(order):
+                ordering.best[place] = job
+        if found <= cost - temperature * math.log(1 - uniform(chance)):
+            cost = found
+        else:
+            _move(order, target, source, swap)
+    return least

@@ -1,0 +1,134 @@
+"""Parallel machines: annealing every machine's queue, the busiest stages first."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+
+from solver.engine.rng import seeded
+from solver.model.problem import FOREVER, Problem
+from solver.model.schedule import Schedule
+from solver.search.classic.shop import (
+    Jobs,
+    buffers_of,
+    falling,
+    is_plain,
+    jobs_of,
+    plain_cost,
+    time_queues,
+    time_scale,
+)
+from solver.search.classic.soft import Floats
+from solver.search.classic.stages.moves import Habits, Heat, Record, anneal, friends_of, offer
+from solver.search.classic.stages.paths import Paths, least_runs, paths_of, soften, turns_of
+from solver.search.classic.stages.queues import makespan_of, queues_of
+
+SOFTNESS, TEMPERATURE = (0.7, 0.06), (0.11, 0.005)
+"""From the start to the end of a walk, in the shop's `time_scale`."""
+BUSY = 0.75
+"""Stages with less than this share of the highest load are left out at first."""
+JOIN = 0.8
+"""The share of the effort after which the other stages join."""
+FEW_JOBS = 20
+"""With fewer, filling and emptying the shop take so long that every stage counts as busy.
+
+Small shops also freeze sooner, so the walk is warmer below twice this number.
+"""
+THRIFT = 0.35
+"""What the mean work of a stage's machines costs, beside the soft makespan."""
+FRIENDLY = 0.5
+ROOMY = 10
+"""Buffers of this size, or for a fifth of the jobs, so seldom matter that moves ignore them."""
+TICKS = 8192
+"""Longer times are counted in a coarser unit, to keep the table of their weights small."""
+
+
+class StageWalk:
+    SLICE: ClassVar[int] = 200
+
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        roomy = min(ROOMY, len(problem.lots) / 5)
+        return is_plain(problem) and all(size >= roomy for size in buffers_of(problem))
+
+    def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
+        self.problem, self.chance = problem, seeded(seed, stream)
+        self.plan, self.makespan = start, int(start.end.max())
+        self.jobs = jobs = _in_ticks(jobs_of(problem))
+        self.queues, self.paths = queues_of(problem, start), paths_of(jobs)
+        self.scale, self.machines = time_scale(jobs), np.diff(jobs.first)
+        self.warmth = max(2 * FEW_JOBS / len(problem.lots), 1)
+        friends = friends_of(jobs, self.paths, self.chance)
+        self.habits = Habits(friends, FRIENDLY, 0.0) if jobs.mask else Habits(friends, 0.0, 0.2)
+        turns = np.zeros((problem.stages, len(problem.lots)), dtype=np.int64)
+        ends = np.zeros(len(problem.lots) + 1, dtype=np.int64)
+        self.record = Record(self.queues.copy(), np.array([FOREVER]), turns, ends)
+        self.latest = self.timed = offer(jobs, self.queues, self.record)
+        self.load = _loads(jobs, self.paths)
+        self.busy = (self.load >= BUSY) | (len(problem.lots) < FEW_JOBS)
+        self.whole = bool(self.busy.all())
+        self.queues.size[~self.busy.repeat(self.machines)] = 0
+
+    def advance(self, steps: int, done: float) -> None:
+        heat = self._heat(steps, done)
+        anneal(self.jobs, self.queues, self.paths, heat, self.habits, self.chance, self.record)
+        queues = self.queues
+        if not self.whole:
+            self.record.turns[:] = turns_of(self.paths)
+            self.whole = done >= JOIN
+            queues = queues if self.whole else queues.copy()
+        self.latest = offer(self.jobs, queues, self.record)
+
+    @property
+    def cost(self) -> tuple[float, ...]:
+        self._time_record()
+        return plain_cost(self.problem, self.makespan)
+
+    def schedule(self) -> Schedule:
+        self._time_record()
+        return self.plan
+
+    def adopt(self, leader: Self, done: float) -> None:
+        if self.whole and done > (1 + JOIN) / 2:
+            self.queues = queues_of(self.problem, leader.plan)
+
+    def _heat(self, sweeps: int, done: float) -> Heat:
+        """Stages that join late cool on their own, and have the first moves to themselves."""
+        joined = max(done - JOIN, 0) / (1 - JOIN)
+        early, late = (falling(TEMPERATURE, share) for share in (done, joined))
+        temperature = self.scale * self.warmth * np.where(self.busy, early, late)
+        settling = self.whole and not self.busy.all() and joined < 0.1
+        share = np.where(self.busy, not settling, self.whole * 0.6 * self.load)
+        softness = self.scale * falling(SOFTNESS, done)
+        return Heat(
+            sweeps=sweeps,
+            softness=soften(self.paths, softness, self.latest),
+            moves=np.ceil(share * min(4 * len(self.problem.lots), 500)).astype(np.int64),
+            temperature=temperature / self.machines,
+            thrift=THRIFT / self.machines,
+        )
+
+    def _time_record(self) -> None:
+        """A new record replaces the plan if it is still better with true times and buffers."""
+        queues, _, turns, ends = self.record
+        if self.record.makespan[0] < self.timed:
+            self.timed = makespan_of(self.jobs, queues, turns, ends)
+            plan = time_queues(self.problem, queues.listed(), ends)
+            if plan.end.max() < self.makespan:
+                self.plan, self.makespan = plan, int(plan.end.max())
+
+
+def _in_ticks(jobs: Jobs) -> Jobs:
+    """Times far beyond any that must be spent are there to be avoided, and are cut to one."""
+    needed = max(time_scale(jobs), least_runs(jobs).max())
+    longest = int(min(max(jobs.run.max(), jobs.setups.max()), 50 * needed))
+    unit = 1 + longest // TICKS
+    run, setups = (np.minimum(times, longest) // unit for times in (jobs.run, jobs.setups))
+    return jobs._replace(run=run.astype(np.int32), setups=setups.astype(np.int32))
+
+
+def _loads(jobs: Jobs, paths: Paths) -> Floats:
+    """[stage]: about how long it needs for a job, as a share of the slowest stage's time."""
+    machines = np.diff(jobs.first)
+    setups = np.add.reduceat(np.median(jobs.setups, axis=(1, 2)), jobs.first[:-1]) / machines
+    loads: Floats = (paths.least.mean(axis=1) + 0.75 * setups + 1e-9) / machines
+    return loads / float(loads.max())

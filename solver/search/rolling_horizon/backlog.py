@@ -1,0 +1,105 @@
+"""The rows that the window has yet to take in."""
+
+import numpy as np
+
+from solver.engine.arrays import shop_of
+from solver.engine.floor import Floor
+from solver.model.problem import Objective, Problem
+from solver.model.schedule import Ints
+from solver.search.rolling_horizon.costs import Floats, Prices
+from solver.search.rolling_horizon.params import Style
+from solver.search.rolling_horizon.rows import MACHINE, RACKS, SKIPPED, Rows, lots_of
+
+FEWEST_ROWS = 20
+STRETCH = 0.5
+"""The window grows by up to this share, if it then holds all that is left."""
+LEAD = 2.5
+"""Work that enters now ends about this many windows later."""
+BOLDNESS = 0.7
+WASTE = 1.3
+"""Setups and waiting make the work take about this many times its run time."""
+
+
+class Backlog:
+    def __init__(
+        self, problem: Problem, floor: Floor, rows: Rows, style: Style, prices: Prices
+    ) -> None:
+        self.shop, self.rows = shop_of(problem), rows
+        holder = floor.machine[:-1]
+        waits = (floor.start[:-1] >= 0) & (floor.start[1:] < 0) & (holder >= 0)
+        waits &= floor.machines["places"][holder] > 0
+        self.waiting = np.unique(self.shop.ops["lot"][1:][waits])
+        """Lots with racks that hold buffer places. They enter first, to free them."""
+        soon = (prices.habits["machine"] >= 0) & (prices.habits["start"] < style.near)
+        self.first = np.union1d(self.waiting, self.shop.ops["lot"][np.flatnonzero(soon)])
+        """No sorting puts these off: the waiting lots, and those that people are preparing for."""
+        self.objective, self.may_sort = problem.objective, not problem.pins
+        self.order_of = self.shop.lots["order"]
+        self.due = self.shop.orders["release" if self.objective is Objective.FLOW_TIME else "due"]
+        weighted = problem.objective is Objective.TARDINESS
+        self.order_weights = np.where(weighted, self.shop.orders["weight"], 1)
+        if problem.objective is Objective.MAKESPAN and problem.previous is None:
+            self._sort(self.shop.orders["release"])
+        self.size = np.inf
+        fewest = max(FEWEST_ROWS, len(problem.machines) / 2)
+        self.size = max(style.size, fewest * self.weights(rows).mean())
+        runs = int((rows[:, MACHINE:] != SKIPPED).sum())
+        self.pace = prices.run * runs / len(problem.machines) / self.windows()
+        """The seconds that the floor takes over a window's work."""
+
+    def weights(self, rows: Rows) -> Floats:
+        """About the time that laying each row takes, in rack operations."""
+        steps = (rows[:, MACHINE:] != SKIPPED).sum(axis=1)
+        return np.asarray(np.minimum(steps * (rows[:, RACKS] + 1.5) + 2, self.size / 8))
+
+    def windows(self) -> float:
+        """How many it would fill."""
+        return float(self.weights(self.rows).sum() / self.size)
+
+    def count_in(self, rows: Rows, share: float) -> int:
+        """How many of the first rows weigh this share of a window; at least one."""
+        weights = np.cumsum(self.weights(rows))
+        return min(int(np.searchsorted(weights, share * self.size)) + 1, len(rows))
+
+    def triage(self, horizon: float) -> None:
+        """In a plant that is behind, short and urgent orders enter first, which no window can see.
+
+        This is the apparent tardiness cost rule (Vepsalainen and Morton, 1987). Here it looks the
+        further ahead the more work is overdue. `horizon` is where the window begins.
+        """
+        if self.objective in (Objective.MAKESPAN, Objective.MAX_TARDINESS):
+            return
+        orders, owners = self.shop.orders, self.order_of[lots_of(self.shop, self.rows)]
+        work = np.bincount(owners, self.weights(self.rows), len(orders)) / self.size * self.pace
+        end = horizon + LEAD * self.pace
+        overdue = work[self.due < end].sum()
+        if overdue > self.pace / 2:
+            mean = max(work[work > 0].mean(), 1)
+            worth = np.log(np.maximum(self.order_weights, 1) * mean / np.maximum(work, 1))
+            turn = np.maximum(self.due, end) - BOLDNESS * min(overdue, 4 * self.pace) * worth
+            ready = orders["release"] + self.pace
+            self._sort(np.where(ready > end, np.maximum(turn, ready), turn))
+
+    def pressure(self, window: Rows, horizon: float) -> float:
+        """About how many seconds the objective loses if the whole floor falls a second behind."""
+        rows, orders = np.concatenate([window, self.rows]), self.shop.orders
+        owners, ends = self.order_of[lots_of(self.shop, rows)], np.full(len(orders), -np.inf)
+        ends[owners] = horizon + self.pace * (1 + WASTE * np.cumsum(self.weights(rows)) / self.size)
+        at_risk = np.clip(1 + (ends - self.due) / self.pace, 0, 1)
+        return float(at_risk @ self.order_weights)
+
+    def _sort(self, by_order: Floats | Ints) -> None:
+        """A plan with pins keeps its order, in which they are known to hold."""
+        if self.may_sort:
+            lots = lots_of(self.shop, self.rows)
+            keys = np.where(np.isin(lots, self.first), -np.inf, by_order[self.order_of[lots]])
+            self.rows = self.rows[np.argsort(keys, kind="stable")]
+
+    def admit(self, kept: Rows) -> Rows:
+        """Takes off the lots that fill the window: whole, so that it leaves no rack waiting."""
+        room = 1 - self.weights(kept).sum() / self.size
+        count = self.count_in(self.rows, room) if self.windows() > room + STRETCH else None
+        lots = lots_of(self.shop, self.rows)
+        enters = np.isin(lots, np.concatenate([lots[:count], self.waiting]))
+        entering, self.rows = self.rows[enters], self.rows[~enters]
+        return entering

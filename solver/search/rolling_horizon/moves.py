@@ -1,0 +1,266 @@
+"""Random changes to a window's rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engine.arrays import Shop
+from solver.engine.jit import hot, inlined, wide
+from solver.engine.rng import Chance, below, uniform
+from solver.model.schedule import Ints
+from solver.search.rolling_horizon.rows import (
+    GROUP,
+    MACHINE,
+    OP,
+    OPEN,
+    PINNED,
+    RACKS,
+    SKIPPED,
+    Rows,
+)
+
+MOVES = {
+    "shift": 2,
+    "reassign": 3,
+    "trade": 3,
+    "exchange": 2,
+    "follow": 1,
+    "split": 1,
+    "cut": 1,
+    "join": 1,
+    "cross": 1,
+}
+"""How often each is tried."""
+SHIFT, REASSIGN, TRADE, EXCHANGE, FOLLOW, SPLIT, CUT, JOIN, CROSS = range(len(MOVES))
+
+
+class Change(NamedTuple):
+    """The rows from `first` up to `after` may differ, and there are `added` more."""
+
+    first: int
+    after: int
+    added: int
+    made: bool
+
+
+def mix_without(left_out: tuple[str, ...]) -> Ints:
+    """Each move as often as it is to be tried."""
+    counts = [0 if name in left_out else count for name, count in MOVES.items()]
+    return np.repeat(np.arange(len(MOVES)), counts)
+
+
+@hot
+def change(shop: Shop, rows: Rows, count: int, move: int, chance: Chance, reach: float) -> Change:
+    """Makes a move on a random row. One that is not `made` may still have spoiled its rows."""
+    row = below(chance, count)
+    other = _near(chance, row, count, reach)
+    column = _visited(rows, row, chance)
+    first, after = min(row, other), max(row, other) + 1
+    if move == SHIFT:
+        return Change(first, after, 0, _shift(rows, row, other))
+    if move == REASSIGN:
+        made = _assign(shop, rows, row, column, _any_machine(shop, column, chance))
+        if uniform(chance) < 0.3:
+            _reopen(rows, row, column + 1)
+        return Change(row, row + 1, 0, made)
+    if move == TRADE:
+        return Change(first, after, 0, _trade(shop, rows, row, other, column))
+    if move == EXCHANGE:
+        return Change(first, after, 0, _exchange(shop, rows, first, after - 1, chance))
+    if move == CROSS:
+        return _cross(shop, rows, count, row, column, chance)
+    if move == FOLLOW:
+        return _follow(shop, rows, count, row, column, chance)
+    if move == JOIN:
+        return _join(shop, rows, count, row, chance)
+    if count == len(rows) or rows[row, GROUP] == PINNED:
+        return Change(row, row, 0, False)
+    if move == SPLIT:
+        return _split(shop, rows, count, row, column, chance)
+    return _cut(rows, count, row, other, column)
+
+
+@inlined
+def _near(chance: Chance, row: int, count: int, reach: float) -> int:
+    """Another row, if there is one; near ones are likelier."""
+    while count > 1:
+        distance = 1 + int(uniform(chance) ** 2 * min(reach, count))
+        other = row + distance if uniform(chance) < 0.5 else row - distance
+        if 0 <= other < count:
+            return other
+    return row
+
+
+@inlined
+def _visited(rows: Rows, row: int, chance: Chance) -> int:
+    while True:
+        column = MACHINE + below(chance, rows.shape[1] - MACHINE)
+        if rows[row, column] != SKIPPED:
+            return column
+
+
+@inlined
+def _any_machine(shop: Shop, column: int, chance: Chance) -> int:
+    first, after = shop.stage_first[column - MACHINE], shop.stage_first[column - MACHINE + 1]
+    return int(shop.stage_machines[first + below(chance, after - first)])
+
+
+@inlined
+def _assign(shop: Shop, rows: Rows, row: int, column: int, machine: int) -> bool:
+    old = rows[row, column]
+    if machine < 0 or old < 0 or old == machine or rows[row, GROUP] == PINNED:
+        return False
+    if shop.run[shop.ops[rows[row, OP]].load, machine] < 0:
+        return False
+    rows[row, column] = machine
+    return True
+
+
+@hot
+def _reopen(rows: Rows, row: int, first_column: int) -> None:
+    for column in range(first_column, rows.shape[1]):
+        if rows[row, column] != SKIPPED and rows[row, GROUP] != PINNED:
+            rows[row, column] = OPEN
+
+
+@hot
+def _shift(rows: Rows, row: int, target: int) -> bool:
+    """Moves a row, unless it would pass one of its group."""
+    way = 1 if target > row else -1
+    for passed in range(row + way, target + way, way):
+        if rows[passed, GROUP] == rows[row, GROUP]:
+            return False
+    _slide(rows, row, target)
+    return row != target
+
+
+@hot
+def _slide(rows: Rows, row: int, target: int) -> None:
+    way = 1 if target > row else -1
+    for column in range(rows.shape[1]):
+        moving = rows[row, column]
+        for place in range(row, target, way):
+            rows[place, column] = rows[place + way, column]
+        rows[target, column] = moving
+
+
+@inlined
+def _trade(shop: Shop, rows: Rows, row: int, other: int, column: int) -> bool:
+    """Two batches take each other's machine at a stage, as far as they may."""
+    mine, theirs = wide(rows[row, column]), wide(rows[other, column])
+    taken = _assign(shop, rows, row, column, theirs)
+    return _assign(shop, rows, other, column, mine) or taken
+
+
+@inlined
+def _exchange(shop: Shop, rows: Rows, early: int, late: int, chance: Chance) -> bool:
+    """Two batches change places, and their machines go with the places or are chosen anew."""
+    if not _shift(rows, late, early) or (late > early + 1 and not _shift(rows, early + 1, late)):
+        return False
+    if uniform(chance) < 0.3:
+        _reopen(rows, early, MACHINE)
+        _reopen(rows, late, MACHINE)
+        return True
+    for column in range(MACHINE, rows.shape[1]):
+        _trade(shop, rows, early, late, column)
+    return True
+
+
+@inlined
+def _cross(shop: Shop, rows: Rows, count: int, row: int, column: int, chance: Chance) -> Change:
+    """Two machines swap the rest of their queues."""
+    mine, theirs = rows[row, column], _any_machine(shop, column, chance)
+    if not _assign(shop, rows, row, column, theirs):
+        return Change(row, row, 0, False)
+    for later in range(row + 1, count):
+        if rows[later, column] == mine or rows[later, column] == theirs:
+            _assign(shop, rows, later, column, mine + theirs - rows[later, column])
+    return Change(row, count, 0, True)
+
+
+@inlined
+def _follow(shop: Shop, rows: Rows, count: int, row: int, column: int, chance: Chance) -> Change:
+    """A batch goes next to one that it shares a feeder with, or nearly: the best of a sample."""
+    kind, leader, least = shop.ops[rows[row, OP]].kind, -1, 1 << 40
+    for _ in range(min(count, 24)):
+        other = below(chance, count)
+        if other != row and rows[other, column] >= 0:
+            setup = shop.setups[rows[row, column], shop.ops[rows[other, OP]].kind, kind]
+            if setup < least:
+                leader, least = other, setup
+    if leader < 0:
+        return Change(row, row, 0, False)
+    everywhere = uniform(chance) < 0.6
+    for each in range(MACHINE, rows.shape[1]):
+        if everywhere or each == column:
+            _assign(shop, rows, row, each, wide(rows[leader, each]))
+    target = leader - (row < leader) + (uniform(chance) < 0.5)
+    made = target == row or _shift(rows, row, target)
+    return Change(min(row, target), max(row, target) + 1, 0, made)
+
+
+@inlined
+def _twin(rows: Rows, count: int, row: int) -> None:
+    for column in range(rows.shape[1]):
+        rows[count, column] = rows[row, column]
+    _slide(rows, count, row + 1)
+
+
+@inlined
+def _split(shop: Shop, rows: Rows, count: int, row: int, column: int, chance: Chance) -> Change:
+    """The later racks become a batch of their own, on other machines."""
+    racks = rows[row, RACKS]
+    if racks < 2:
+        return Change(row, row, 0, False)
+    _twin(rows, count, row)
+    kept = 1 + below(chance, racks - 1)
+    rows[row, RACKS], rows[row + 1, RACKS] = kept, racks - kept
+    rows[row + 1, OP] += kept * shop.lots[rows[row, GROUP]].width
+    moved = row + below(chance, 2)
+    if uniform(chance) < 0.6:
+        _reopen(rows, moved, column if uniform(chance) < 0.5 else MACHINE)
+        return Change(row, row + 2, 1, True)
+    made = _assign(shop, rows, moved, column, _any_machine(shop, column, chance))
+    return Change(row, row + 2, 1, made)
+
+
+@inlined
+def _cut(rows: Rows, count: int, row: int, other: int, column: int) -> Change:
+    """The steps from `column` on become a batch of their own, and other batches come between."""
+    steps = 0
+    for earlier in range(MACHINE, column):
+        steps += rows[row, earlier] != SKIPPED
+    if steps == 0:
+        return Change(row, row, 0, False)
+    _twin(rows, count, row)
+    rows[row + 1, OP] += steps
+    for each in range(MACHINE, rows.shape[1]):
+        rows[row + (each < column), each] = SKIPPED
+    made = _shift(rows, row + 1, other + 1) if other > row else _shift(rows, row, other)
+    return Change(min(row, other), max(row, other) + 2, 1, made)
+
+
+@inlined
+def _join(shop: Shop, rows: Rows, count: int, row: int, chance: Chance) -> Change:
+    """Undoes a split or a cut between a batch and the next one of its lot."""
+    later = row + 1
+    while later < count and rows[later, GROUP] != rows[row, GROUP]:
+        later += 1
+    if later == count or rows[row, GROUP] == PINNED:
+        return Change(row, row, 0, False)
+    steps, alike = 0, True
+    for column in range(MACHINE, rows.shape[1]):
+        steps += rows[row, column] != SKIPPED
+        alike &= (rows[row, column] == SKIPPED) == (rows[later, column] == SKIPPED)
+    apart, racks = rows[later, OP] - rows[row, OP], rows[row, RACKS]
+    kept, dropped = (row, later) if uniform(chance) < 0.5 else (later, row)
+    if alike and apart == racks * shop.lots[rows[row, GROUP]].width:
+        rows[kept, RACKS] = racks + rows[later, RACKS]
+    elif apart == steps and racks == rows[later, RACKS]:
+        for column in range(MACHINE, rows.shape[1]):
+            rows[kept, column] = max(rows[row, column], rows[later, column])
+    else:
+        return Change(row, row, 0, False)
+    rows[kept, OP] = rows[row, OP]
+    _slide(rows, dropped, count - 1)
+    return Change(row, later, -1, True)

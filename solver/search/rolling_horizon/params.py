@@ -1,0 +1,136 @@
+"""The sweep's settings, and the prices that they come to in a given shop."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.engine.arrays import NEVER, Records, locate, shop_of
+from solver.engine.calendar import Calendar
+from solver.engine.score import GOALS, MAKESPAN
+from solver.model.problem import Problem
+from solver.model.schedule import Schedule
+from solver.search.rolling_horizon.costs import HABIT, Floats, Prices
+
+
+@dataclass(frozen=True)
+class Style:
+    """A run is the mean time of a lot on a machine. A unit of cost is a run lost on one machine."""
+
+    size: float = 1000
+    """A window's weight, which is about its rack operations."""
+    stride: float = 0.15
+    """The share of the window that is settled when it slides."""
+    last: float = 9
+    """The last window, which decides the makespan, gets the effort of this many."""
+    rounds: int = 6
+    """The threads meet, and the window cools, at least this often in each window."""
+    previews: int = 20
+    """So often the plan is completed behind the window, which shows progress."""
+    trials: float = math.inf
+    """The most for each operation of the plan."""
+    hot: float = 0.2
+    cold: float = 0.015
+    """Temperatures, in units, at the start and at the end of each window."""
+    patient: float = 10_000
+    """A window that gets fewer trials a row than this starts cooler."""
+    hopeless: float = 1.2
+    """In units: see `window.Trial`."""
+    reach: float = 0.3
+    """The share of the window that a batch may jump."""
+    haste: float = 4
+    pressure: tuple[float, float] = (2, 40)
+    """A second of the objective costs `haste` over `Backlog.pressure`, kept within these limits."""
+    stigma: float = 0.05
+    """In runs: see `prices.Prices`."""
+    setup: float = 1
+    last_setup: float = 0.4
+    """A second of setup costs this many machine seconds, besides the time that it takes."""
+    batch: float = 0.18
+    """In units."""
+    softness: float = 2.5
+    """In runs: see `prices.Prices`."""
+    last_softness: tuple[float, float] = (0.5, 0.15)
+    """The last window hardens from the one to the other, towards the true makespan."""
+    triage: bool = True
+    """Whether overdue work is sorted anew before it enters: see `Backlog.triage`."""
+    calm: float = 0.5
+    """The price, in units, of taking a near run off its machine or out of its turn."""
+    worth: float = 0.2
+    """While orders are at risk, such a move must also gain this many runs of the objective."""
+    near: float = 8 * 3600
+    """Shift seconds for which that price holds. It then fades over twice as long."""
+    without: tuple[str, ...] = ()
+    """Moves that are left out, to measure what they are worth."""
+
+
+QUICK = Style(stride=0.3, last=3, rounds=2, previews=1, trials=4)
+"""One pass over the whole plan in long strides, for most of the gain at once."""
+
+
+def prices_for(problem: Problem, start: Schedule, style: Style) -> Prices:
+    run, shares = _capacity(problem, start)
+    unit = run / len(shares)
+    return Prices(
+        goal=GOALS.index(problem.objective),
+        run=run,
+        objective=1.0,
+        stigma=style.stigma * run,
+        setup=style.setup / len(shares),
+        batch=style.batch * unit,
+        shares=shares,
+        move=0.0,
+        habits=_habits(problem, style.near),
+        horizon=0.0,
+        softness=style.softness * run,
+    )
+
+
+def under_pressure(prices: Prices, style: Style, pressure: float) -> Prices:
+    """The prices of lateness and of a move, in a window with this `Backlog.pressure`."""
+    objective = style.haste / float(np.clip(pressure, *style.pressure))
+    at_risk = 0 if prices.goal == MAKESPAN else min(pressure, 1)
+    runs = style.calm / len(prices.shares) + style.worth * objective * at_risk
+    return prices._replace(objective=objective, move=runs * prices.run)
+
+
+def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:
+    """The mean run, and shares that grow with a machine's speed and with its stage's load."""
+    shop = shop_of(problem)
+    ops = shop.ops[shop.ops["pending"] > 0]
+    span = max(int(Calendar(problem.shifts).shift_seconds(start.end.max())), 1)
+    up = 1 - np.diff(np.minimum(shop.stops, span)).sum(axis=(1, 2)) / span
+    shares, total = np.zeros(len(problem.machines)), 0.0
+    for stage, machines in enumerate(map(list, problem.stage_machines)):
+        loads, racks = np.unique(ops["load"][ops["stage"] == stage], return_counts=True)
+        seconds = shop.run[loads][:, machines]
+        able = seconds >= 0
+        mean = (seconds * able).sum(axis=1) / np.maximum(able.sum(axis=1), 1)
+        work = (racks * mean)[:, None] * able
+        speed = (work * mean[:, None] / np.maximum(seconds, 1)).sum(axis=0)
+        speed *= up[machines] / np.maximum(work.sum(axis=0), 1)
+        shares[machines] = speed * (racks @ mean) / max(speed.sum(), 1e-9)
+        total += racks @ mean
+    runs = len(np.unique(ops["lot"].astype(np.int64) * problem.stages + ops["stage"]))
+    shares += 1e-9
+    return max(total / runs, 1.0), shares / shares.sum()
+
+
+def _habits(problem: Problem, near: float) -> Records:
+    """The racks of a near run share one move between them."""
+    shop, calendar, plan = shop_of(problem), Calendar(problem.shifts), problem.previous
+    if plan is None:
+        return np.zeros(0, HABIT)
+    ops = locate(shop, plan.lot, plan.rack, plan.stage)
+    habits, plan, ops = np.zeros(len(shop.ops), HABIT), plan.take(ops >= 0), ops[ops >= 0]
+    start = calendar.shift_seconds(plan.start)
+    _, run, racks = np.unique(
+        plan.lot * len(problem.machines) + plan.machine, return_inverse=True, return_counts=True
+    )
+    begins = np.full(len(racks), NEVER)
+    np.minimum.at(begins, run, start)
+    nearness = np.clip(1.5 - begins / (2 * near), 0, 1)
+    habits["machine"] = -1
+    habits["share"][ops] = (nearness / racks)[run]
+    habits["machine"][ops], habits["start"][ops] = plan.machine, start
+    return habits

@@ -1,0 +1,187 @@
+"""`solve`: any algorithm, from a problem to a verified plan."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from solver.bounds.lower_bounds import Bounds, lower_bounds
+from solver.construct.unschedulable import hold_and_dispatch, never_ends
+from solver.model.effort import Budget, Effort, Progress
+from solver.model.figures import Figures, figures_of_ends, measure, order_ends
+from solver.model.problem import Objective, Pin, Problem
+from solver.model.schedule import Schedule
+from solver.repair.commitments import broken_pins, commitments_of
+from solver.repair.quick_repair import keep_commitments, repair
+from solver.search.auto import improve, sweep_quickly
+from solver.thesis import METHODS, two_stage_starts
+from solver.thesis.options import check_options
+from solver.verify import verify
+
+ALGORITHMS = ("auto", "edd", *METHODS)
+"""What people choose from."""
+FOLLOWERS = ("repair", "retime")
+"""`solve` also takes these. Both follow the previous plan; only "retime" does so at any cost."""
+REAL_GAIN = 0.01
+"""A previous plan is given up only for one that is better by this share."""
+RUINED = 0.4
+"""A repair is given up for dispatch if that cuts the objective by this share."""
+
+
+class InvalidPlanError(RuntimeError):
+    """The verifier refused a plan: a fault in the solver, never in the data."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solution:
+    schedule: Schedule
+    figures: Figures
+    dispatch: Figures
+    """Of `edd` on the same floor, with the same frozen work and pins."""
+    bounds: Bounds
+    optimal: bool
+    """It meets the lower bounds of the objective and of the makespan."""
+    broken_pins: tuple[Pin, ...]
+    """Those that could not be kept."""
+    trace: tuple[Progress, ...]
+    """Each improvement, for a convergence chart."""
+    seconds: float
+    iterations: int = 0
+    """Of one thread. Given to `Effort` with the same seed, they repeat the effort."""
+
+
+def solve(
+    problem: Problem,
+    algorithm: str = "auto",
+    effort: Effort | None = None,
+    options: Mapping[str, str | float] | None = None,
+) -> Solution:
+    """Plans every lot that a machine can finish. A cancelled search gives its best so far.
+
+    An unknown algorithm or option raises `ValueError`.
+    """
+    if algorithm not in (*ALGORITHMS, *FOLLOWERS):
+        raise ValueError(f"unknown algorithm {algorithm!r}: choose from {', '.join(ALGORITHMS)}")
+    options = check_options(algorithm, options or {})
+    trace: list[Progress] = []
+    budget = Budget(_traced(effort or Effort(), problem.objective, trace))
+    plans = _Plans(problem)
+    bounds = lower_bounds(plans.problem)
+    ideal = _ideal(plans.problem, bounds)
+    if algorithm == "auto":
+        plan = plans.searched(budget, ideal)
+    elif algorithm in METHODS and len(plans.edd):
+        plan = plans.committed(METHODS[algorithm](plans.problem, budget, options))
+    elif algorithm == "retime" and plans.repaired is not None:
+        plan = plans.repaired
+    elif algorithm == "repair":
+        plans.absorb_downtime()
+        plan = plans.start()
+    else:
+        plan = plans.edd
+    plan = replace(plan, held=plans.held)
+    if broken := verify(problem, plan):
+        raise InvalidPlanError(f"{algorithm} broke {len(broken)} rules, first: {broken[0]}")
+    figures = measure(problem, plan)
+    return Solution(
+        schedule=plan,
+        figures=figures,
+        dispatch=plans.figures(plans.edd),
+        bounds=bounds,
+        optimal=figures.cost(problem.objective)[: len(ideal)] <= ideal,
+        broken_pins=broken_pins(problem, plan),
+        trace=(*trace, Progress(seconds=budget.seconds, done=1.0, best=figures)),
+        seconds=budget.seconds,
+        iterations=budget.iterations,
+    )
+
+
+class _Plans:
+    """The quick plans that every algorithm is measured against, or falls back on."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, dispatched = hold_and_dispatch(problem)
+        self._figures: dict[Schedule, Figures] = {}
+        self.held = dispatched.held
+        self.edd = dispatched
+        self.repaired: Schedule | None = None
+        bound = len(dispatched) and (problem.previous is not None or problem.pins)
+        if bound and not never_ends(repaired := repair(self.problem)):
+            self.repaired = self.edd = repaired
+            self.edd = self.committed(dispatched)
+
+    def committed(self, proposal: Schedule) -> Schedule:
+        if self.repaired is not None:
+            proposal = keep_commitments(self.problem, self.repaired, proposal)
+        return self.edd if never_ends(proposal) else proposal
+
+    def absorb_downtime(self) -> None:
+        """Fixed queues hand one machine's delay on to all. If orders fall late, it is swept out."""
+        problem, repaired = self.problem, self.repaired
+        if repaired is None or problem.previous is None:
+            return
+        before = figures_of_ends(problem, order_ends(problem, problem.previous))
+        worse = self.figures(repaired).late_orders > before.late_orders
+        if worse and commitments_of(problem).hit.any():
+            swept = sweep_quickly(problem, repaired)
+            if self._gains(swept, repaired, REAL_GAIN, criteria=1):
+                self.repaired = swept
+
+    def start(self) -> Schedule:
+        """The repaired plan; or `edd`, if that is far better, or better and most work is new."""
+        if self.repaired is None:
+            return self.edd
+        if 2 * len(self.problem.previous or ()) < len(self.edd):
+            gains = self._gains(self.edd, self.repaired, 0)
+        else:
+            gains = self._gains(self.edd, self.repaired, RUINED, criteria=1)
+        return self.edd if gains else self.repaired
+
+    def searched(self, budget: Budget, ideal: tuple[float, ...]) -> Schedule:
+        start = self.start()
+        start = self.edd if self._gains(self.edd, start, 0) else start
+        if not len(start):
+            return start
+        margin = 0 if self.problem.previous is None else REAL_GAIN
+        for plan in map(self.committed, two_stage_starts(self.problem)[:1]):
+            start = plan if self._gains(plan, start, margin) else start
+        found = improve(self.problem, start, budget, ideal)
+        return found if self._gains(found, start, margin) else start
+
+    def _gains(self, new: Schedule, old: Schedule, margin: float, criteria: int = 4) -> bool:
+        """Whether `new` is better by the margin in one criterion, and no worse in those before."""
+        pairs = zip(self._cost(new), self._cost(old), strict=True)
+        for after, before in islice(pairs, criteria):
+            if after > before or after < before * (1 - margin):
+                return bool(after < before)
+        return False
+
+    def figures(self, plan: Schedule) -> Figures:
+        if plan not in self._figures:
+            self._figures[plan] = measure(self.problem, plan)
+        return self._figures[plan]
+
+    def _cost(self, plan: Schedule) -> tuple[float, ...]:
+        return self.figures(plan).cost(self.problem.objective)
+
+
+def _ideal(problem: Problem, bounds: Bounds) -> tuple[float, ...]:
+    """The beginning of a cost that no plan can beat."""
+    figures = figures_of_ends(problem, bounds.order_ends)
+    cost = replace(figures, makespan=bounds.makespan).cost(problem.objective)
+    return cost[:1] if problem.objective is Objective.MAKESPAN else cost[:-1]
+
+
+def _traced(effort: Effort, objective: Objective, trace: list[Progress]) -> Effort:
+    """One search may begin behind the best plan of another, which is then still the best."""
+
+    def note(progress: Progress) -> None:
+        if trace and trace[-1].best.cost(objective) < progress.best.cost(objective):
+            progress = replace(progress, best=trace[-1].best)
+        if not trace or progress.best != trace[-1].best:
+            trace.append(progress)
+        if effort.on_progress:
+            effort.on_progress(progress)
+
+    return replace(effort, on_progress=note)

@@ -1,0 +1,104 @@
+"""One Celery worker, on one queue."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from typing import Any
+
+from celery import signals
+
+from tablero.celery import app
+from tablero.processes.heartbeat import Pulse, forget
+
+QUEUES = ("live", "questions")
+# Pages come before plans, and plans before questions.
+NICENESS = {"live": 5, "questions": 10}
+# Several questions at once, so that a quick one need not wait for a slow one.
+CONCURRENCY = {"live": 1, "questions": 4}
+
+logger = logging.getLogger(__name__)
+
+
+def work(queue: str) -> None:
+    """Run tasks in this process. Kernels release the GIL, so nothing needs to fork."""
+    pulse = Pulse(queue)
+
+    def leave(*_: object) -> None:
+        # A search is not worth waiting for: the sweep has another worker take it up.
+        threading.Timer(2, os._exit, [0]).start()
+        farewell = threading.Thread(target=forget, args=[pulse.name])
+        farewell.start()
+        farewell.join()
+        os._exit(0)
+
+    def begin(**_: Any) -> None:
+        # On Linux this holds for this thread and those it starts, which run all the tasks.
+        os.nice(NICENESS[queue])
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, leave)
+        # Celery gives this at each lost connection, although the setting is chosen.
+        warnings.filterwarnings("ignore", message=r"\s*In Celery 5\.1 we introduced an optional")
+        pulse.keep_beating()
+        logger.info("Worker %s is ready", pulse.name)
+        threading.Thread(target=_warm, args=[pulse], name="warm", daemon=True).start()
+
+    signals.worker_ready.connect(begin, weak=False)
+    _log_tasks()
+    # With a receiver, Celery leaves Django's logging as it is.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    warnings.filterwarnings("ignore", message="You're running the worker with superuser")
+    # The server checks the project; here it would only import every page.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
+    worker = app.Worker(
+        hostname=pulse.name,
+        queues=[queue],
+        pool="solo" if CONCURRENCY[queue] == 1 else "threads",
+        concurrency=CONCURRENCY[queue],
+        quiet=True,
+        redirect_stdouts=False,
+        # With these on, workers are known to stop consuming after Redis restarts.
+        without_gossip=True,
+        without_heartbeat=True,
+        without_mingle=True,
+    )
+    worker.start()
+    sys.exit(worker.exitcode)
+
+
+def end_with_parent() -> None:
+    """Standard input is a pipe from `serve`, which closes however `serve` ends."""
+
+    def watch() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os.kill(os.getpid(), signal.SIGTERM)
+        threading.Timer(3, os._exit, [1]).start()
+
+    threading.Thread(target=watch, name="parent", daemon=True).start()
+
+
+def _log_tasks() -> None:
+    thread = threading.local()
+
+    def before(**_: Any) -> None:
+        thread.began = time.monotonic()
+
+    def after(task: Any, state: str, **_: Any) -> None:
+        seconds = time.monotonic() - thread.began
+        logger.info("%s ended in %s after %.1f s", task.name, str(state).lower(), seconds)
+
+    signals.task_prerun.connect(before, weak=False)
+    signals.task_postrun.connect(after, weak=False)
+
+
+def _warm(pulse: Pulse) -> None:
+    # Imported here so that the web server, which supervises workers, need not.
+    from tablero.running.warming import warm_worker
+
+    try:
+        warm_worker(pulse)
+    except Exception:
+        logger.exception("The kernels could not be compiled ahead of need")

@@ -1,0 +1,66 @@
+import pytest
+
+from scheduling.models import Plan, PlanContent, Run
+from scheduling.plans import pruning
+from scheduling.plans.reading import boards_made, plan_at_day_start, timeline
+from scheduling.plans.view import PlanView
+from scheduling.services.progress import report_progress
+from tests.support.living import change_order, place, planned, replan, rows
+from tests.support.plants import START, at, order, small_plant
+
+pytestmark = pytest.mark.usefixtures("clock")
+
+
+def three_days():
+    """A rack an hour, with waits in the buffer."""
+    boards = {"X": {"A": 300, "B": 360}}
+    plant = small_plant("A1 B1", boards, [order(quantity=720)], buffer_racks=2)
+    return planned(plant)
+
+
+def first_day():
+    whole = timeline(START, at(24))
+    return rows(whole.take(whole.leave < at(24).timestamp()))
+
+
+def test_yesterday_can_be_seen_after_its_plans_are_pruned(clock, monkeypatch):
+    monkeypatch.setattr(pruning, "WHOLE_PLANS", 2)
+    monkeypatch.setattr(pruning, "RECORDS", 4)
+    three_days()
+    as_planned, made = first_day(), boards_made(START, at(24))
+    for quantity in range(721, 731):
+        clock.advance(hours=4, minutes=7)
+        change_order(quantity=quantity)
+        replan()
+    assert (first_day(), boards_made(START, at(24)), made) == (as_planned, 230, 230)
+    # Besides the newest, each of the two days keeps the plan that it began with.
+    assert (PlanContent.objects.count(), Plan.objects.count(), Run.objects.count()) == (4, 6, 4)
+    assert plan_at_day_start(at(17)).at == at(4 * (4 + 7 / 60))
+
+
+def test_a_correction_does_not_rewrite_the_past(clock):
+    three_days()
+    clock.now = at(24)
+    before = first_day()
+    report_progress(*place("A"), racks=3)
+    replan()
+    assert first_day() == before
+
+
+def test_buffer_levels_run_on_across_a_replan(clock):
+    levels = three_days().with_waiting.wip("A1")
+    clock.advance(hours=20, minutes=7)
+    change_order(priority=2)
+    replan()
+    after = timeline(START, at(99)).wip("A1")
+    assert [list(column) for column in after] == [list(column) for column in levels]
+
+
+def test_a_plan_survives_being_stored(clock):
+    three_days()
+    clock.advance(hours=20, minutes=7)
+    change_order(due=at(30))
+    view = replan()
+    again = PlanView.from_bytes(view.to_bytes())
+    assert (again.floor, again.orders, again.figures) == (view.floor, view.orders, view.figures)
+    assert rows(again.with_waiting) == rows(view.with_waiting)

@@ -1,0 +1,121 @@
+"""What must hold for every answer, on loaded floors with shifts, downtime and small buffers."""
+
+import random
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from solver import Effort, Lot, Order, Rack, solve, verify
+from solver.analysis.critical_chain import Cause, critical_chain
+from solver.analysis.due_date_quote import quote
+from solver.analysis.manual_moves import ImpossibleMoveError, move_run, place_of
+from solver.analysis.queues import Queues
+from solver.analysis.service_windows import Service, service_offers
+from solver.model.figures import order_ends
+from solver.model.schedule import COLUMNS
+from solver.repair.commitments import broken_pins
+from tests.support.shops import random_shop
+
+SEEDS = range(60)
+
+
+@pytest.fixture(scope="module")
+def shops():
+    problems = [random_shop(seed, racks=24, machines=3, loaded=seed % 2) for seed in SEEDS]
+    return [(problem, solve(problem, "edd").schedule) for problem in problems]
+
+
+def same_times(one, other):
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in COLUMNS)
+
+
+def some_moves(problem, plan, rng, count=6):
+    for _ in range(count):
+        row = rng.randrange(len(plan))
+        lot, source = int(plan.lot[row]), int(plan.machine[row])
+        target = rng.choice(problem.stage_machines[plan.stage[row]])
+        others = set(plan.lot[plan.machine == target].tolist()) - {lot}
+        try:
+            yield source, move_run(problem, plan, lot, source, target, rng.choice([None, *others]))
+        except ImpossibleMoveError:
+            continue
+
+
+def test_the_chain_covers_an_orders_time_once(shops):
+    causes = set()
+    for problem, plan in shops:
+        for order, end in enumerate(order_ends(problem, plan)):
+            chain = critical_chain(problem, plan, order)
+            edges = [(0, 0), *((link.start, link.end) for link in chain), (end, end)]
+            assert all(one[1] == other[0] for one, other in pairwise(edges))
+            for link in chain:
+                if link.cause is Cause.BEHIND:
+                    assert problem.lots[link.lot].order != order
+            causes |= {link.cause for link in chain}
+    assert causes == set(Cause)
+
+
+def test_queues_give_back_the_plan_they_were_taken_from(shops):
+    for problem, plan in shops:
+        assert same_times(Queues.from_plan(problem, plan).schedule(), plan)
+
+
+def test_a_move_is_valid_and_keeps_its_pin(shops):
+    rng, moves = random.Random(0), []
+    for problem, plan in shops:
+        for _, move in some_moves(problem, plan, rng):
+            pinned = replace(problem, pins=(move.pin,), previous=move.schedule)
+            assert verify(problem, move.schedule) == []
+            assert broken_pins(pinned, move.schedule) == ()
+            moves.append(move)
+    assert len(moves) > 150
+    assert any(move.carried for move in moves)
+
+
+def test_a_run_moved_away_and_back_has_its_old_times(shops):
+    rng, trips = random.Random(1), 0
+    for problem, plan in shops:
+        whole = not any(r.stage or r.machine is not None for t in problem.lots for r in t.racks)
+        for source, away in some_moves(problem, plan, rng) if whole else ():
+            if not away.carried:
+                lot, there = away.pin.lot, away.pin.machine
+                follower = place_of(plan, lot, source, away.pin.racks).ahead_of
+                back = move_run(problem, away.schedule, lot, there, source, follower)
+                assert same_times(back.schedule, plan)
+                trips += 1
+    assert trips > 50
+
+
+@pytest.mark.parametrize("iterations", [0, 500])
+def test_a_quote_is_valid_and_harms_no_other_order(shops, iterations):
+    sooner = 0
+    for problem, plan in shops:
+        new = len(problem.orders)
+        lots = [Lot(new, kind, (Rack(3),) * 3 + (Rack(1),)) for kind in {0, problem.kinds - 1}]
+        grown = replace(problem, orders=(*problem.orders, Order()), lots=(*problem.lots, *lots))
+        offer = quote(grown, plan, new, Effort(iterations=iterations, threads=1))
+        plans = offer.harmless, offer.rushed or offer.harmless
+        assert [verify(grown, each) for each in plans] == [[], []]
+        before, after, rushed = (order_ends(grown, each) for each in (plan, *plans))
+        for order, was, now in zip(problem.orders, before, after, strict=False):
+            assert order.due is None or now <= max(was, order.due)
+        assert rushed[new] <= after[new]
+        sooner += rushed[new] < after[new]
+    assert sooner > 10
+
+
+def test_service_windows_are_valid_apart_and_in_time(shops):
+    busy = 0
+    for problem, plan in shops[:20]:
+        offers = service_offers(problem, plan, Service(0, 60, earliest=0, deadline=300))
+        assert offers
+        for offer in offers:
+            assert verify(offer.queues.problem, offer.schedule) == []
+            assert 0 <= offer.windows[0][0] <= 240
+            assert not all(offer.idle) or same_times(offer.schedule, plan)
+            busy += not all(offer.idle)
+        for one, other in combinations(offers, 2):
+            assert abs(one.windows[0][0] - other.windows[0][0]) >= 60
+    assert busy > 3
