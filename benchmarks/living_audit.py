@@ -51,7 +51,7 @@ def _plan_obeys_the_rules(live: Live) -> None:
     """The plan as it was stored, against the floor and the data as they are read again."""
     snapshot, plan = live.snapshot, live.followed
     stages = snapshot.plant.stages
-    held = {snapshot.lots.index(lot[:2]): stages.index(lot.process) for lot in plan.held}
+    held = {snapshot.lots.index(lot[:2]): stages.index(lot.process) for lot in plan.unschedulable}
     broken = verify(snapshot.problem, replace(snapshot.schedule(plan.operations), held=held))
     _require(not broken, str(broken))
 
@@ -88,7 +88,7 @@ def _every_board_is_made(whole: Operations, live: Live) -> None:
     made: Counter[tuple[str, str]] = Counter(dict(zip(whole.lots, boards, strict=True)))
     gains = Report.objects.order_by().values_list("order__number", "board__code")
     made.update({(number, board): n for number, board, n in gains.annotate(Sum("gained"))})
-    held = {lot[:2] for lot in live.followed.held}
+    held = {lot[:2] for lot in live.followed.unschedulable}
     edited = set(Order.objects.filter(version__gt=1).values_list("number", flat=True))
     for order in order_specs(Order.objects.filter(status=Order.Status.OPEN)):
         for board, ordered in live.snapshot.plant.lots(order.item, order.quantity).items():

@@ -1,11 +1,11 @@
-"""Why a lot is held and what triggered a run, as people read them."""
+"""Why a lot is unschedulable and what triggered a run, as people read them."""
 
 from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
-from scheduling.plans.view import HeldLot, Hold
+from scheduling.plans.view import UnschedulableLot, UnschedulableReason
 
 TRIGGERS = {
     "order": gettext_lazy("Orders"),
@@ -27,11 +27,11 @@ def triggers(codes: Iterable[str]) -> str:
     return ", ".join(dict.fromkeys(str(TRIGGERS.get(code, _("Other change"))) for code in codes))
 
 
-def why_held(lot: HeldLot) -> str:
+def why_unschedulable(lot: UnschedulableLot) -> str:
     message = {
-        Hold.NO_ROUTE: _("Board %(board)s has no placements, so it has no route."),
-        Hold.NO_MACHINE: _("No machine of %(process)s can take board %(board)s."),
-        Hold.MACHINES_DOWN: _(
+        UnschedulableReason.NO_ROUTE: _("Board %(board)s has no placements, so it has no route."),
+        UnschedulableReason.NO_MACHINE: _("No machine of %(process)s can take board %(board)s."),
+        UnschedulableReason.MACHINES_DOWN: _(
             "Every machine of %(process)s that takes board %(board)s is down until further "
             "notice: %(machines)s."
         ),

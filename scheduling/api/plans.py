@@ -16,7 +16,7 @@ from plant.services.editing import current_revision
 from scheduling.floor.calendar import epoch
 from scheduling.models import Plan, PlanContent
 from scheduling.plans.reading import current_plan, view_of
-from scheduling.plans.view import Hold, PlanView
+from scheduling.plans.view import PlanView, UnschedulableReason
 from scheduling.selectors.output import output
 from scheduling.selectors.shop import Shop
 from scheduling.selectors.usage import usage
@@ -94,7 +94,7 @@ class HeldLotSerializer(serializers.Serializer[Any]):
     order = serializers.CharField()
     board = serializers.CharField()
     process = OrNull(help_text="Null for a board with no route.")
-    reason = serializers.ChoiceField([each.value for each in Hold])
+    reason = serializers.ChoiceField([each.value for each in UnschedulableReason])
     machines = _codes()
 
 
@@ -153,7 +153,7 @@ def kpis(request: Request) -> Response:
         "optimal": plan.optimal,
         "late": [number for number, order in view.orders.items() if order.late],
         "impossible": plan.impossible,
-        "held": view.held,
+        "held": view.unschedulable,
         "output": {"start": day[0], "end": day[1], **output(day, now)._asdict()},
         "machines": _usages(shop, view, epoch(now)),
     }

@@ -40,13 +40,15 @@ class Changes:
 def compare(before: PlanView, after: PlanView) -> Changes:
     old, new = before.orders, after.orders
     was_late = {number for number, order in old.items() if order.late}
-    was_held = {number for number, order in old.items() if order.held}
+    was_held = {number for number, order in old.items() if order.unschedulable}
     fates = list(_fates(before, after))
     soon = [moved for run, moved in fates if run.start < after.origin + SOON]
     return Changes(
         now_late=[n for n, order in new.items() if order.late and n not in was_late],
-        now_on_time=[n for n, o in new.items() if n in was_late and not (o.late or o.held)],
-        now_held=[n for n, order in new.items() if order.held and n not in was_held],
+        now_on_time=[
+            n for n, o in new.items() if n in was_late and not (o.late or o.unschedulable)
+        ],
+        now_held=[n for n, order in new.items() if order.unschedulable and n not in was_held],
         added=[number for number in new if number not in old],
         delays={
             number: order.end - end

@@ -51,7 +51,11 @@ def _forecast(
         new.start = min(old.start or view.at, view.at)
     if planned := view.orders.get(number):
         new.start = new.start or _moment(planned.start)
-        new.end, new.held, new.impossible = _moment(planned.end), planned.held, planned.impossible
+        new.end, new.held, new.impossible = (
+            _moment(planned.end),
+            planned.unschedulable,
+            planned.impossible,
+        )
     elif number in quantities:
         new.end, new.settled = min(old.end or view.at, view.at), True
     return new

@@ -22,18 +22,18 @@ if TYPE_CHECKING:
     from solver import Solution
 
 
-class Hold(StrEnum):
+class UnschedulableReason(StrEnum):
     MACHINES_DOWN = "machines-down"
     NO_MACHINE = "no-machine"
     NO_ROUTE = "no-route"
 
 
-class HeldLot(NamedTuple):
+class UnschedulableLot(NamedTuple):
     order: str
     board: str
     process: str
     """Empty for a board with no route."""
-    reason: Hold
+    reason: UnschedulableReason
     machines: tuple[str, ...]
     """Those that could take it, were they not down until further notice."""
 
@@ -42,16 +42,16 @@ class OrderEnd(NamedTuple):
     """Times are seconds since the epoch."""
 
     start: int | None
-    """Of the first operation in this plan; None if all the order's lots are held."""
+    """Of the first operation in this plan; None if all the order's lots are unschedulable."""
     end: int | None
-    """None if a lot is held."""
+    """None if a lot is unschedulable."""
     due: int | None
     priority: int
     earliest: int | None
     """No plan ends the order before this."""
 
     @property
-    def held(self) -> bool:
+    def unschedulable(self) -> bool:
         return self.end is None
 
     @property
@@ -79,7 +79,7 @@ class PlanView:
     hours: Hours = field(default_factory=Hours)
     orders: Mapping[str, OrderEnd] = field(default_factory=dict)
     """Those that have something left to make at `at`."""
-    held: tuple[HeldLot, ...] = ()
+    unschedulable: tuple[UnschedulableLot, ...] = ()
     pinned: frozenset[tuple[str, str, str]] = frozenset()
     """Order, board and machine."""
     figures: Figures = field(default_factory=Figures)
@@ -92,15 +92,17 @@ class PlanView:
     @classmethod
     def of(cls, snapshot: Snapshot, solution: Solution) -> PlanView:
         operations = snapshot.operations(solution.schedule)
-        held = tuple(_held_lots(snapshot, solution.schedule.held))
+        unschedulable = tuple(_unschedulable_lots(snapshot, solution.schedule.held))
         broken = broken_pins(snapshot, solution)
         return cls(
             at=instant(snapshot.origin),
             operations=operations,
             floor=adopted(snapshot.squared_floor, operations),
             hours=snapshot.hours(int(operations.leave.max(initial=snapshot.origin))),
-            orders=_order_ends(snapshot, operations, held, solution.bounds.order_ends.tolist()),
-            held=held,
+            orders=_order_ends(
+                snapshot, operations, unschedulable, solution.bounds.order_ends.tolist()
+            ),
+            unschedulable=unschedulable,
             pinned=frozenset((*p.lot, p.machine) for p in snapshot.live_pins if p not in broken),
             figures=solution.figures,
             dispatch=solution.dispatch,
@@ -137,7 +139,7 @@ class PlanView:
             "shifts": self.hours.shifts,
             "downtime": self.hours.downtime,
             "orders": self.orders,
-            "held": self.held,
+            "held": self.unschedulable,
             "pinned": sorted(self.pinned),
             "figures": asdict(self.figures),
             "dispatch": asdict(self.dispatch),
@@ -163,8 +165,10 @@ class PlanView:
                 {code: [(start, end) for start, end in spans] for code, spans in downtime.items()},
             ),
             orders={number: OrderEnd(*order) for number, order in header["orders"].items()},
-            held=tuple(
-                HeldLot(order, board, process, Hold(reason), tuple(machines))
+            unschedulable=tuple(
+                UnschedulableLot(
+                    order, board, process, UnschedulableReason(reason), tuple(machines)
+                )
                 for order, board, process, reason, machines in header["held"]
             ),
             pinned=frozenset(map(tuple, header["pinned"])),
@@ -180,19 +184,27 @@ def broken_pins(snapshot: Snapshot, solution: Solution) -> list[PinSpec]:
     return [spec for spec, pin in pairs if pin in solution.broken_pins]
 
 
-def _held_lots(snapshot: Snapshot, held: Mapping[int, int]) -> Iterator[HeldLot]:
+def _unschedulable_lots(snapshot: Snapshot, held: Mapping[int, int]) -> Iterator[UnschedulableLot]:
     plant = snapshot.plant
     for lot, stage in held.items():
         key, process = snapshot.lots[lot], plant.stages[stage]
         machines = tuple(plant.eligible(key.board, process))
-        yield HeldLot(*key, process, Hold.MACHINES_DOWN if machines else Hold.NO_MACHINE, machines)
+        yield UnschedulableLot(
+            *key,
+            process,
+            UnschedulableReason.MACHINES_DOWN if machines else UnschedulableReason.NO_MACHINE,
+            machines,
+        )
     for key, racks in snapshot.ordered.items():
         if key not in snapshot.racks and not all(rack.finished for rack in racks.wanted):
-            yield HeldLot(*key, "", Hold.NO_ROUTE, ())
+            yield UnschedulableLot(*key, "", UnschedulableReason.NO_ROUTE, ())
 
 
 def _order_ends(
-    snapshot: Snapshot, plan: Operations, held: tuple[HeldLot, ...], bounds: list[int]
+    snapshot: Snapshot,
+    plan: Operations,
+    unschedulable: tuple[UnschedulableLot, ...],
+    bounds: list[int],
 ) -> dict[str, OrderEnd]:
     numbers = [order.number for order in snapshot.orders]
     order = indices([lot.order for lot in plan.lots], numbers)[plan.lot]
@@ -206,7 +218,7 @@ def _order_ends(
         )
         if end >= 0
     }
-    stuck, orders = {lot.order for lot in held}, {}
+    stuck, orders = {lot.order for lot in unschedulable}, {}
     for spec in snapshot.plant.orders:
         if spec.number in planned or spec.number in stuck:
             start, end, earliest = planned.get(spec.number, (None, None, None))

@@ -25,7 +25,7 @@ class Refusal(StrEnum):
 
     INVALID = "invalid"
     NOT_PLANNED = "not-planned"
-    HELD = "held"
+    UNSCHEDULABLE = "held"
     NO_WORK = "no-work"
     NO_WINDOW = "no-window"
     NOT_APPLICABLE = "not-applicable"

@@ -39,7 +39,7 @@ class EffectSerializer(serializers.Serializer[Any]):
 
 
 def outcome(view: PlanView) -> Values:
-    held = len({lot.order for lot in view.held})
+    held = len({lot.order for lot in view.unschedulable})
     return asdict(view.figures) | {"ends": view.origin + view.figures.makespan, "held_orders": held}
 
 
@@ -67,7 +67,9 @@ def _order_effect(number: str, old: OrderEnd | None, new: OrderEnd) -> Values:
         "lateness_before": old.late if old else 0,
         "lateness_after": new.late,
         "new": old is None,
-        "suffers": old is not None and not old.held and (new.held or new.late > old.late),
+        "suffers": old is not None
+        and not old.unschedulable
+        and (new.unschedulable or new.late > old.late),
     }
 
 

@@ -14,7 +14,7 @@ MARGIN = F("due") - F("planned_end")
 IN_HAND = Q(state__in=(Order.State.PLANNED, Order.State.IN_PROGRESS))
 LATE = IN_HAND & Q(late=True)
 AT_RISK = IN_HAND & Q(late=False, planned_end__gt=F("due") - RISK_MARGIN)
-HELD = IN_HAND & Q(held=True)
+UNSCHEDULABLE = IN_HAND & Q(held=True)
 
 
 def standing(end: datetime | None, due: datetime | None, now: datetime) -> str:

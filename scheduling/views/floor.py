@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from plant.models import Downtime, Machine
 from plant.selectors.audit import StaleEditError
 from scheduling.floor.state import Floor
-from scheduling.formatting import why_held
+from scheduling.formatting import why_unschedulable
 from scheduling.forms.floor import CountForm, FeederForm
 from scheduling.models import Order, Report
 from scheduling.plans.reading import current_view
@@ -41,7 +41,7 @@ def floor(request: HttpRequest) -> HttpResponse:
         "down": set(Downtime.objects.at(timezone.now()).values_list("machine", flat=True)),
         "search": search,
         "page": Paginator(orders, ORDERS_SHOWN).get_page(request.GET.get("page")),
-        "held": [(lot, why_held(lot)) for lot in (view.held if view else ())],
+        "held": [(lot, why_unschedulable(lot)) for lot in (view.unschedulable if view else ())],
         "reports": _latest(Report.objects.all()),
     }
     return render(request, "floor/floor.html", context)

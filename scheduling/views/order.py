@@ -17,7 +17,7 @@ from scheduling.selectors.charts import Scene, respond
 from scheduling.selectors.gantt import gantt_data
 from scheduling.selectors.shop import Shop
 from scheduling.selectors.steps import steps_table
-from scheduling.selectors.unschedulable import held_lots
+from scheduling.selectors.unschedulable import unschedulable_lots
 from scheduling.services.orders import save_order
 from scheduling.services.progress import order_progress
 from tablero.accounts.roles import PLAN, VIEW, requires, signed_in
@@ -34,7 +34,7 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
         **steps_table(lots),
         "boards": sum(lot.boards for lot in lots),
         "finished": sum(min(lot.finished, lot.boards) for lot in lots),
-        "held": held_lots(view, order.number),
+        "held": unschedulable_lots(view, order.number),
         "earliest": instant(planned.earliest) if planned and planned.earliest else None,
     }
     return render(request, "planner/order.html", context)

@@ -17,7 +17,7 @@ from plant import limits
 from plant.models import TvFamily
 from scheduling.forms.orders import BulkForm, QuickOrderForm, items
 from scheduling.models import Order
-from scheduling.selectors.due_status import AT_RISK, HELD, IN_HAND, LATE, MARGIN
+from scheduling.selectors.due_status import AT_RISK, IN_HAND, LATE, MARGIN, UNSCHEDULABLE
 from scheduling.views.cache import shared_when_live
 from tablero.accounts.roles import PLAN, VIEW, requires, signed_in
 
@@ -26,7 +26,7 @@ TABS = {
     "open": (_("To make"), IN_HAND | Q(state=Order.State.ON_HOLD)),
     "late": (pgettext_lazy("orders", "Late"), LATE),
     "at-risk": (_("At risk"), AT_RISK),
-    "held": (_("No machine"), HELD),
+    "held": (_("No machine"), UNSCHEDULABLE),
     "on-hold": (_("On hold"), Q(state=Order.State.ON_HOLD)),
     "done": (pgettext_lazy("orders", "Done"), Q(state=Order.State.DONE)),
     "cancelled": (pgettext_lazy("orders", "Cancelled"), Q(state=Order.State.CANCELLED)),

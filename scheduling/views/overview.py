@@ -19,11 +19,18 @@ from scheduling.models import Order, Plan
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import PlanView
 from scheduling.selectors.charts import next_work
-from scheduling.selectors.due_status import AT_RISK, HELD, IN_HAND, LATE, MARGIN, RISK_MARGIN
+from scheduling.selectors.due_status import (
+    AT_RISK,
+    IN_HAND,
+    LATE,
+    MARGIN,
+    RISK_MARGIN,
+    UNSCHEDULABLE,
+)
 from scheduling.selectors.output import output
 from scheduling.selectors.queues import window_of
 from scheduling.selectors.shop import Shop, down_at
-from scheduling.selectors.unschedulable import held_lots
+from scheduling.selectors.unschedulable import unschedulable_lots
 from scheduling.selectors.usage import Usage, combined, usage
 from tablero.accounts.roles import PLAN, VIEW, requires, signed_in
 
@@ -52,9 +59,9 @@ class ProcessLoad(NamedTuple):
 
 def _orders(now: datetime) -> dict[str, Any]:
     orders = Order.objects.with_plan(now)
-    kinds = {"open": IN_HAND, "late": LATE, "at_risk": AT_RISK, "held": HELD}
+    kinds = {"open": IN_HAND, "late": LATE, "at_risk": AT_RISK, "held": UNSCHEDULABLE}
     counts = orders.aggregate(**{f"{k}_orders": Count("pk", filter=q) for k, q in kinds.items()})
-    dated = orders.filter(IN_HAND & Q(due__isnull=False, planned_end__isnull=False) | HELD)
+    dated = orders.filter(IN_HAND & Q(due__isnull=False, planned_end__isnull=False) | UNSCHEDULABLE)
     tightest = dated.select_related("tv_model", "board").order_by(F("held").desc(), MARGIN)[
         :ORDERS_LISTED
     ]
@@ -88,7 +95,9 @@ def _quality(view: PlanView) -> dict[str, Any]:
         gains.append((label, word(ours), word(theirs), 1 - ours / theirs if theirs else None))
     return {
         "gains": gains,
-        "gap": view.figures.makespan / view.bound - 1 if view.bound and not view.held else None,
+        "gap": view.figures.makespan / view.bound - 1
+        if view.bound and not view.unschedulable
+        else None,
         "earliest_end": instant(view.origin + view.bound),
     }
 
@@ -111,7 +120,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     if plan:
         view, day = view_of(plan), shop.working_day(now)
         context |= _load(shop, view) | _quality(view) | _last_replan(plan)
-        context |= {"view": view, "held": held_lots(view), "output": output(day, now)}
+        context |= {"view": view, "held": unschedulable_lots(view), "output": output(day, now)}
         context |= {"day": day[0], "is_today": day[0] <= now}
     return render(request, "planner/overview.html", context)
 

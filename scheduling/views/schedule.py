@@ -7,7 +7,7 @@ from django.urls import path
 from scheduling.plans.reading import current_view
 from scheduling.selectors.charts import Scene, respond
 from scheduling.selectors.gantt import gantt_data
-from scheduling.selectors.unschedulable import held_lots
+from scheduling.selectors.unschedulable import unschedulable_lots
 from scheduling.views.cache import shared_when_live
 from tablero.accounts.roles import VIEW, requires
 
@@ -15,7 +15,9 @@ from tablero.accounts.roles import VIEW, requires
 @requires(VIEW)
 def schedule(request: HttpRequest) -> HttpResponse:
     view = current_view()
-    return render(request, "planner/schedule.html", {"view": view, "held": held_lots(view)})
+    return render(
+        request, "planner/schedule.html", {"view": view, "held": unschedulable_lots(view)}
+    )
 
 
 @requires(VIEW)

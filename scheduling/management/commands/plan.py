@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from plant.files.formats.text import FORMULA
-from scheduling.formatting import why_held
+from scheduling.formatting import why_unschedulable
 from scheduling.management import solving
 from scheduling.management.plants import add_plant_arguments, snapshot_for_command
 from scheduling.plans.export import plan_csv
@@ -36,8 +36,10 @@ class Command(BaseCommand):
                 f"Warning: a spreadsheet would take {formula!r} for a formula. "
                 "Import the file's columns as text, or export the plan from the dashboard."
             )
-        for lot in view.held:
-            self.stderr.write(f"Warning: a lot of {lot.order} is not planned. {why_held(lot)}")
+        for lot in view.unschedulable:
+            self.stderr.write(
+                f"Warning: a lot of {lot.order} is not planned. {why_unschedulable(lot)}"
+            )
 
 
 def _codes(snapshot: Snapshot) -> list[str]:

@@ -77,7 +77,7 @@ def answer(ground: Ground, asked: Values) -> Answer:
     }
 
     def cost(view: PlanView) -> tuple[float, ...]:
-        return len(view.held), *view.figures.cost(today.objective)
+        return len(view.unschedulable), *view.figures.cost(today.objective)
 
     # A plan that keeps a constraint is a plan without it too, so lifting one never loses.
     views = {name: min(baseline, view, key=cost) for name, view in views.items()}

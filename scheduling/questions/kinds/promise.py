@@ -13,8 +13,8 @@ from plant.formatting import number
 from plant.services.editing import Actor
 from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor.calendar import instant
-from scheduling.formatting import why_held
-from scheduling.plans.view import HeldLot, Hold, PlanView
+from scheduling.formatting import why_unschedulable
+from scheduling.plans.view import PlanView, UnschedulableLot, UnschedulableReason
 from scheduling.questions.context import (
     Answer,
     Ground,
@@ -80,7 +80,9 @@ def answer(ground: Ground, asked: Values) -> Answer:
         found = quote(grown.problem, ground.plan, len(grown.orders) - 1, _effort(ground, asked))
     except NoMachineError as error:
         message = _("Board %(board)s needs a machine that is down until further notice.")
-        raise RefusedError(Refusal.HELD, message % grown.lots[error.lot]._asdict()) from None
+        raise RefusedError(
+            Refusal.UNSCHEDULABLE, message % grown.lots[error.lot]._asdict()
+        ) from None
     plans = {HARMLESS: view_of_plan(grown, found.harmless)}
     if found.rushed is not None:
         plans[RUSHED] = view_of_plan(grown, found.rushed)
@@ -111,9 +113,9 @@ def _require_routes(plant: PlantSpec, order: OrderSpec) -> None:
     for board in boards:
         for process in plant.route(board) or [""]:
             if not plant.eligible(board, process):
-                reason = Hold.NO_MACHINE if process else Hold.NO_ROUTE
-                lot = HeldLot(order.number, board, process, reason, ())
-                raise RefusedError(Refusal.HELD, why_held(lot))
+                reason = UnschedulableReason.NO_MACHINE if process else UnschedulableReason.NO_ROUTE
+                lot = UnschedulableLot(order.number, board, process, reason, ())
+                raise RefusedError(Refusal.UNSCHEDULABLE, why_unschedulable(lot))
 
 
 def _delivery(before: PlanView, after: PlanView, order: OrderSpec) -> Values:

@@ -75,7 +75,7 @@ def answer(ground: Ground, asked: Values) -> Answer:
         "verdict": _verdict(before, after, scenario.objective),
         "objective": scenario.objective,
         "time_limit": seconds,
-        "held": [lot._asdict() for lot in after.held if lot not in before.held],
+        "held": [lot._asdict() for lot in after.unschedulable if lot not in before.unschedulable],
         "effect": effect(before, after),
         "effect_on_live": effect(ground.view, after),
     }
@@ -100,7 +100,9 @@ def _solutions(
 
 def _verdict(before: PlanView, after: PlanView, objective: Objective) -> str:
     """Work that cannot be done is no gain, although it leaves the figures."""
-    old, new = ((len(view.held), *view.figures.cost(objective)) for view in (before, after))
+    old, new = (
+        (len(view.unschedulable), *view.figures.cost(objective)) for view in (before, after)
+    )
     for was, now in zip(old, new, strict=True):
         if not math.isclose(was, now, rel_tol=NEGLIGIBLE):
             return "better" if now < was else "worse"

@@ -11,7 +11,7 @@ from rest_framework import serializers
 from plant.api.fields import Code, Moment, Strict
 from plant.formatting import duration, moment
 from scheduling.floor.calendar import instant
-from scheduling.formatting import why_held
+from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
 from scheduling.questions.context import BASELINE, Answer, Ground, Refusal, RefusedError, Values
 from scheduling.questions.kinds.base import Kind
@@ -78,9 +78,9 @@ class WhyAnswerSerializer(serializers.Serializer[Any]):
 
 def answer(ground: Ground, asked: Values) -> Answer:
     number, snapshot = asked["order"].number, ground.snapshot
-    if held := [lot for lot in ground.view.held if lot.order == number]:
-        message = " ".join([_("The order has no end."), *map(why_held, held)])
-        raise RefusedError(Refusal.HELD, message)
+    if held := [lot for lot in ground.view.unschedulable if lot.order == number]:
+        message = " ".join([_("The order has no end."), *map(why_unschedulable, held)])
+        raise RefusedError(Refusal.UNSCHEDULABLE, message)
     if (order := ground.view.orders.get(number)) is None or order.end is None:
         message = _("%(order)s is not in the plan: it is done, on hold or cancelled.")
         raise RefusedError(Refusal.NOT_PLANNED, message % {"order": number})

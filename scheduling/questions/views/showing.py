@@ -10,9 +10,9 @@ from django.utils.dateparse import parse_datetime
 from django.utils.translation import gettext as _
 
 from plant.models import PlantSettings
-from scheduling.formatting import why_held
+from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
-from scheduling.plans.view import HeldLot
+from scheduling.plans.view import UnschedulableLot
 from scheduling.questions.context import BASELINE, Values
 from scheduling.questions.kinds import constraints, move, what_if, why
 from scheduling.questions.models import Question
@@ -73,7 +73,7 @@ def _what_if(asked: Values, answer: Values) -> Values:
     return {
         "sides": ("auto", methods[-1]) if only_a_method else (_("Baseline"), _("Scenario")),
         "only_a_method": only_a_method,
-        "held": dict.fromkeys(why_held(HeldLot(**lot)) for lot in answer["held"]),
+        "held": dict.fromkeys(why_unschedulable(UnschedulableLot(**lot)) for lot in answer["held"]),
         "doubts": _doubts([each for each in asked["changes"] if each["kind"] == "rush-order"]),
         "given_up": [row for row in live if row["suffers"] and row["order"] not in told],
         "listed": what_if.in_words(asked["changes"]),

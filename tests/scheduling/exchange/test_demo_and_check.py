@@ -31,7 +31,7 @@ def test_the_demo_is_a_busy_month_with_a_few_late_orders(days):
     assert (len(plant.processes), len(plant.machines), round(boards, -4)) == (6, 45, 500_000)
     snapshot = Snapshot(plant, now)
     view = PlanView.of(snapshot, solve(snapshot.problem, "edd"))
-    assert not view.held
+    assert not view.unschedulable
     assert 1 <= sum(bool(end.late) for end in view.orders.values()) <= len(plant.orders) / 7
 
 

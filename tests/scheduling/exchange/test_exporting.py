@@ -56,7 +56,7 @@ def test_each_table_alone_imports_as_no_change(manager, suffix):
 def test_the_template_is_a_plant_that_can_be_planned(planner, tmp_path):
     (tmp_path / "plant").write_bytes(planner.get("/import/templates/plant.xlsx").content)
     store(read_plant(tmp_path / "plant"))
-    assert [end.held for end in replan().orders.values()] == [False, False]
+    assert [end.unschedulable for end in replan().orders.values()] == [False, False]
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "csv"])

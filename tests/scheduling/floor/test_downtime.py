@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from plant.services import downtime
-from scheduling.formatting import why_held
+from scheduling.formatting import why_unschedulable
 from scheduling.models import Plan
 from scheduling.plans.reading import timeline
 from tests.support.living import machine, minute, planned, replan, rows, stored
@@ -54,7 +54,7 @@ def test_a_lot_with_no_machine_left_is_held_and_the_rest_is_planned(clock):
     planned(small_plant("A1 B1", BOARDS, [order("O1", "X", 20), order("O2", "Y", 10, due=at(99))]))
     break_down("B1")
     view = replan()
-    assert [why_held(lot) for lot in view.held] == [
+    assert [why_unschedulable(lot) for lot in view.unschedulable] == [
         "Every machine of B that takes board X is down until further notice: B1."
     ]
     assert (stored().held, stored().planned_end, stored("O2").held) == (True, None, False)
@@ -82,8 +82,8 @@ def test_a_held_rack_resumes_where_it_stopped(clock):
     ],
 )
 def test_a_board_that_nothing_can_make_is_held_with_its_reason(boards, fields, reason):
-    [lot] = planned(small_plant("A1", boards, [order()], **fields)).held
-    assert reason in why_held(lot)
+    [lot] = planned(small_plant("A1", boards, [order()], **fields)).unschedulable
+    assert reason in why_unschedulable(lot)
 
 
 def test_the_plan_follows_windows_that_are_extended_ended_and_cancelled(clock):

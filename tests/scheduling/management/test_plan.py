@@ -41,7 +41,7 @@ def test_the_objective_decides_the_plan(plan, objective, first):
     assert min(rows, key=lambda row: row[7])[0] == first
 
 
-def test_it_names_hopeless_orders_and_held_lots(plan, capsys):
+def test_it_names_hopeless_orders_and_unschedulable_lots(plan, capsys):
     boards = {"X": {"A": 60}, "Y": {"B": 60}}
     orders = [order("O1", "X", due=at(0.1)), order("O2", "Y")]
     plan(small_plant("A1 B1", boards, orders, downtime=[DowntimeSpec("B1", at(-1))]))

@@ -8,7 +8,7 @@ import pytest
 
 from scheduling.floor.operations import LotKey, Result
 from scheduling.floor.state import Feeder, RackState
-from scheduling.plans.view import HeldLot, Hold, OrderEnd, PlanView
+from scheduling.plans.view import OrderEnd, PlanView, UnschedulableLot, UnschedulableReason
 
 FIGURES = {
     "tardiness": 1,
@@ -55,8 +55,14 @@ def test_a_plan_of_format_1_keeps_its_meaning():
     assert view.floor.racks == {LotKey(order="O1", board="X"): (rack,)}
     assert view.floor.feeders == {"B1": Feeder(board="X", setup_left=12)}
     assert view.orders["O1"] == OrderEnd(start=1010, end=1030, due=2000, priority=2, earliest=1025)
-    assert view.held == (
-        HeldLot(order="O2", board="Y", process="A", reason=Hold.MACHINES_DOWN, machines=("A1",)),
+    assert view.unschedulable == (
+        UnschedulableLot(
+            order="O2",
+            board="Y",
+            process="A",
+            reason=UnschedulableReason.MACHINES_DOWN,
+            machines=("A1",),
+        ),
     )
     assert {name: getattr(view.figures, name) for name in FIGURES} == FIGURES
 
