@@ -1,0 +1,24 @@
+"""Scheduling's routes in the REST API, under /api/v1/."""
+
+from django.urls import path
+from rest_framework.viewsets import ViewSetMixin
+
+from scheduling.api import exchange, operations, orders, plans, reports, runs
+from scheduling.questions import api as questions
+
+VIEWSETS: dict[str, type[ViewSetMixin]] = {
+    "orders": orders.OrderViewSet,
+    "reports": reports.ReportViewSet,
+    "runs": runs.RunViewSet,
+    "plans": plans.PlanViewSet,
+    "operations": operations.OperationViewSet,
+    "wip": operations.WipViewSet,
+    "imports": exchange.ImportViewSet,
+    "exports": exchange.ExportViewSet,
+    "pins": questions.PinViewSet,
+    **questions.ROUTES,
+}
+urlpatterns = [
+    path("kpis/", plans.kpis, name="api-kpis"),
+    path("settings/", runs.SettingsView.as_view(), name="api-settings"),
+]
