@@ -1,14 +1,42 @@
-from django.urls import include, path
+"""The master data pages, under /plant/."""
+
+from django.urls import URLPattern, path
 from django.views.generic import RedirectView
 
-from tablero.accounts.roles import VIEW, requires
+from plant.views import audit, calendar, machines, products
+from plant.views.editor import Editor
+from tablero.accounts.roles import PLAN, VIEW, requires
 
-first_tab = requires(VIEW)(RedirectView.as_view(pattern_name="machines"))
+
+def editor_routes(prefix: str, editor: Editor) -> list[URLPattern]:
+    """Return the routes that add, show, delete and edit one kind of row."""
+    row, name = f"{prefix}/<int:pk>", editor.name
+    edit, delete = requires(PLAN)(editor.edit), requires(PLAN)(editor.delete)
+    routes = [
+        path(f"{prefix}/add/", edit, name=f"{name}-add"),
+        path(f"{row}/", requires(VIEW, PLAN)(editor.page or editor.edit), name=name),
+        path(f"{row}/delete/", delete, name=f"{name}-delete"),
+    ]
+    if editor.page:
+        routes.append(path(f"{row}/edit/", edit, name=f"{name}-edit"))
+    return routes
+
 
 urlpatterns = [
-    path("plant/", first_tab, name="master-data"),
-    path("plant/", include("plant.views.machines")),
-    path("plant/", include("plant.views.products")),
-    path("plant/", include("plant.views.calendar")),
-    path("plant/", include("plant.views.audit")),
+    path("", requires(VIEW)(RedirectView.as_view(pattern_name="machines")), name="master-data"),
+    path("machines/", machines.machines, name="machines"),
+    *editor_routes("machines", machines.machine_editor),
+    *editor_routes("machines/cycle-times", machines.cycle_override_editor),
+    *editor_routes("machines/changeovers", machines.setup_override_editor),
+    path("processes/", machines.processes, name="processes"),
+    *editor_routes("processes", machines.process_editor),
+    path("boards/", products.boards, name="boards"),
+    *editor_routes("boards", products.board_editor),
+    path("tv-models/", products.tv_models, name="tv-models"),
+    *editor_routes("tv-models", products.tv_model_editor),
+    *editor_routes("tv-models/families", products.tv_family_editor),
+    path("shifts/", calendar.shifts, name="shifts"),
+    *editor_routes("shifts", calendar.shift_editor),
+    *editor_routes("shifts/holidays", calendar.holiday_editor),
+    path("changes/", audit.changes, name="changes"),
 ]

@@ -3,24 +3,16 @@
 import shutil
 import tempfile
 from dataclasses import dataclass, field
-from importlib import metadata
 from typing import Any
 
 import redis
 from django.conf import settings
 from django.core.cache import cache
-from django.db import Error, connection
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
-from django.urls import path
-from django.utils import timezone
+from django.db import Error
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_safe
 
 from scheduling.models import Run
 from scheduling.runs.status import PlanStatus, plan_status
-from tablero.accounts.roles import VIEW, public, requires
 from tablero.heartbeat.models import Worker, alive
 
 # Less than this is too little to publish a month's plan and go on.
@@ -90,45 +82,3 @@ def _broker_answers() -> bool:
             return probe.write(b"probe") > 0
     except (redis.RedisError, OSError):
         return False
-
-
-@public
-@require_safe
-@never_cache
-def healthz(request: HttpRequest) -> HttpResponse:
-    health = examine()
-    report = {
-        "ok": health.ok,
-        "database": health.database,
-        "broker": health.broker,
-        "disk": health.disk,
-        "workers": health.counts,
-        "compiling": any(worker.compiling for worker in health.workers),
-        "plan": health.plan and _plan_report(health.plan, health.stuck),
-    }
-    return JsonResponse(report, status=200 if health.ok else 503)
-
-
-def _plan_report(plan: PlanStatus, stuck: bool) -> dict[str, object]:
-    age = plan.published_at and round((timezone.now() - plan.published_at).total_seconds())
-    return {"age_seconds": age, "current": not plan.behind, "failing": stuck}
-
-
-@requires(VIEW)
-@require_safe
-def status(request: HttpRequest) -> HttpResponse:
-    health = examine()
-    context = {
-        "health": health,
-        "jobs": [
-            (job, [worker for worker in health.workers if worker.queue == queue])
-            for queue, job in JOBS.items()
-        ],
-        "database": connection.display_name,
-        "redis": bool(settings.REDIS_URL),
-        "version": metadata.version("tablero"),
-    }
-    return render(request, "operations/status.html", context)
-
-
-urlpatterns = [path("healthz", healthz, name="healthz"), path("status/", status, name="status")]

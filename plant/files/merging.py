@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import Column, Table
 from plant.files.faults import CellError, Findings, Remark, listed
-from plant.files.formats.sheets import Cell
 from plant.files.parsing.cells import CellReader, UnansweredError
 from plant.files.parsing.conventions import Conventions
 from plant.files.parsing.grids import Grid
 from plant.files.records import Key, Keys, Record, Records
+from plant.files.sheets import Cell
 from plant.files.tables import EXCLUSIONS, HOLIDAYS, SETTINGS, TABLES
 from plant.files.words import Codes
 

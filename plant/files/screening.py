@@ -15,7 +15,6 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import DATES, NUMBERS, Column, Table
 from plant.files.faults import Answers, CellError, Findings, PlantFileError, Remark
-from plant.files.formats.sheets import Cell, Sheet
 from plant.files.formats.sources import OLE, ZIP, Source, is_workbook, sheets_of, zipped_texts
 from plant.files.formats.text import decode
 from plant.files.parsing.cells import CellReader, UnansweredError
@@ -24,6 +23,7 @@ from plant.files.parsing.dates import DAY_FIRST, MONTH_FIRST
 from plant.files.parsing.grids import Grid
 from plant.files.parsing.layout import find_grids
 from plant.files.parsing.numbers import COMMA, POINT
+from plant.files.sheets import Cell, Sheet
 from plant.files.skimming import LONG, Skim, TextSkim, Whole, XlsxSkim, has_long_sheet
 
 SUSPECTS = 200

@@ -11,9 +11,9 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from plant import limits
-from plant.files.formats.sheets import Allowance, Sheet
 from plant.files.formats.text import records, separated, sheet_of_records
 from plant.files.parsing.headers import HEADER_WITHIN
+from plant.files.sheets import Allowance, Sheet
 
 HEAD = 2 * HEADER_WITHIN
 LONG = 10_000 + HEAD

@@ -13,6 +13,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from plant.limits import NAME_LENGTH
 from plant.models import Tracked
 from plant.models.checks import CODE_TAKEN
 from plant.selectors.audit import StaleEditError
@@ -75,6 +76,11 @@ def seen_version(request: HttpRequest, row: Tracked) -> int:
     """The version that was on the page of a form that is only a button."""
     seen = request.POST.get("version", "")[:9]
     return int(seen) if seen.isdecimal() else row.version
+
+
+def searched(request: HttpRequest, name: str = "q") -> str:
+    """Without NUL characters, which PostgreSQL refuses."""
+    return request.GET.get(name, "").replace("\0", "").strip()[:NAME_LENGTH]
 
 
 class TrackedForm(forms.ModelForm[Row], Generic[Row]):

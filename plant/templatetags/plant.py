@@ -22,7 +22,7 @@ def kind(row: Tracked) -> str:
     return str(capfirst(row._meta.verbose_name))
 
 
-@register.inclusion_tag("plant/history_card.html")
+@register.inclusion_tag("plant/audit/history_card.html")
 def history(row: Tracked) -> dict[str, Any]:
     changes = list(trail.history_of(row)[: LATEST + 1])
     return {"changes": changes[:LATEST], "more": len(changes) > LATEST, "key": row.audit_key}

@@ -4,10 +4,9 @@ from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
 
+from plant.forms.tracked import searched
 from plant.models import Change
-from plant.views.searching import searched
 from tablero.accounts.roles import VIEW, requires
 
 PAGE = 50
@@ -21,7 +20,4 @@ def changes(request: HttpRequest) -> HttpResponse:
     if text := searched(request):
         rows = rows.filter(Q(label__icontains=text) | Q(actor_name__iexact=text))
     page = Paginator(rows, PAGE).get_page(request.GET.get("page"))
-    return render(request, "plant/changes.html", {"page": page, "q": text, "of": key})
-
-
-urlpatterns = [path("changes/", changes, name="changes")]
+    return render(request, "plant/audit/changes.html", {"page": page, "q": text, "of": key})

@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import URLPattern, path, reverse
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
@@ -16,7 +16,7 @@ from plant.forms.master import MasterForm
 from plant.forms.tracked import read_only_without, seen_version
 from plant.models import Tracked
 from plant.services import deleting
-from tablero.accounts.roles import PLAN, VIEW, requires
+from tablero.accounts.roles import PLAN
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,6 @@ class Editor:
     add_title: StrOrPromise
     page: Callable[..., HttpResponse] | None = None
     """The row's own page. Without one, its form is its page."""
-
-    def urls(self, prefix: str) -> list[URLPattern]:
-        row, name = f"{prefix}/<int:pk>", self.name
-        edit, delete = requires(PLAN)(self.edit), requires(PLAN)(self.delete)
-        routes = [
-            path(f"{prefix}/add/", edit, name=f"{name}-add"),
-            path(f"{row}/", requires(VIEW, PLAN)(self.page or self.edit), name=name),
-            path(f"{row}/delete/", delete, name=f"{name}-delete"),
-        ]
-        if self.page:
-            routes.append(path(f"{row}/edit/", edit, name=f"{name}-edit"))
-        return routes
 
     def edit(self, request: HttpRequest, pk: int | None = None) -> HttpResponse:
         row = None if pk is None else self._row(pk)
@@ -55,7 +43,7 @@ class Editor:
         else:
             form = self.form(instance=row, initial=None if row else request.GET.dict())
         read_only_without(PLAN, request, form)
-        return render(request, "plant/form.html", context | {"form": form, "row": row})
+        return render(request, "plant/editor/form.html", context | {"form": form, "row": row})
 
     def delete(self, request: HttpRequest, pk: int) -> HttpResponse:
         row, refusal = self._row(pk), None
@@ -72,7 +60,7 @@ class Editor:
                 return redirect(after)
         context = {"row": row, "version": version, "refusal": refusal, "uses": deleting.uses(row)}
         return render(
-            request, "plant/delete.html", context | {"dependants": deleting.dependants(row)}
+            request, "plant/editor/delete.html", context | {"dependants": deleting.dependants(row)}
         )
 
     def _row(self, pk: int) -> Tracked:

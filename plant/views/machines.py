@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from plant.forms import master as forms
@@ -25,7 +25,7 @@ def machines(request: HttpRequest) -> HttpResponse:
         "machines": Machine.objects.select_related("process"),
         "has_processes": Process.objects.exists(),
     }
-    return render(request, "plant/machines.html", context)
+    return render(request, "plant/machines/machines.html", context)
 
 
 def machine(request: HttpRequest, pk: int) -> HttpResponse:
@@ -46,7 +46,7 @@ def machine(request: HttpRequest, pk: int) -> HttpResponse:
         "matrix": _setup_matrix(plant, row, mapped[:MOST_IN_HEAT_MAP]),
         "setups": row.setup_overrides.select_related("from_board", "to_board"),
     }
-    return render(request, "plant/machine.html", context)
+    return render(request, "plant/machines/machine.html", context)
 
 
 def _setup_matrix(plant: PlantSpec, row: Machine, boards: list[Board]) -> dict[str, Any]:
@@ -67,18 +67,14 @@ def _setup_matrix(plant: PlantSpec, row: Machine, boards: list[Board]) -> dict[s
 @requires(VIEW)
 def processes(request: HttpRequest) -> HttpResponse:
     rows = Process.objects.annotate(machine_count=Count("machines")).order_by("position", "id")
-    return render(request, "plant/processes.html", {"processes": rows})
+    return render(request, "plant/machines/processes.html", {"processes": rows})
 
 
-urlpatterns = [
-    path("machines/", machines, name="machines"),
-    path("processes/", processes, name="processes"),
-    *Editor("machine", forms.MachineForm, "machines", _("Add a machine"), machine).urls("machines"),
-    *Editor("process", forms.ProcessForm, "processes", _("Add a process")).urls("processes"),
-    *Editor(
-        "cycle-override", forms.CycleOverrideForm, "machines", _("Add a measured cycle time")
-    ).urls("machines/cycle-times"),
-    *Editor(
-        "setup-override", forms.SetupOverrideForm, "machines", _("Add a measured changeover")
-    ).urls("machines/changeovers"),
-]
+machine_editor = Editor("machine", forms.MachineForm, "machines", _("Add a machine"), machine)
+process_editor = Editor("process", forms.ProcessForm, "processes", _("Add a process"))
+cycle_override_editor = Editor(
+    "cycle-override", forms.CycleOverrideForm, "machines", _("Add a measured cycle time")
+)
+setup_override_editor = Editor(
+    "setup-override", forms.SetupOverrideForm, "machines", _("Add a measured changeover")
+)

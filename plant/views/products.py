@@ -6,16 +6,15 @@ from django.core.paginator import Paginator
 from django.db.models import Prefetch, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
 from plant.forms import master as forms
+from plant.forms.tracked import searched
 from plant.models import Board, Machine, Placement, Process, TvFamily, TvModel
 from plant.selectors.eligibility import pairing
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
 from plant.views.editor import Editor
-from plant.views.searching import searched
 from tablero.accounts.roles import VIEW, requires
 
 PAGE = 100
@@ -44,7 +43,9 @@ def boards(request: HttpRequest) -> HttpResponse:
         for row in shown
         if (spec := plant.board.get(row.code))
     ]
-    return render(request, "plant/boards.html", {"page": page, "boards": listed, "q": text})
+    return render(
+        request, "plant/products/boards.html", {"page": page, "boards": listed, "q": text}
+    )
 
 
 def board(request: HttpRequest, pk: int) -> HttpResponse:
@@ -54,7 +55,7 @@ def board(request: HttpRequest, pk: int) -> HttpResponse:
         "steps": _steps(row),
         "used_in": row.used_in.select_related("tv_model").order_by("tv_model__code"),
     }
-    return render(request, "plant/board.html", context)
+    return render(request, "plant/products/board.html", context)
 
 
 def _steps(row: Board) -> list[dict[str, Any]]:
@@ -80,24 +81,16 @@ def _steps(row: Board) -> list[dict[str, Any]]:
 @requires(VIEW)
 def tv_models(request: HttpRequest) -> HttpResponse:
     families = TvFamily.objects.prefetch_related(Prefetch("tv_models", TvModel.audited()))
-    return render(request, "plant/tv_models.html", {"families": families})
+    return render(request, "plant/products/tv_models.html", {"families": families})
 
 
 def tv_model(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(TvModel.audited(), pk=pk)
     plant = stored_plant()
     parts = [(part, _route(plant, part.board.code)) for part in row.boards.all()]
-    return render(request, "plant/tv_model.html", {"tv_model": row, "parts": parts})
+    return render(request, "plant/products/tv_model.html", {"tv_model": row, "parts": parts})
 
 
-urlpatterns = [
-    path("boards/", boards, name="boards"),
-    path("tv-models/", tv_models, name="tv-models"),
-    *Editor("board", forms.BoardForm, "boards", _("Add a board"), board).urls("boards"),
-    *Editor("tv-model", forms.TvModelForm, "tv-models", _("Add a TV model"), tv_model).urls(
-        "tv-models"
-    ),
-    *Editor("tv-family", forms.TvFamilyForm, "tv-models", _("Add a TV family")).urls(
-        "tv-models/families"
-    ),
-]
+board_editor = Editor("board", forms.BoardForm, "boards", _("Add a board"), board)
+tv_model_editor = Editor("tv-model", forms.TvModelForm, "tv-models", _("Add a TV model"), tv_model)
+tv_family_editor = Editor("tv-family", forms.TvFamilyForm, "tv-models", _("Add a TV family"))

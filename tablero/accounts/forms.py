@@ -1,13 +1,21 @@
 """Forms for users and their keys."""
 
+import logging
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import BaseUserCreationForm, PasswordChangeForm, SetPasswordForm
+from django.contrib.auth.forms import (
+    AuthenticationForm,
+    BaseUserCreationForm,
+    PasswordChangeForm,
+    SetPasswordForm,
+)
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest, QueryDict
 from django.utils.translation import gettext_lazy as _
 
+from tablero.accounts import throttle
 from tablero.accounts.models import Capability, DisplayLink, Token, User
 
 PASSWORD_HELP = _("At least 8 characters, not only digits, and not a common password.")
@@ -16,9 +24,38 @@ ROLE_HELP = _(
     "orders, plans and the plant. Administrators also manage users."
 )
 
+logger = logging.getLogger(__name__)
+
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
+
+
+class SignInForm(AuthenticationForm):
+    error_messages = AuthenticationForm.error_messages | {
+        "invalid_login": _("The user name or the password is wrong."),
+        "throttled": _("Too many failed attempts. Try again in %(minutes)d minutes."),
+    }
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors or self.request is None:
+            return self.cleaned_data
+        username = self.cleaned_data["username"]
+        address = self.request.META.get("REMOTE_ADDR", "")[:64]
+        if not throttle.may_try(username, address):
+            logger.warning("Refused a sign-in from %s: too many attempts", address)
+            minutes = throttle.WINDOW.total_seconds() // 60
+            raise ValidationError(
+                self.error_messages["throttled"], "throttled", {"minutes": minutes}
+            )
+        try:
+            cleaned = super().clean()
+        except ValidationError:
+            logger.warning("A sign-in from %s failed", address)
+            raise
+        throttle.forgive(username, address)
+        logger.info("%s signed in from %s", self.get_user(), address)
+        return cleaned
 
 
 class PasswordWording(forms.BaseForm):

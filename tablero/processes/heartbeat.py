@@ -9,10 +9,10 @@ from contextlib import suppress
 from django.db import Error, close_old_connections
 from django.utils import timezone
 
-from tablero.heartbeat.models import BEAT, Worker
+from tablero.heartbeat.models import BEAT, Worker, alive
 
 
-def name_of(queue: str, pid: int) -> str:
+def name_of(queue: str, pid: int | str) -> str:
     return f"{queue}@{socket.gethostname()}:{pid}"
 
 
@@ -48,3 +48,9 @@ def forget(name: str) -> None:
     """Strike off a process that has ended, so that nobody waits for its pulse to age."""
     with suppress(Error):
         Worker.objects.filter(name=name).delete()
+
+
+def probe(queue: str) -> str | None:
+    """Return an error message, unless a process of this host has a heartbeat on the queue."""
+    prefix = name_of(queue, "")
+    return None if alive().filter(name__startswith=prefix).exists() else f"No heartbeat: {prefix}"

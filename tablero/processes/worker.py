@@ -96,7 +96,7 @@ def _log_tasks() -> None:
 
 def _warm(pulse: Pulse) -> None:
     # Imported here so that the web server, which supervises workers, need not.
-    from tablero.running.warming import warm_worker
+    from tablero.processes.warming import warm_worker
 
     try:
         warm_worker(pulse)

@@ -1,8 +1,6 @@
-"""A container's health check: `python -m tablero.running.probe live` fails unless this host's
-worker on that queue, or its `sweep`, has a pulse."""
+"""A container's health check: `python -m tablero.running.probe live` (or questions, or sweep)."""
 
 import os
-import socket
 import sys
 
 import django
@@ -10,7 +8,6 @@ import django
 if __name__ == "__main__":
     os.environ["DJANGO_SETTINGS_MODULE"] = "tablero.settings"
     django.setup()
-    from tablero.heartbeat.models import alive
+    from tablero.processes.heartbeat import probe
 
-    prefix = f"{sys.argv[1]}@{socket.gethostname()}:"
-    sys.exit(None if alive().filter(name__startswith=prefix).exists() else f"No pulse: {prefix}")
+    sys.exit(probe(sys.argv[1]))

@@ -15,8 +15,8 @@ import openpyxl
 import xlrd
 from openpyxl.utils import column_index_from_string
 
-from plant.files.formats.sheets import Allowance, Cell, Merged, Sheet
 from plant.files.parsing.dates import to_the_second
+from plant.files.sheets import Allowance, Cell, Merged, Sheet
 
 UNCALCULATED = "#FORMULA!"
 """Stands for a formula that was saved without its result."""

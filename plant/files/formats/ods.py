@@ -7,8 +7,8 @@ from typing import IO
 from xml.etree.ElementTree import Element, iterparse
 
 from plant import limits
-from plant.files.formats.sheets import Allowance, Cell, Line, Merged, Sheet
 from plant.files.parsing.dates import SERIAL_ZERO, to_the_second
+from plant.files.sheets import Allowance, Cell, Line, Merged, Sheet
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

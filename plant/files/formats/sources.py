@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 from plant import limits
 from plant.files.faults import Findings, PlantFileError, Remark, refusal
 from plant.files.formats.ods import ods_sheets
-from plant.files.formats.sheets import Allowance, Sheet
 from plant.files.formats.text import decode, text_sheet
 from plant.files.parsing.layout import hints_at, table_named
+from plant.files.sheets import Allowance, Sheet
 from plant.files.tables import TABLES
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")

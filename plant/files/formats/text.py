@@ -11,7 +11,7 @@ from pathlib import PurePath
 from django.utils.translation import gettext as _
 
 from plant.files.faults import Findings, PlantFileError, Question, Remark, refusal
-from plant.files.formats.sheets import Allowance, Sheet
+from plant.files.sheets import Allowance, Sheet
 from plant.files.tables import TABLES
 from plant.files.words import heading
 

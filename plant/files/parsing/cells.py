@@ -14,10 +14,10 @@ from django.utils.translation import gettext as _
 from plant import limits
 from plant.files.columns import Column, Kind
 from plant.files.faults import CellError, listed
-from plant.files.formats.sheets import Cell
 from plant.files.parsing.conventions import Conventions, convention_name
 from plant.files.parsing.dates import date_readings, read_days, read_time
 from plant.files.parsing.numbers import number_readings
+from plant.files.sheets import Cell
 from plant.files.words import heading
 from plant.spec import time_zones
 

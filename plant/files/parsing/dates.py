@@ -8,7 +8,7 @@ from functools import lru_cache
 from django.utils.translation import gettext as _
 
 from plant.files.faults import CellError
-from plant.files.formats.sheets import Cell
+from plant.files.sheets import Cell
 from plant.files.words import by_prefix, plain
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import DATES, NUMBERS, Column, Kind, Table, spellings
 from plant.files.faults import CellError, Findings, Remark, listed
-from plant.files.formats.sheets import Cell, Line, Sheet
 from plant.files.parsing.dates import date_readings, read_time
 from plant.files.parsing.headers import Header, has_other_unit
 from plant.files.parsing.numbers import number_readings
+from plant.files.sheets import Cell, Line, Sheet
 from plant.files.tables import SETTING_VALUES, SETTINGS
 from plant.files.words import heading
 

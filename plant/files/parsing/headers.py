@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import DATES, MOMENTS, NUMBERS, Column, Kind, Table, spellings
 from plant.files.faults import Answers, Question, Remark
-from plant.files.formats.sheets import Sheet
 from plant.files.parsing.dates import date_readings
 from plant.files.parsing.numbers import number_readings
+from plant.files.sheets import Sheet
 from plant.files.words import heading, plain
 
 HEADER_WITHIN = 50

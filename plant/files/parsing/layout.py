@@ -4,9 +4,9 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import Table
 from plant.files.faults import Answers, Findings, PlantFileError, Remark, listed
-from plant.files.formats.sheets import Sheet
 from plant.files.parsing.grids import Grid, grid_under
 from plant.files.parsing.headers import Header, find_header
+from plant.files.sheets import Sheet
 from plant.files.tables import ORDERS, TABLES
 from plant.files.words import heading
 

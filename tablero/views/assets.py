@@ -5,7 +5,6 @@ from functools import cache
 from importlib import metadata, resources
 
 from django.http import HttpRequest, HttpResponse
-from django.urls import path
 from django.views.decorators.cache import cache_control
 from django.views.decorators.http import etag, require_safe
 from django.views.decorators.vary import vary_on_headers
@@ -35,6 +34,3 @@ def plotly_bundle(request: HttpRequest) -> HttpResponse:
         content_type="text/javascript; charset=utf-8",
         headers={"Content-Encoding": "gzip"} if compressed else {},
     )
-
-
-urlpatterns = [path("static/plotly/plotly.min.js", plotly_bundle, name="plotly-bundle")]

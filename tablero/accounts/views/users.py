@@ -7,20 +7,19 @@ from django.contrib.auth import update_session_auth_hash
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.utils.translation import gettext as _
 
 from tablero.accounts import throttle
-from tablero.accounts.forms import NewPasswordForm, NewUserForm, UserForm, posted
+from tablero.accounts.forms import NewPasswordForm, NewUserForm, OwnPasswordForm, UserForm, posted
 from tablero.accounts.models import Role, User
-from tablero.accounts.roles import ADMINISTER, requires
+from tablero.accounts.roles import ADMINISTER, VIEW, requires, signed_in
 
 logger = logging.getLogger(__name__)
 
 
 @requires(ADMINISTER)
 def users(request: HttpRequest) -> HttpResponse:
-    return render(request, "accounts/users.html", {"people": User.objects.all()})
+    return render(request, "accounts/users/users.html", {"people": User.objects.all()})
 
 
 @requires(ADMINISTER)
@@ -34,7 +33,9 @@ def add_user(request: HttpRequest) -> HttpResponse:
                 logger.info("%s added the user %s as %s", request.user, user, user.role)
                 messages.success(request, _("%(user)s can now sign in.") % {"user": user})
                 return redirect("users")
-    return render(request, "accounts/user_form.html", {"form": form, "title": _("Add a user")})
+    return render(
+        request, "accounts/users/user_form.html", {"form": form, "title": _("Add a user")}
+    )
 
 
 @requires(ADMINISTER)
@@ -49,7 +50,7 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("/" if user == request.user and _is_demoted(user) else "users")
         form.add_error(None, _("This is the only administrator. Make another one first."))
     context = {"form": form, "title": user.username, "person": user}
-    return render(request, "accounts/user_form.html", context)
+    return render(request, "accounts/users/user_form.html", context)
 
 
 @requires(ADMINISTER)
@@ -64,7 +65,20 @@ def set_password(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, _("%(user)s has a new password.") % {"user": user})
         return redirect("users")
     title = _("New password for %(user)s") % {"user": user}
-    return render(request, "accounts/user_form.html", {"form": form, "title": title})
+    return render(request, "accounts/users/user_form.html", {"form": form, "title": title})
+
+
+@requires(VIEW)
+def account(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    form = OwnPasswordForm(user, posted(request))
+    if form.is_valid():
+        form.save(commit=False).save(update_fields=["password"])
+        update_session_auth_hash(request, user)
+        logger.info("%s changed their password", user)
+        messages.success(request, _("Your password is changed, and your other sessions ended."))
+        return redirect("account")
+    return render(request, "accounts/users/account.html", {"form": form})
 
 
 def _is_demoted(user: User) -> bool:
@@ -79,11 +93,3 @@ def _save_keeping_an_administrator(user: User) -> bool:
             return False
         user.save(update_fields=UserForm.Meta.fields)
     return True
-
-
-urlpatterns = [
-    path("users/", users, name="users"),
-    path("users/add/", add_user, name="user-add"),
-    path("users/<int:pk>/", edit_user, name="user-edit"),
-    path("users/<int:pk>/password/", set_password, name="user-password"),
-]

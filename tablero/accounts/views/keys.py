@@ -3,33 +3,19 @@
 import logging
 
 from django.contrib import messages
-from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path, reverse
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from tablero.accounts.forms import DisplayLinkForm, OwnPasswordForm, TokenForm, posted
+from tablero.accounts.forms import DisplayLinkForm, TokenForm, posted
 from tablero.accounts.models import DisplayLink, Token
 from tablero.accounts.roles import ADMINISTER, VIEW, requires, signed_in
 
 logger = logging.getLogger(__name__)
-
-
-@requires(VIEW)
-def account(request: HttpRequest) -> HttpResponse:
-    user = signed_in(request)
-    form = OwnPasswordForm(user, posted(request))
-    if form.is_valid():
-        form.save(commit=False).save(update_fields=["password"])
-        update_session_auth_hash(request, user)
-        logger.info("%s changed their password", user)
-        messages.success(request, _("Your password is changed, and your other sessions ended."))
-        return redirect("account")
-    return render(request, "accounts/account.html", {"form": form})
 
 
 @requires(VIEW)
@@ -42,7 +28,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
         logger.info("%s issued the token %r of %s", user, token.name, token.user)
         form = TokenForm(user)
     context = {"form": form, "secret": key, "keys": _tokens_of(request)}
-    return render(request, "accounts/tokens.html", context)
+    return render(request, "accounts/keys/tokens.html", context)
 
 
 @requires(VIEW)
@@ -64,7 +50,7 @@ def display_links(request: HttpRequest) -> HttpResponse:
             request.build_absolute_uri(reverse("display-link", args=[key])),
         )
     context = {"form": form, "secret": address, "keys": DisplayLink.objects.all()}
-    return render(request, "accounts/display_links.html", context)
+    return render(request, "accounts/keys/display_links.html", context)
 
 
 @requires(ADMINISTER)
@@ -86,12 +72,3 @@ def _revoke(request: HttpRequest, credential: Token | DisplayLink) -> None:
         "%s revoked the %s %r", request.user, credential._meta.verbose_name, credential.name
     )
     messages.success(request, _("“%(name)s” no longer works.") % {"name": credential.name})
-
-
-urlpatterns = [
-    path("account/", account, name="account"),
-    path("tokens/", tokens, name="tokens"),
-    path("tokens/<int:pk>/revoke/", revoke_token, name="token-revoke"),
-    path("display-links/", display_links, name="display-links"),
-    path("display-links/<int:pk>/revoke/", revoke_display_link, name="display-link-revoke"),
-]

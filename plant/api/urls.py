@@ -1,0 +1,22 @@
+"""The plant's routes in the REST API, under /api/v1/."""
+
+from django.urls import URLPattern
+from rest_framework.viewsets import ViewSetMixin
+
+from plant.api import audit, machines, master
+
+VIEWSETS: dict[str, type[ViewSetMixin]] = {
+    "processes": master.ProcessViewSet,
+    "machines": machines.MachineViewSet,
+    "boards": master.BoardViewSet,
+    "components": master.ComponentViewSet,
+    "tv-families": master.TvFamilyViewSet,
+    "tv-models": master.TvModelViewSet,
+    "cycle-overrides": master.CycleOverrideViewSet,
+    "setup-overrides": master.SetupOverrideViewSet,
+    "shifts": master.ShiftViewSet,
+    "holidays": master.HolidayViewSet,
+    "downtime": machines.DowntimeViewSet,
+    "changes": audit.ChangeViewSet,
+}
+urlpatterns: list[URLPattern] = []
