@@ -27,7 +27,8 @@ class Case(NamedTuple):
     data: bytes
     says: str
     """What the answer must hold, for the time to count."""
-    target: int
+    target: int | None
+    """Seconds. There is none for a bad value that only reading a full file can find."""
 
 
 def imports(plant: PlantSpec, count: int) -> Iterator[Case]:
@@ -48,8 +49,6 @@ def refusals(plant: PlantSpec, count: int) -> Iterator[Case]:
         ("a quantity of 10¹²", f"{header}A,{item},{10**12},", "It must be from 1"),
         ("the year 9999", f"{header}A,{item},1,9999-12-31", "The year must be"),
         (f"{count:,} orders with too many racks", header + large, "These orders would fill"),
-        ("a quantity of 10¹² in the last row of a full CSV", _full(item, "csv"), "It must be"),
-        ("a quantity of 10¹² in the last row of a full XLSX", _full(item, "xlsx"), "It must be"),
         ("a million CSV rows", header + "A,B,1,\n" * 10**6, "rows"),
         ("a workbook with twice the rows", _workbook(rows), "rows"),
         ("a file over the size limit", b" " * (limits.MAX_FILE_BYTES + 1), "MB"),
@@ -57,6 +56,9 @@ def refusals(plant: PlantSpec, count: int) -> Iterator[Case]:
     ):
         content = data.encode() if isinstance(data, str) else data
         yield Case(f"refuse {name}", content, says, REFUSAL_SECONDS)
+    for suffix in ("csv", "xlsx"):
+        name = f"refuse a quantity of 10¹² in the last row of a full {suffix.upper()}"
+        yield Case(name, _full(item, suffix), "It must be", None)
 
 
 def _orders(plant: PlantSpec, count: int, suffix: str, quantity: int) -> bytes:
@@ -111,7 +113,8 @@ def measure(folder: Path, count: int) -> None:
         seconds, cpu = time.perf_counter() - started, time.process_time() - used
         if case.says not in answer.content.decode().replace('": ', '":'):
             raise SystemExit(f"{case.name}: unexpected answer {answer.content[:300]!r}")
-        print(f"| {case.name} | under {case.target} s | {seconds:.2f} s | {cpu:.2f} s |")
+        target = f"under {case.target} s" if case.target else "none"
+        print(f"| {case.name} | {target} | {seconds:.2f} s | {cpu:.2f} s |")
 
 
 def main() -> None:

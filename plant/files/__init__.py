@@ -2,7 +2,7 @@
 
 bytes -> sheets (sources) -> grids (layout) -> records (cells, merging, checks) -> PlantSpec
 
-`reading` ties these together; `screening` first takes a quick look at a long file.
+`reading` ties these together.
 """
 
 from plant.files.faults import Answers, PlantFileError

@@ -15,7 +15,6 @@ from plant.files.parsing.conventions import decide
 from plant.files.parsing.grids import Grid
 from plant.files.parsing.layout import find_grids
 from plant.files.records import plant_of, records_of
-from plant.files.screening import screen
 from plant.files.tables import ESSENTIAL, SETTINGS, TABLES
 from plant.spec import PlantSpec
 
@@ -87,7 +86,6 @@ def open_sources(
     sources: list[Source], answers: Answers, findings: Findings, table: Table | None = None
 ) -> Contents:
     """Raises `PlantFileError` if a file cannot be read at all, or its header cannot be found."""
-    screen(sources, answers, table)
     sheets = sheets_of(sources, answers.encoding, findings)
     if not findings.clean:
         raise PlantFileError(findings)

@@ -132,15 +132,11 @@ def _packed_sheets(
             return xlsx_sheets(name, data, allowance, formulas=_survey(name, archive, allowance))
         return [
             text_sheet(file.name, decode(file.name, file.data, encoding, findings), allowance)
-            for file in zipped_texts(name, archive)
+            for file in _zipped_texts(name, archive)
         ]
 
 
-def is_workbook(archive: ZipFile) -> bool:
-    return not {ODS_CONTENT, XLSX_TYPES}.isdisjoint(archive.namelist())
-
-
-def zipped_texts(name: str, archive: ZipFile) -> list[Source]:
+def _zipped_texts(name: str, archive: ZipFile) -> list[Source]:
     entries = [
         (path.name, entry)
         for entry in archive.infolist()

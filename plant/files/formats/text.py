@@ -46,24 +46,13 @@ def escape(text: str) -> str:
 
 
 def text_sheet(name: str, text: str, allowance: Allowance) -> Sheet:
-    separator, text = separated(name, text, allowance)
-    return sheet_of_records(name, list(records(name, text, separator)), separator, allowance)
-
-
-def separated(name: str, text: str, allowance: Allowance) -> tuple[str, str]:
-    """The separator, and the text without a line that names it."""
     allowance.expect(name, max(text.count("\n"), text.count("\r")))
     if hint := SEPARATOR_LINE.match(text):
         separator, text = hint[1], text[hint.end() :]
     else:
         separator = max(SEPARATORS, key=lambda mark: _headings_found(text[:50_000], mark))
     allowance.expect(name, 0, text.count(separator))
-    return separator, text
-
-
-def sheet_of_records(
-    name: str, rows: list[tuple[int, list[str]]], separator: str, allowance: Allowance
-) -> Sheet:
+    rows = list(_records(name, text, separator))
     widths = {number: len(cells) for number, cells in rows}
     plain = ((n, [_unescape(c) if c[:1] in "'=" else c for c in cells]) for n, cells in rows)
     return Sheet(name, PurePath(name).stem, allowance.take(name, plain), separator, widths=widths)
@@ -125,7 +114,7 @@ def _headings_found(text: str, separator: str) -> tuple[int, int]:
     return known, sum(map(len, rows))
 
 
-def records(name: str, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _records(name: str, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
     )

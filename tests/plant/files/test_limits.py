@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from plant import limits
-from plant.files import PlantFileError, read_plant, reading, screening, skimming
+from plant.files import PlantFileError, read_plant
 from plant.files.formats import excel
 from plant.files.formats.writing import Page, csv_bytes, xlsx_bytes
 from tests.support.reading import ORDERS, read, refused
@@ -88,27 +88,21 @@ SAVED_AS = {
 
 
 @pytest.fixture(params=SAVED_AS)
-def long_file(request, monkeypatch):
-    """Orders that end with the given rows, in a file that counts as long."""
-    for module in (screening, skimming):
-        monkeypatch.setattr(module, "LONG", 150)
+def long_file(request):
+    """Make a file of 200 good orders, followed by the given rows."""
     usual = [[f"O{n}", "MAIN-21", n + 1, None, "13/01/2027", 1] for n in range(200)]
     return lambda *rows: SAVED_AS[request.param]([*usual, *rows])
 
 
-def test_a_long_file_is_refused_for_its_figures_without_being_read(long_file, monkeypatch):
+def test_a_long_file_is_refused_with_every_bad_value_in_its_last_rows(long_file):
     file = long_file(
         ["A", "MAIN-21", 10**12, None, None, 1],
         ["B", "MAIN-21", "1.000.000.000.000", None, "01/02/9999", 0],
         ["C", "MAIN-21", "n/a", 2958465, "soon", 1001],
     )
-    monkeypatch.setattr(reading, "screen", lambda *_: None)
-    in_full = refused(file)
-    monkeypatch.setattr(reading, "screen", screening.screen)
-    monkeypatch.setattr(reading, "sheets_of", lambda *_: pytest.fail("It was read."))
-    assert refused(file) == in_full
-    assert len(in_full.splitlines()) == 8
-    assert "row 202, quantity “1000000000000”: It must be from 1" in in_full
+    message = refused(file)
+    assert len(message.splitlines()) == 8
+    assert "row 202, quantity “1000000000000”: It must be from 1" in message
 
 
 def test_what_only_looks_odd_in_a_long_file_is_imported(long_file):
