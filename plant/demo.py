@@ -195,8 +195,14 @@ def _orders(random: Random, plant: PlantSpec, hours: list[datetime]) -> Iterator
         release = due - RUSH_HOURS.get(index, random.randint(85, 170))
         priority = random.choices((1, 2, 5), (12, 5, 3))[0]
         boards, index = boards + quantity * len(model.boards), index + 1
-        dates = (hours[release] if release > 0 else None, hours[due] + timedelta(hours=1))
-        yield OrderSpec(f"DEMO-{5000 + index}", model.code, quantity, *dates, priority)
+        yield OrderSpec(
+            number=f"DEMO-{5000 + index}",
+            item=model.code,
+            quantity=quantity,
+            release=hours[release] if release > 0 else None,
+            due=hours[due] + timedelta(hours=1),
+            priority=priority,
+        )
 
 
 def _downtime(random: Random, plant: PlantSpec, now: datetime) -> Iterator[DowntimeSpec]:

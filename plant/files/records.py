@@ -1,8 +1,9 @@
 """A plant as flat tables: the form in which it is merged, compared and written."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
+from typing import Any, TypeVar
 
 from plant.files.columns import Table
 from plant.files.tables import TABLES
@@ -23,6 +24,9 @@ Record = dict[str, Any]
 """Column -> value."""
 Records = dict[str, dict[Key, Record]]
 """Table -> key -> record."""
+Spec = TypeVar("Spec")
+SPEC_FIELDS = {"planning_status": "status", "downtime_kind": "kind"}
+"""Column -> field of the table's spec class. Every other column has the name of its field."""
 
 
 class Keys:
@@ -43,8 +47,8 @@ class Keys:
 def records_of(plant: PlantSpec) -> Records:
     rows: dict[str, Iterable[Iterable[Any]]] = {
         "settings": [("time_zone", plant.time_zone), ("transfer_seconds", plant.transfer_seconds)],
-        "processes": _fields(plant.processes),
-        "machines": _fields(plant.machines),
+        "processes": _rows_of("processes", plant.processes),
+        "machines": _rows_of("machines", plant.machines),
         "boards": ((board.code, board.name, board.rack_size) for board in plant.boards),
         "placements": (
             (board.code, process, component, insertions)
@@ -60,10 +64,10 @@ def records_of(plant: PlantSpec) -> Records:
         "exclusions": sorted(plant.exclusions),
         "cycle_times": ((*key, seconds) for key, seconds in plant.cycle_overrides.items()),
         "changeovers": ((*key, minutes) for key, minutes in plant.setup_overrides.items()),
-        "shifts": _fields(plant.shifts),
-        "holidays": _fields(plant.holidays),
-        "orders": _fields(plant.orders),
-        "downtime": _fields(plant.downtime),
+        "shifts": _rows_of("shifts", plant.shifts),
+        "holidays": _rows_of("holidays", plant.holidays),
+        "orders": _rows_of("orders", plant.orders),
+        "downtime": _rows_of("downtime", plant.downtime),
     }
     return {name: _keyed(table, rows[name]) for name, table in TABLES.items()}
 
@@ -72,6 +76,10 @@ def plant_of(records: Records) -> PlantSpec:
     def rows(name: str) -> Iterator[list[Any]]:
         columns = [column.name for column in TABLES[name].columns]
         return ([record[column] for column in columns] for record in records[name].values())
+
+    def specs(spec: Callable[..., Spec], name: str) -> tuple[Spec, ...]:
+        fields = _field_names(name)
+        return tuple(spec(**dict(zip(fields, row, strict=True))) for row in rows(name))
 
     placements: dict[str, dict[str, dict[str, int]]] = defaultdict(dict)
     for board, process, component, insertions in rows("placements"):
@@ -83,8 +91,8 @@ def plant_of(records: Records) -> PlantSpec:
         boards[model][board] = quantity
     return PlantSpec(
         **{name: value for name, value in rows("settings")},  # noqa: C416  rows are lists
-        processes=tuple(ProcessSpec(*row) for row in rows("processes")),
-        machines=tuple(MachineSpec(*row) for row in rows("machines")),
+        processes=specs(ProcessSpec, "processes"),
+        machines=specs(MachineSpec, "machines"),
         boards=tuple(
             BoardSpec(code, name, size, placements[code]) for code, name, size in rows("boards")
         ),
@@ -92,16 +100,19 @@ def plant_of(records: Records) -> PlantSpec:
         exclusions=frozenset(records["exclusions"]),
         cycle_overrides={key: row["seconds"] for key, row in records["cycle_times"].items()},
         setup_overrides={key: row["minutes"] for key, row in records["changeovers"].items()},
-        shifts=tuple(ShiftSpec(*row) for row in rows("shifts")),
-        holidays=tuple(HolidaySpec(*row) for row in rows("holidays")),
-        orders=tuple(OrderSpec(*row) for row in rows("orders")),
-        downtime=tuple(DowntimeSpec(*row) for row in rows("downtime")),
+        shifts=specs(ShiftSpec, "shifts"),
+        holidays=specs(HolidaySpec, "holidays"),
+        orders=specs(OrderSpec, "orders"),
+        downtime=specs(DowntimeSpec, "downtime"),
     )
 
 
-def _fields(specs: Iterable[object]) -> Iterator[Iterable[Any]]:
-    """These specs have the fields of their table's columns, in the same order."""
-    return (vars(spec).values() for spec in specs)
+def _field_names(table: str) -> list[str]:
+    return [SPEC_FIELDS.get(column.name, column.name) for column in TABLES[table].columns]
+
+
+def _rows_of(table: str, specs: Iterable[object]) -> Iterator[Iterable[Any]]:
+    return map(attrgetter(*_field_names(table)), specs)
 
 
 def _keyed(table: Table, rows: Iterable[Iterable[Any]]) -> dict[Key, Record]:
