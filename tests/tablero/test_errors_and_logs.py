@@ -7,8 +7,8 @@ from django.core.exceptions import PermissionDenied
 from django.db import OperationalError, connection
 from django.test import Client
 
-from tablero import health
 from tablero.logs import Formatter, is_outage
+from tablero.views import health
 
 
 def logged(message, error=None):
