@@ -25,7 +25,7 @@ IMPORT_SECONDS, REFUSAL_SECONDS = 10, 2
 class Case(NamedTuple):
     name: str
     data: bytes
-    says: str
+    expected: str
     """What the answer must hold, for the time to count."""
     target: int | None
     """Seconds. There is none for a bad value that only reading a full file can find."""
@@ -45,7 +45,7 @@ def refusals(plant: PlantSpec, count: int) -> Iterator[Case]:
     most = min(limits.MAX_QUANTITY, limits.MAX_RACKS_PER_ORDER * plant.boards[0].rack_size)
     large = "".join(f"L{number},{item},{most},\n" for number in range(count))
     rows = b"<row><c><v>1</v></c></row>" * (2 * limits.MAX_ROWS)
-    for name, data, says in (
+    for name, data, expected in (
         ("a quantity of 10¹²", f"{header}A,{item},{10**12},", "It must be from 1"),
         ("the year 9999", f"{header}A,{item},1,9999-12-31", "The year must be"),
         (f"{count:,} orders with too many racks", header + large, "These orders would fill"),
@@ -55,7 +55,7 @@ def refusals(plant: PlantSpec, count: int) -> Iterator[Case]:
         ("over the unpacked size", _workbook(bytes(limits.MAX_UNPACKED_BYTES + 1)), "Unpacked"),
     ):
         content = data.encode() if isinstance(data, str) else data
-        yield Case(f"refuse {name}", content, says, REFUSAL_SECONDS)
+        yield Case(f"refuse {name}", content, expected, REFUSAL_SECONDS)
     for suffix in ("csv", "xlsx"):
         name = f"refuse a quantity of 10¹² in the last row of a full {suffix.upper()}"
         yield Case(name, _full(item, suffix), "It must be", None)
@@ -111,7 +111,7 @@ def measure(folder: Path, count: int) -> None:
         started, used = time.perf_counter(), time.process_time()
         answer = client.post("/api/v1/imports/", {"files": SimpleUploadedFile("orders", case.data)})
         seconds, cpu = time.perf_counter() - started, time.process_time() - used
-        if case.says not in answer.content.decode().replace('": ', '":'):
+        if case.expected not in answer.content.decode().replace('": ', '":'):
             raise SystemExit(f"{case.name}: unexpected answer {answer.content[:300]!r}")
         target = f"under {case.target} s" if case.target else "none"
         print(f"| {case.name} | {target} | {seconds:.2f} s | {cpu:.2f} s |")

@@ -37,7 +37,7 @@ TARGET_MS = 500
 COMPILING_SECONDS = 900
 
 
-class Record:
+class Measurements:
     def __init__(self) -> None:
         self.over = threading.Event()
         self.times: dict[str, list[float]] = defaultdict(list)
@@ -63,11 +63,11 @@ class Record:
         return None
 
 
-def watch(record: Record, url: str, key: str) -> None:
+def watch(results: Measurements, url: str, key: str) -> None:
     visitor, stamp = Visitor(url), "first"
-    record.over.wait(random.uniform(0, DISPLAY_POLL))
-    while not record.over.wait(DISPLAY_POLL):
-        answer = record.ask("display", visitor, f"/display/{key}/", headers={"X-Live": stamp})
+    results.over.wait(random.uniform(0, DISPLAY_POLL))
+    while not results.over.wait(DISPLAY_POLL):
+        answer = results.ask("display", visitor, f"/display/{key}/", headers={"X-Live": stamp})
         if answer and answer.content:
             stamp = re.findall(r'"stamp":"(\w+)"', answer.text)[0]
 
@@ -75,30 +75,32 @@ def watch(record: Record, url: str, key: str) -> None:
 class Planner:
     """Keeps the orders or the schedule open, and now and then changes or adds an order."""
 
-    def __init__(self, record: Record, visitor: Visitor, seat: int, orders: list[Any]) -> None:
-        self.record, self.visitor, self.seat, self.orders = record, visitor, seat, orders
+    def __init__(
+        self, results: Measurements, visitor: Visitor, seat: int, orders: list[Any]
+    ) -> None:
+        self.results, self.visitor, self.seat, self.orders = results, visitor, seat, orders
         self.page = ("/orders/", "/schedule/")[seat % 2]
         self.random = random.Random(seat)
         self.seen: dict[str, str] = {}
 
     def work(self, pause: float) -> None:
         next_edit = time.monotonic() + self.random.uniform(0, pause)
-        self.record.over.wait(self.random.uniform(0, PAGE_POLL))
-        while not self.record.over.wait(PAGE_POLL):
+        self.results.over.wait(self.random.uniform(0, PAGE_POLL))
+        while not self.results.over.wait(PAGE_POLL):
             self._poll()
             if time.monotonic() >= next_edit:
                 self._edit()
                 next_edit += self.random.uniform(0.5, 1.5) * pause
 
     def _poll(self) -> None:
-        answer = self.record.ask("status line", self.visitor, "/plan-status/", headers=LIVE)
+        answer = self.results.ask("status line", self.visitor, "/plan-status/", headers=LIVE)
         if answer is None:
             return
         news = dict(re.findall(r'data-(plan|revision)="(\w*)"', answer.text))
         if news["plan"] != self.seen.get("plan") and self.page == "/schedule/":
-            self.record.ask("Gantt data", self.visitor, "/schedule/data/", headers=LIVE)
+            self.results.ask("Gantt data", self.visitor, "/schedule/data/", headers=LIVE)
         if news != self.seen:
-            self.record.ask("open page", self.visitor, self.page, headers=LIVE)
+            self.results.ask("open page", self.visitor, self.page, headers=LIVE)
         self.seen = news
 
     def _edit(self) -> None:
@@ -106,7 +108,7 @@ class Planner:
         path = f"/orders/{order['id']}/edit/"
         if adding := self.random.random() < 0.25:
             path = "/orders/add/"
-        if not (form := self.record.ask("order form", self.visitor, path)):
+        if not (form := self.results.ask("order form", self.visitor, path)):
             return
         fields = dict(re.findall(r'<input [^>]*name="([\w-]+)" value="([^"]*)"', form.text))
         quantity = int(fields.get("quantity", 50)) + 1
@@ -114,9 +116,9 @@ class Planner:
             number = f"LOAD-{self.seat}-{self.random.getrandbits(32):x}"
             fields |= {"number": number, "item": order["item"]}
         data = fields | {"quantity": quantity}
-        if saved := self.record.ask("saving an order", self.visitor, path, data=data):
-            self.record.edits.append((fields["number"], quantity))
-            self.record.ask("order page", self.visitor, saved.headers["Location"])
+        if saved := self.results.ask("saving an order", self.visitor, path, data=data):
+            self.results.edits.append((fields["number"], quantity))
+            self.results.ask("order page", self.visitor, saved.headers["Location"])
 
 
 @contextmanager
@@ -144,8 +146,8 @@ def await_plan(deployment: Deployment) -> None:
     until(ready, "a current plan", COMPILING_SECONDS, pause=0.2)
 
 
-def run(deployment: Deployment, arguments: argparse.Namespace) -> Record:
-    admin, record = deployment.admin, Record()
+def run(deployment: Deployment, arguments: argparse.Namespace) -> Measurements:
+    admin, results = deployment.admin, Measurements()
     files = {
         "files": ("plant.zip", zip_bytes(plant_pages(under_way(arguments.plant, arguments.at))))
     }
@@ -155,40 +157,40 @@ def run(deployment: Deployment, arguments: argparse.Namespace) -> Record:
         for number in range(arguments.displays)
     ]
     orders, seats = admin.every("orders/"), arguments.planners
-    planners = [Planner(record, admin.twin(), seat, orders[seat::seats]) for seat in range(seats)]
+    planners = [Planner(results, admin.twin(), seat, orders[seat::seats]) for seat in range(seats)]
     await_plan(deployment)
     with ThreadPoolExecutor(len(keys) + seats) as pool:
-        visits = [pool.submit(watch, record, admin.url, key) for key in keys]
+        visits = [pool.submit(watch, results, admin.url, key) for key in keys]
         visits += [pool.submit(planner.work, arguments.pause) for planner in planners]
         try:
             time.sleep(arguments.seconds)
         finally:
-            record.over.set()
+            results.over.set()
     for visit in visits:
         visit.result()
     await_plan(deployment)
-    return record
+    return results
 
 
-def report(deployment: Deployment, record: Record) -> None:
+def report(deployment: Deployment, results: Measurements) -> None:
     stored = {order["number"]: order for order in deployment.admin.every("orders/")}
-    last = dict(record.edits)
+    last = dict(results.edits)
     lost = sum(stored.get(number, {}).get("quantity") != last[number] for number in last)
     unplanned = sum(not stored.get(number, {}).get("planned_end") for number in last)
-    everything = [each for times in record.times.values() for each in times]
+    everything = [each for times in results.times.values() for each in times]
     print("| request | answers | median | 95th percentile | slowest |\n|---|---|---|---|---|")
-    for kind, times in (*sorted(record.times.items()), ("all", everything)):
+    for kind, times in (*sorted(results.times.items()), ("all", everything)):
         figures = statistics.median(times), sorted(times)[int(0.95 * len(times))], max(times)
         print(f"| {kind} | {len(times)} | {' | '.join(f'{ms:.0f} ms' for ms in figures)} |")
     quick = sum(each < TARGET_MS for each in everything) / len(everything)
     plans = deployment.admin.api("GET", "plans/")["count"]
     print("\n| | target | measured |\n|---|---|---|")
     print(f"| answers under {TARGET_MS} ms | 95% | {quick:.1%} |")
-    print(f"| failed requests | 0 | {len(record.errors)} |")
+    print(f"| failed requests | 0 | {len(results.errors)} |")
     print(f"| errors in the logs | 0 | {deployment.log.count(' ERROR ')} |")
     print(f"| orders that lost an edit | 0 | {lost} |")
     print(f"| edited orders missing from the last plan | 0 | {unplanned} |")
-    print(f"\n{len(record.edits)} edits, {plans} plans.", *sorted(set(record.errors)), sep="\n")
+    print(f"\n{len(results.edits)} edits, {plans} plans.", *sorted(set(results.errors)), sep="\n")
 
 
 def processor_ticks() -> tuple[int, int]:

@@ -22,10 +22,10 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 from django.utils import timezone
 
-from tablero.migrating import is_behind
+from tablero.migrating import needs_migration
 
 # They mean nothing after a restore, and a session's key would let its reader in.
-PASSING_TABLES = ("django_session", "pulse_worker", "accounts_signinattempt")
+TRANSIENT_TABLES = ("django_session", "pulse_worker", "accounts_signinattempt")
 BATCH_ROWS = 100
 
 
@@ -43,7 +43,7 @@ def back_up(target: Path) -> None:
             with _migrated(draft) as file, transaction.atomic():
                 live.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
                 _replace_rows(live, file)
-        _strip(draft)
+        _clear_transient_tables(draft)
         draft.replace(target)
 
 
@@ -64,7 +64,7 @@ def opened(backup: Path) -> Iterator[Database]:
         # A database file taken from a data folder keeps its last changes beside it.
         if (log := Path(f"{backup}-wal")).exists():
             shutil.copyfile(log, f"{copy}-wal")
-        if fault := _fault_in(copy):
+        if fault := _integrity_error(copy):
             raise CommandError(f"{backup} is not a whole backup of Tablero: {fault}.")
         with _migrated(copy) as file:
             yield file
@@ -75,7 +75,7 @@ def restore(backup: Database) -> None:
     _replace_rows(backup, connections["default"])
 
 
-def _fault_in(path: Path) -> str:
+def _integrity_error(path: Path) -> str:
     try:
         with closing(sqlite3.connect(path)) as file:
             (verdict,) = file.execute("PRAGMA integrity_check(1)").fetchone()
@@ -87,11 +87,11 @@ def _fault_in(path: Path) -> str:
     return "" if {"accounts_user", "django_migrations"} <= tables else "it lacks Tablero's tables"
 
 
-def _strip(path: Path) -> None:
+def _clear_transient_tables(path: Path) -> None:
     with closing(sqlite3.connect(path, isolation_level=None)) as file:
         file.execute("PRAGMA journal_mode=DELETE")
         for (table,) in file.execute("SELECT name FROM sqlite_master").fetchall():
-            if table in PASSING_TABLES:
+            if table in TRANSIENT_TABLES:
                 file.execute(f"DELETE FROM {table}")
         file.execute("VACUUM")
 
@@ -103,7 +103,7 @@ def _migrated(path: Path) -> Iterator[Database]:
     connections[file.alias] = file
     try:
         executor = MigrationExecutor(file)
-        if is_behind(executor):
+        if needs_migration(executor):
             executor.migrate(executor.loader.graph.leaf_nodes())
         yield file
     finally:
@@ -121,7 +121,7 @@ def _replace_rows(source: Database, target: Database) -> None:
         for statement in target.ops.sql_flush(no_style(), tables):
             cursor.execute(statement)
         for model in models:
-            if model._meta.db_table not in PASSING_TABLES:
+            if model._meta.db_table not in TRANSIENT_TABLES:
                 _copy_table(model, source, target)
         for statement in target.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)

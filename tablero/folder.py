@@ -26,7 +26,7 @@ def create_folder(folder: Path) -> None:
 
 
 @contextmanager
-def occupy(folder: Path) -> Iterator[None]:
+def lock_folder(folder: Path) -> Iterator[None]:
     """Keep a second server, or a restore, out of the folder."""
     with (folder / "lock").open("a") as lock:
         try:

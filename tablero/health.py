@@ -16,9 +16,9 @@ from scheduling.runs.status import PlanStatus, plan_status
 from tablero.heartbeat.models import Worker, alive
 
 # Less than this is too little to publish a month's plan and go on.
-LEAST_FREE_BYTES = 10 * 2**20
+MIN_FREE_BYTES = 10 * 2**20
 # PostgreSQL's disk cannot be measured from here, so a refused write counts for this long.
-REFUSAL_SECONDS = 30
+DISK_FULL_SECONDS = 30
 JOBS = {"live": _("Replanning"), "questions": _("Answering questions"), "sweep": _("Sweeping")}
 
 
@@ -33,7 +33,7 @@ class Health:
 
     @property
     def disk(self) -> bool:
-        return self.free_bytes >= LEAST_FREE_BYTES and not self.refuses_writes
+        return self.free_bytes >= MIN_FREE_BYTES and not self.refuses_writes
 
     @property
     def counts(self) -> dict[str, int]:
@@ -41,22 +41,24 @@ class Health:
         return {queue: queues.count(queue) for queue in JOBS}
 
     @property
-    def stuck(self) -> bool:
+    def planning_fails(self) -> bool:
         """The plan is behind the data, and the last run to try met an error."""
         plan = self.plan
         return bool(plan and plan.behind and plan.failed and plan.failed.cause == Run.Cause.ERROR)
 
     @property
     def ok(self) -> bool:
-        return all([self.database, self.broker, self.disk, *self.counts.values(), not self.stuck])
+        return all(
+            [self.database, self.broker, self.disk, *self.counts.values(), not self.planning_fails]
+        )
 
 
 def note_full_disk() -> None:
-    cache.set("disk-full", True, REFUSAL_SECONDS)
+    cache.set("disk-full", True, DISK_FULL_SECONDS)
 
 
-def examine() -> Health:
-    health = Health(_broker_answers(), _free_bytes(), "disk-full" in cache)
+def check_health() -> Health:
+    health = Health(_broker_is_reachable(), _free_bytes(), "disk-full" in cache)
     try:
         health.workers, health.plan = list(alive()), plan_status()
     except Error:
@@ -72,7 +74,7 @@ def _free_bytes() -> int:
         return 0
 
 
-def _broker_answers() -> bool:
+def _broker_is_reachable() -> bool:
     try:
         if settings.REDIS_URL:
             timeouts: dict[str, Any] = {"socket_timeout": 1, "socket_connect_timeout": 1}

@@ -11,7 +11,7 @@ from django.db.migrations.executor import MigrationExecutor
 from tablero.logs import describe
 
 
-def is_behind(executor: MigrationExecutor) -> bool:
+def needs_migration(executor: MigrationExecutor) -> bool:
     loader = executor.loader
     for app, name in loader.applied_migrations:
         if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
@@ -23,7 +23,7 @@ def is_behind(executor: MigrationExecutor) -> bool:
 
 
 @contextmanager
-def failing_as(lead: str) -> Iterator[None]:
+def as_command_error(lead: str) -> Iterator[None]:
     """A fault of the database or the disk ends the command with one line."""
     try:
         yield

@@ -180,7 +180,7 @@ TRUSTED_PROXY: str = env.str("TABLERO_TRUSTED_PROXY", "") or ("127.0.0.1" if _tl
 # Without a stated address, a plant reaches its server by whatever name or number it has.
 ALLOWED_HOSTS = [_public.hostname, "localhost", "127.0.0.1", "[::1]"] if PUBLIC_URL else ["*"]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
-CSRF_FAILURE_VIEW = "tablero.views.errors.stale_form"
+CSRF_FAILURE_VIEW = "tablero.views.errors.csrf_failure"
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = _tls
 SECURE_SSL_HOST = _public.netloc or None
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]

@@ -12,7 +12,7 @@ from plant.api.base import TrackedViewSet
 from plant.api.fields import Code, Part, TrackedSerializer
 from plant.services import products
 
-MOST_PARTS = 5000
+MAX_PARTS = 5000
 
 
 class ProcessSerializer(TrackedSerializer[models.Process]):
@@ -36,7 +36,7 @@ class PlacementSerializer(Part):
 
 
 class BoardSerializer(TrackedSerializer[models.Board]):
-    placements = PlacementSerializer(many=True, required=False, max_length=MOST_PARTS)  # type: ignore[call-arg]
+    placements = PlacementSerializer(many=True, required=False, max_length=MAX_PARTS)  # type: ignore[call-arg]
     excluded_machines = Code(queryset=models.Machine.objects.all(), many=True, required=False)
 
     class Meta:
@@ -93,7 +93,7 @@ class ModelBoardSerializer(Part):
 
 
 class TvModelSerializer(TrackedSerializer[models.TvModel]):
-    boards = ModelBoardSerializer(many=True, min_length=1, max_length=MOST_PARTS)  # type: ignore[call-arg]
+    boards = ModelBoardSerializer(many=True, min_length=1, max_length=MAX_PARTS)  # type: ignore[call-arg]
 
     class Meta:
         model = models.TvModel

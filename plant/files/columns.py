@@ -48,7 +48,7 @@ class Column:
     refers: tuple[str, ...] = ()
     """The kinds of thing of which a code here must name one."""
     choices: tuple[str, ...] = ()
-    cues: str = ""
+    hints: str = ""
     """Parts of words that suggest that an unknown heading stands for this column."""
 
     @property

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from django.utils.translation import gettext as _
 
-FAULTS_IN_A_MESSAGE = 50
+MAX_FAULTS_SHOWN = 50
 
 
 class CellError(ValueError):
@@ -92,7 +92,7 @@ class Findings:
 
     @property
     def open_questions(self) -> list[Question]:
-        """One of each kind: its answer goes for every file that is in doubt."""
+        """One of each kind: its answer goes for every file that is in warning."""
         first: dict[tuple[str, str], Question] = {}
         for question in self.questions:
             first.setdefault((question.name, question.subject), question)
@@ -107,8 +107,8 @@ class Findings:
         return [Remark(text, listed(dict.fromkeys(names))) for text, names in sheets.items()]
 
     def message(self) -> str:
-        lines = [*map(str, self.open_questions), *map(str, self.faults[:FAULTS_IN_A_MESSAGE])]
-        if (more := len(self.faults) - FAULTS_IN_A_MESSAGE) > 0:
+        lines = [*map(str, self.open_questions), *map(str, self.faults[:MAX_FAULTS_SHOWN])]
+        if (more := len(self.faults) - MAX_FAULTS_SHOWN) > 0:
             lines.append(_("… and %(count)s more.") % {"count": more})
         return "\n".join(lines)
 

@@ -29,12 +29,12 @@ class Merger:
 
     def __init__(self, records: Records, stored: Records, findings: Findings) -> None:
         self.records, self.findings = records, findings
-        self.places: dict[str, dict[Key, tuple[Grid, int]]] = defaultdict(dict)
+        self.origins: dict[str, dict[Key, tuple[Grid, int]]] = defaultdict(dict)
         """Where in the files each record came from."""
         self._keys = {table: Keys(table) for table in TABLES.values()}
         self._codes: dict[str, Codes] = defaultdict(Codes)
         self._spellings: dict[str, Codes] = defaultdict(Codes)
-        self._said: set[object] = set()
+        self._reported: set[object] = set()
         for codes, source in ((self._codes, records), (self._spellings, stored)):
             for thing, code in _definitions(source):
                 codes[thing].add(code)
@@ -56,7 +56,7 @@ class Merger:
 
     def prune(self, table: Table) -> None:
         """Remove what the files' version of a list no longer has."""
-        records, given = self.records[table.name], self.places[table.name]
+        records, given = self.records[table.name], self.origins[table.name]
         if table.name not in LISTS:
             if table is not SETTINGS and records.keys() - given.keys():
                 text = _("Rows that the files lack are kept: only a whole plant removes them.")
@@ -98,8 +98,8 @@ class Merger:
         raise CellError(_unknown(column) + hint)
 
     def _report_missing_table(self, thing: str) -> None:
-        if thing not in self._said:
-            self._said.add(thing)
+        if thing not in self._reported:
+            self._reported.add(thing)
             table = next(t for t in TABLES.values() if t.columns[0].defines == thing)
             text = _("The table %(table)s is missing or empty, and other tables refer to it.")
             self.findings.faults.append(Remark(text % {"table": table.title}))
@@ -107,16 +107,16 @@ class Merger:
     def _put(self, grid: Grid, number: int, record: Record) -> None:
         table = grid.table
         key = self._keys[table].of(record)
-        records, places = self.records[table.name], self.places[table.name]
-        if key in places:
+        records, origins = self.records[table.name], self.origins[table.name]
+        if key in origins:
             if table not in (EXCLUSIONS, HOLIDAYS):  # these say the same however often
-                self.findings.faults.append(_repeated(grid, number, key, places[key]))
+                self.findings.faults.append(_repeated(grid, number, key, origins[key]))
             return
         known = records.get(key) or {c.name: c.default for c in table.columns if not c.required}
         if len(merged := known | record) == len(table.columns):
-            records[key], places[key] = merged, (grid, number)
-        elif id(grid) not in self._said:
-            self._said.add(id(grid))
+            records[key], origins[key] = merged, (grid, number)
+        elif id(grid) not in self._reported:
+            self._reported.add(id(grid))
             self._report_missing_columns(grid, number)
 
     def _report_missing_columns(self, grid: Grid, number: int) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from plant.files.checks import doubts, faults_across_rows, faults_against_stored
+from plant.files.checks import faults_across_rows, faults_against_stored, warnings_across_rows
 from plant.files.columns import Kind, Table
 from plant.files.faults import Answers, Findings, PlantFileError, Remark, listed
 from plant.files.formats.sources import Source, sheets_of, sources_at
@@ -49,8 +49,8 @@ class Contents:
         Raises `PlantFileError` with every bad cell and open question.
         """
         before = records_of(stored)
-        anew = replace and self.whole
-        kept = records_of(PlantSpec(stored.time_zone)) if anew else before
+        replaces_all = replace and self.whole
+        kept = records_of(PlantSpec(stored.time_zone)) if replaces_all else before
         records = {name: dict(rows) for name, rows in kept.items()}
         merger = Merger(records, before, self.findings)
         files: dict[str, list[Grid]] = {}
@@ -64,9 +64,9 @@ class Contents:
             if replace:
                 merger.prune(table)
         self.findings.faults.extend(faults_across_rows(merger))
-        if not anew:
+        if not replaces_all:
             self.findings.faults.extend(faults_against_stored(merger, before, started))
-        self.findings.warnings.extend(doubts(merger, before))
+        self.findings.warnings.extend(warnings_across_rows(merger, before))
         if not self.findings.clean:
             raise PlantFileError(self.findings)
         return plant_of(merger.records)

@@ -36,7 +36,7 @@ class Sheet:
         return self.file if self.separator else self.title
 
 
-class Allowance:
+class SizeLimit:
     """Counts the rows and cells of one import, and refuses it as soon as there are too many."""
 
     def __init__(self) -> None:

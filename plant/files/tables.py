@@ -104,7 +104,7 @@ MACHINES = Table(
             "racks del búfer,racks del buffer,búfer,buffer,capacidad del búfer,"
             "capacidad del buffer,buffer capacity",
             required=False,
-            cues="buf wip almac pulmon",
+            hints="buf wip almac pulmon",
         ),
         _minutes("changeover_minutes", "minutos de cambio,minutos de preparación,cambio"),
         _minutes("reel_minutes", "minutos por carrete,minutos de carrete,minutos por rollo"),
@@ -235,7 +235,7 @@ ORDERS = Table(
             "liberación,fecha de liberación,release date,lanzamiento,fecha de lanzamiento,"
             "fecha de inicio,inicio,start date,start,disponible",
             required=False,
-            cues="releas liber inici start earliest",
+            hints="releas liber inici start earliest",
         ),
         Column(
             "due",
@@ -243,7 +243,7 @@ ORDERS = Table(
             "fecha de entrega,due date,entrega,vencimiento,fecha de vencimiento,fecha límite,"
             "fecha compromiso,f. entrega,delivery date,delivery,deadline",
             required=False,
-            cues="due entreg venc fecha date semana week",
+            hints="due entreg venc fecha date semana week",
         ),
         Column(
             "priority",
@@ -253,7 +253,7 @@ ORDERS = Table(
             default=1,
             least=1,
             most=limits.MAX_PRIORITY,
-            cues="prio urgen",
+            hints="prio urgen",
         ),
         _choice("planning_status", "open", "on-hold", "cancelled", "closed"),
     ),
@@ -266,7 +266,7 @@ DOWNTIME = Table(
     (
         MACHINE,
         Column("start", Kind.START, A_START),
-        Column("end", Kind.END, A_END, required=False, cues="dura hora hour min"),
+        Column("end", Kind.END, A_END, required=False, hints="dura hora hour min"),
         _text("reason", "motivo,razón,causa,cause"),
         _choice("downtime_kind", "planned", "breakdown"),
     ),

@@ -12,14 +12,14 @@ from django.utils.translation import gettext as _
 from plant import limits
 
 Parsed = TypeVar("Parsed")
-MOST_CHARACTERS = 100_000
-MOST_ERRORS = 10
+MAX_CHARACTERS = 100_000
+MAX_ERRORS = 10
 
 
 class LinesField(forms.CharField):
     def __init__(self, rows: int, **options: Any) -> None:
         widget = forms.Textarea({"rows": rows, "spellcheck": "false"})
-        super().__init__(widget=widget, max_length=MOST_CHARACTERS, **options)
+        super().__init__(widget=widget, max_length=MAX_CHARACTERS, **options)
 
     def to_python(self, value: Any) -> str:
         return "\n".join(str(value or "").rstrip().splitlines())
@@ -43,7 +43,7 @@ def parse_lines(text: str, columns: int, parse: Callable[..., Parsed]) -> list[P
             words = {"number": number, "cause": error.messages[0]}
             errors.append(_("Line %(number)s: %(cause)s") % words)
     if errors:
-        raise ValidationError(errors[:MOST_ERRORS])
+        raise ValidationError(errors[:MAX_ERRORS])
     return rows
 
 

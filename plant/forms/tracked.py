@@ -78,7 +78,7 @@ def seen_version(request: HttpRequest, row: Tracked) -> int:
     return int(seen) if seen.isdecimal() else row.version
 
 
-def searched(request: HttpRequest, name: str = "q") -> str:
+def search_text(request: HttpRequest, name: str = "q") -> str:
     """Without NUL characters, which PostgreSQL refuses."""
     return request.GET.get(name, "").replace("\0", "").strip()[:NAME_LENGTH]
 
@@ -92,7 +92,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
         super().__init__(*args, **kwargs)
         use_pickers(self)
         self.initial["version"] = self.instance.version
-        self._known_doubts = self.instance.doubts()
+        self._known_warnings = self.instance.doubts()
         if self.instance.pk is not None:
             for name, field in self.fields.items():
                 field.disabled |= name in self.instance.fixed
@@ -124,24 +124,24 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
         except StaleEditError as error:
             self.add_error(None, error)
             if error.current is not None:
-                self._catch_up()
+                self._merge_newer_values()
         except ValidationError as error:
             show_error(self, error)
         return not self.errors
 
     def _confirmed(self) -> bool:
         """What this edit makes doubtful is saved only once a box is ticked."""
-        doubts = dict(self.instance.doubts().items() - self._known_doubts.items())
-        if not doubts:
+        warnings = dict(self.instance.doubts().items() - self._known_warnings.items())
+        if not warnings:
             return True
         self.fields["confirm"] = forms.BooleanField(
             label=_("This is right. Save it as it is."), required=False
         )
         if "confirm" not in self.data:
-            show_error(self, ValidationError(doubts))
+            show_error(self, ValidationError(warnings))
         return not self.errors
 
-    def _catch_up(self) -> None:
+    def _merge_newer_values(self) -> None:
         """Take the other person's values wherever this one typed nothing."""
         untouched = {"version", *(self.fields.keys() - self.changed_data)}
         data = QueryDict(mutable=True)

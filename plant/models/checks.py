@@ -17,7 +17,7 @@ CODE_TAKEN = _("That code is taken. Upper and lower case count the same.")
 
 
 @models.CharField.register_lookup
-class InAnyCase(IExact):
+class UnicodeIExact(IExact):
     """`iexact` as on PostgreSQL: SQLite's own knows no capital of a letter like ñ."""
 
     def as_sqlite(self, compiler: Any, connection: Any) -> Any:
@@ -57,7 +57,7 @@ def plausible_year(when: date) -> None:
         )
 
 
-def check_room(row: models.Model, most: int) -> None:
+def check_count_limit(row: models.Model, most: int) -> None:
     if row.pk is None and type(row)._base_manager.count() >= most:
         words = {"most": most, "kind": row._meta.verbose_name_plural}
         raise ValidationError(_("A plant may have %(most)s %(kind)s.") % words)

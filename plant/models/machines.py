@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from plant import limits
-from plant.models.checks import between, check_room, code_constraints, in_range
+from plant.models.checks import between, check_count_limit, code_constraints, in_range
 from plant.models.tracking import Tracked
 
 
@@ -34,7 +34,7 @@ class Process(Tracked):
         return reverse("process", args=[self.pk])
 
     def clean(self) -> None:
-        check_room(self, limits.MAX_PROCESSES)
+        check_count_limit(self, limits.MAX_PROCESSES)
         # No unique constraint: SQLite cannot defer one, and an import may swap two positions.
         if other := Process.objects.filter(position=self.position).exclude(pk=self.pk).first():
             message = _("%(process)s has that position.") % {"process": other}
@@ -100,4 +100,4 @@ class Machine(Tracked):
         return reverse("machine", args=[self.pk])
 
     def clean(self) -> None:
-        check_room(self, limits.MAX_MACHINES)
+        check_count_limit(self, limits.MAX_MACHINES)

@@ -18,8 +18,8 @@ def _off_route(row: "CycleOverride | SetupOverride", *fields: str) -> dict[str, 
     if row.machine_id is None or None in chosen.values():
         return {}
     visits = Placement.objects.filter(process=row.machine.process_id)
-    doubt = gettext("The board skips this machine's process, so this time would not be used.")
-    return {field: doubt for field, pk in chosen.items() if not visits.filter(board=pk).exists()}
+    warning = gettext("The board skips this machine's process, so this time would not be used.")
+    return {field: warning for field, pk in chosen.items() if not visits.filter(board=pk).exists()}
 
 
 class CycleOverride(Tracked):

@@ -15,7 +15,7 @@ from plant import formatting
 from plant.models import Change, Tracked
 
 NOTHING = "\N{EN DASH}"
-MOST_LINES = 12
+MAX_LINES = 12
 PART_LABELS = {
     "placements": gettext_lazy("placements"),
     "excluded_machines": gettext_lazy("excluded machines"),
@@ -84,7 +84,7 @@ def lines(change: Change) -> list[Line]:
 
 def _mapping_lines(label: str, before: dict[str, Any], after: dict[str, Any]) -> list[Line]:
     keys = sorted({*before, *after})
-    if len(keys) > MOST_LINES:
+    if len(keys) > MAX_LINES:
         return [Line(label, _count(len(before)), _count(len(after)))]
     return [
         Line(f"{label}, {key}", _show(None, before.get(key)), _show(None, after.get(key)))

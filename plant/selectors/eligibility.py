@@ -8,7 +8,7 @@ from plant.models import Board, CycleOverride, Machine
 from plant.spec import Obstacle, PlantSpec
 
 
-def pairing(
+def board_on_machine(
     plant: PlantSpec, machine: Machine, board: Board, measured: CycleOverride | None
 ) -> dict[str, Any]:
     return {

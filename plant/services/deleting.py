@@ -17,7 +17,7 @@ from plant.selectors.spec import stored_plant
 from plant.services.editing import Actor, editing
 from plant.services.products import TRIGGER
 
-NAMED = 20
+MAX_NAMES_SHOWN = 20
 
 asking_uses = Signal()
 """Sent with `row`. Apps that know a row by its code answer with a list of `Use`."""
@@ -29,8 +29,8 @@ class Use:
     names: tuple[str, ...]
 
     def __str__(self) -> str:
-        listed = ", ".join(self.names[:NAMED])
-        if (more := len(self.names) - NAMED) > 0:
+        listed = ", ".join(self.names[:MAX_NAMES_SHOWN])
+        if (more := len(self.names) - MAX_NAMES_SHOWN) > 0:
             listed = _("%(names)s and %(count)s more") % {"names": listed, "count": more}
         return f"{self.what}: {listed}"
 

@@ -35,7 +35,7 @@ def save(window: Downtime, actor: Actor) -> Downtime:
         window.start = window.start.astimezone(UTC)
         window.end = window.end and window.end.astimezone(UTC)
         if stored and stored.has_begun:
-            _keep_the_past(window, stored)
+            _refuse_changes_to_past(window, stored)
         else:
             window.start = max(_whole_seconds(window.start), now)
         if window.end is not None and not (stored and stored.end == window.end):
@@ -89,7 +89,7 @@ def cancel(window: Downtime, actor: Actor) -> None:
         edit.delete(window)
 
 
-def _keep_the_past(window: Downtime, stored: Downtime) -> None:
+def _refuse_changes_to_past(window: Downtime, stored: Downtime) -> None:
     if window.start != stored.start:
         raise ValidationError({"start": _("This downtime has begun, so its start cannot change.")})
     if stored.is_over and window.end != stored.end:

@@ -10,13 +10,13 @@ from django.utils.translation import gettext_lazy as _
 
 from plant.forms import master as forms
 from plant.models import Board, Machine, Process
-from plant.selectors.eligibility import pairing
+from plant.selectors.eligibility import board_on_machine
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
 from plant.views.editor import Editor
 from tablero.accounts.roles import VIEW, requires
 
-MOST_IN_HEAT_MAP = 150
+MAX_HEAT_MAP_BOARDS = 150
 
 
 @requires(VIEW)
@@ -33,7 +33,7 @@ def machine(request: HttpRequest, pk: int) -> HttpResponse:
     plant = stored_plant()
     measured = {each.board_id: each for each in row.cycle_overrides.all()}
     visiting = [b for b in Board.objects.all() if plant.components(b.code, row.process.code)]
-    boards = [pairing(plant, row, board, measured.get(board.pk)) for board in visiting]
+    boards = [board_on_machine(plant, row, board, measured.get(board.pk)) for board in visiting]
     wanted = request.GET.get("boards", "").strip()
     eligible = [board for board in visiting if not plant.obstacle(row.code, board.code)]
     mapped = [board for board in eligible if wanted.casefold() in board.code.casefold()]
@@ -42,8 +42,8 @@ def machine(request: HttpRequest, pk: int) -> HttpResponse:
         "boards": boards,
         "eligible": len(eligible),
         "wanted": wanted,
-        "left_out": max(len(mapped) - MOST_IN_HEAT_MAP, 0),
-        "matrix": _setup_matrix(plant, row, mapped[:MOST_IN_HEAT_MAP]),
+        "left_out": max(len(mapped) - MAX_HEAT_MAP_BOARDS, 0),
+        "matrix": _setup_matrix(plant, row, mapped[:MAX_HEAT_MAP_BOARDS]),
         "setups": row.setup_overrides.select_related("from_board", "to_board"),
     }
     return render(request, "plant/machines/machine.html", context)

@@ -9,15 +9,15 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
 from plant.forms import master as forms
-from plant.forms.tracked import searched
+from plant.forms.tracked import search_text
 from plant.models import Board, Machine, Placement, Process, TvFamily, TvModel
-from plant.selectors.eligibility import pairing
+from plant.selectors.eligibility import board_on_machine
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
 from plant.views.editor import Editor
 from tablero.accounts.roles import VIEW, requires
 
-PAGE = 100
+PAGE_SIZE = 100
 
 
 def _route(plant: PlantSpec, board: str) -> list[tuple[str, int]]:
@@ -28,10 +28,10 @@ def _route(plant: PlantSpec, board: str) -> list[tuple[str, int]]:
 @requires(VIEW)
 def boards(request: HttpRequest) -> HttpResponse:
     rows = Board.objects.all()
-    if text := searched(request):
+    if text := search_text(request):
         using = Placement.objects.filter(component__code__iexact=text).values("board")
         rows = rows.filter(Q(code__icontains=text) | Q(name__icontains=text) | Q(pk__in=using))
-    page = Paginator(rows, PAGE).get_page(request.GET.get("page"))
+    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     shown = list(page)
     plant = stored_plant()
     listed = [
@@ -66,9 +66,9 @@ def _steps(row: Board) -> list[dict[str, Any]]:
             "process": process,
             "components": sorted(components.items()),
             "insertions": sum(components.values()),
-            "stuck": not plant.eligible(row.code, process.code),
+            "has_no_machine": not plant.eligible(row.code, process.code),
             "machines": [
-                pairing(plant, machine, row, measured.get(machine.pk))
+                board_on_machine(plant, machine, row, measured.get(machine.pk))
                 for machine in machines
                 if machine.process_id == process.pk
             ],

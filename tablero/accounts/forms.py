@@ -42,7 +42,7 @@ class SignInForm(AuthenticationForm):
             return self.cleaned_data
         username = self.cleaned_data["username"]
         address = self.request.META.get("REMOTE_ADDR", "")[:64]
-        if not throttle.may_try(username, address):
+        if not throttle.allow_attempt(username, address):
             logger.warning("Refused a sign-in from %s: too many attempts", address)
             minutes = throttle.WINDOW.total_seconds() // 60
             raise ValidationError(
@@ -53,12 +53,12 @@ class SignInForm(AuthenticationForm):
         except ValidationError:
             logger.warning("A sign-in from %s failed", address)
             raise
-        throttle.forgive(username, address)
+        throttle.clear_attempts(username, address)
         logger.info("%s signed in from %s", self.get_user(), address)
         return cleaned
 
 
-class PasswordWording(forms.BaseForm):
+class PasswordHelpMixin(forms.BaseForm):
     """One sentence in place of Django's list of password rules."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -70,13 +70,13 @@ class PasswordWording(forms.BaseForm):
                 field.help_text = ""
 
 
-class AdministratorForm(PasswordWording, BaseUserCreationForm[User]):
+class AdministratorForm(PasswordHelpMixin, BaseUserCreationForm[User]):
     class Meta:
         model = User
         fields = ["username", "name"]
 
 
-class NewUserForm(PasswordWording, BaseUserCreationForm[User]):
+class NewUserForm(PasswordHelpMixin, BaseUserCreationForm[User]):
     class Meta:
         model = User
         fields = ["username", "name", "role"]
@@ -93,11 +93,11 @@ class UserForm(forms.ModelForm[User]):
         }
 
 
-class NewPasswordForm(PasswordWording, SetPasswordForm):  # type: ignore[type-arg]
+class NewPasswordForm(PasswordHelpMixin, SetPasswordForm):  # type: ignore[type-arg]
     pass
 
 
-class OwnPasswordForm(PasswordWording, PasswordChangeForm):
+class OwnPasswordForm(PasswordHelpMixin, PasswordChangeForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         del self.fields["old_password"].widget.attrs["autofocus"]
@@ -110,17 +110,17 @@ class KeyForm(forms.Form):
         label=_("Name"), max_length=80, help_text=_("Say where it is used, to find it later.")
     )
 
-    def namesakes(self, name: str) -> QuerySet[Any]:
+    def with_name(self, name: str) -> QuerySet[Any]:
         raise NotImplementedError
 
     def clean(self) -> dict[str, Any]:
-        if not self.errors and self.namesakes(self.cleaned_data["name"]).exists():
+        if not self.errors and self.with_name(self.cleaned_data["name"]).exists():
             self.add_error("name", _("That name is in use. Choose another, or revoke the old one."))
         return self.cleaned_data
 
 
 class DisplayLinkForm(KeyForm):
-    def namesakes(self, name: str) -> QuerySet[DisplayLink]:
+    def with_name(self, name: str) -> QuerySet[DisplayLink]:
         return DisplayLink.objects.filter(name=name)
 
 
@@ -144,5 +144,5 @@ class TokenForm(KeyForm):
         owner: User = self.cleaned_data.get("user", self.issuer)
         return owner
 
-    def namesakes(self, name: str) -> QuerySet[Token]:
+    def with_name(self, name: str) -> QuerySet[Token]:
         return self.owner.tokens.filter(name=name)

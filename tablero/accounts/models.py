@@ -129,10 +129,10 @@ class Credential(models.Model):
     def find(cls, key: str) -> Self | None:
         found = cls._default_manager.filter(digest=digest_of(key)).first()
         if found is not None:
-            found._note_use()
+            found._record_use()
         return found
 
-    def _note_use(self) -> None:
+    def _record_use(self) -> None:
         now = timezone.now()
         if self.used_at is None or now - self.used_at > USE_PRECISION:
             # Reading must go on when the disk is full.

@@ -9,35 +9,35 @@ from tablero.accounts.models import SignInAttempt, digest_of
 
 WINDOW = timedelta(minutes=10)
 # The first limit is by name and address, so that nobody can lock a colleague out from afar.
-MOST_BY_NAME_AT_ADDRESS = 5
-MOST_BY_ADDRESS = 30
-MOST_BY_NAME = 50
+MAX_BY_NAME_AND_ADDRESS = 5
+MAX_BY_ADDRESS = 30
+MAX_BY_NAME = 50
 
 
-def may_try(username: str, address: str) -> bool:
+def allow_attempt(username: str, address: str) -> bool:
     """Count an attempt, before its password is checked, unless there have been too many."""
-    who = _who(username)
+    who = _name_digest(username)
     with transaction.atomic():
         recent = SignInAttempt.objects.filter(at__gt=timezone.now() - WINDOW)
         if (
-            recent.filter(who=who, address=address).count() >= MOST_BY_NAME_AT_ADDRESS
-            or recent.filter(address=address).count() >= MOST_BY_ADDRESS
-            or recent.filter(who=who).count() >= MOST_BY_NAME
+            recent.filter(who=who, address=address).count() >= MAX_BY_NAME_AND_ADDRESS
+            or recent.filter(address=address).count() >= MAX_BY_ADDRESS
+            or recent.filter(who=who).count() >= MAX_BY_NAME
         ):
             return False
         SignInAttempt.objects.create(who=who, address=address)
     return True
 
 
-def forgive(username: str, address: str | None = None) -> None:
-    attempts = SignInAttempt.objects.filter(who=_who(username))
+def clear_attempts(username: str, address: str | None = None) -> None:
+    attempts = SignInAttempt.objects.filter(who=_name_digest(username))
     (attempts if address is None else attempts.filter(address=address)).delete()
 
 
-def forget_old_attempts() -> None:
+def delete_old_attempts() -> None:
     SignInAttempt.objects.filter(at__lte=timezone.now() - WINDOW).delete()
 
 
-def _who(username: str) -> str:
+def _name_digest(username: str) -> str:
     # People type their password in the wrong box, so what was typed is not kept.
     return digest_of(username.upper())

@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 
 BEAT = timedelta(seconds=3)
-PATIENCE = timedelta(seconds=20)
+SILENCE_LIMIT = timedelta(seconds=20)
 
 
 class Worker(models.Model):
@@ -25,7 +25,7 @@ class Worker(models.Model):
 
 
 def alive() -> models.QuerySet[Worker]:
-    return Worker.objects.filter(seen_at__gt=timezone.now() - PATIENCE)
+    return Worker.objects.filter(seen_at__gt=timezone.now() - SILENCE_LIMIT)
 
 
 def is_served(queue: str) -> bool:

@@ -9,7 +9,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from tablero.backups import back_up_to_data_folder
 from tablero.logs import describe
-from tablero.migrating import failing_as, is_behind
+from tablero.migrating import as_command_error, needs_migration
 
 # PostgreSQL's advisory lock under which one of several servers migrates.
 MIGRATION_LOCK = 0x7AB1E70
@@ -19,11 +19,11 @@ logger = logging.getLogger(__name__)
 
 def migrate() -> None:
     """Bring the tables up to this version, after backing up an embedded database that has any."""
-    with failing_as(f"The database {connection.settings_dict['NAME']} cannot be used"):
+    with as_command_error(f"The database {connection.settings_dict['NAME']} cannot be used"):
         if connection.vendor == "postgresql":
             connection.cursor().execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         executor = MigrationExecutor(connection)
-        if is_behind(executor):
+        if needs_migration(executor):
             if connection.vendor == "sqlite" and executor.loader.applied_migrations:
                 logger.info("Backed up to %s", back_up_to_data_folder("before-migration"))
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
@@ -32,18 +32,18 @@ def migrate() -> None:
 
 def wait_until_migrated() -> None:
     """For workers, which may start before the database or the server that migrates it."""
-    said = ""
+    last_reason = ""
     while reason := _why_not_ready():
-        if reason != said:
+        if reason != last_reason:
             logger.warning("Waiting for the database: %s", reason)
-            said = reason
+            last_reason = reason
         connection.close()
         time.sleep(1)
 
 
 def _why_not_ready() -> str:
     try:
-        behind = is_behind(MigrationExecutor(connection))
+        behind = needs_migration(MigrationExecutor(connection))
     except OperationalError as error:
         return describe(error)
     return "`tablero serve` has not migrated it yet" if behind else ""

@@ -11,12 +11,12 @@ from contextlib import suppress
 
 from django.db import Error, close_old_connections
 
-from tablero.heartbeat.models import PATIENCE, Worker, alive, is_served
-from tablero.processes.heartbeat import forget, name_of
+from tablero.heartbeat.models import SILENCE_LIMIT, Worker, alive, is_served
+from tablero.processes.heartbeat import process_name, unregister
 
-LOOK_SECONDS = 1.0
-LONGEST_PAUSE = 15.0
-STEADY_SECONDS = 30.0
+POLL_SECONDS = 1.0
+MAX_RESTART_DELAY = 15.0
+STABLE_SECONDS = 30.0
 START_SECONDS = 10.0
 
 logger = logging.getLogger(__name__)
@@ -42,13 +42,13 @@ class Supervisor(threading.Thread):
         while not self.stopping.wait(pause):
             began = time.monotonic()
             try:
-                self._see_through()
+                self._run_worker()
             except OSError as error:
                 logger.error("The %s worker could not be started: %s", self.queue, error)
-            steady = time.monotonic() - began > STEADY_SECONDS
-            pause = 0.0 if steady else min(2 * pause + 0.5, LONGEST_PAUSE)
+            steady = time.monotonic() - began > STABLE_SECONDS
+            pause = 0.0 if steady else min(2 * pause + 0.5, MAX_RESTART_DELAY)
 
-    def _see_through(self) -> None:
+    def _run_worker(self) -> None:
         with subprocess.Popen(
             [sys.executable, "-P", "-m", "tablero", "worker", self.queue, "--supervised"],
             stdin=subprocess.PIPE,
@@ -56,23 +56,23 @@ class Supervisor(threading.Thread):
             process_group=0,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         ) as process:
-            name = name_of(self.queue, process.pid)
+            name = process_name(self.queue, process.pid)
             self._watch(process, name)
             if not self.stopping.is_set():
                 ending = "hangs" if process.poll() is None else f"died (code {process.returncode})"
                 logger.error("Worker %s %s; starting another", name, ending)
             process.kill()
-        forget(name)
+        unregister(name)
 
     def _watch(self, process: "subprocess.Popen[bytes]", name: str) -> None:
         silent = 0.0
-        while silent < PATIENCE.total_seconds() and process.poll() is None:
-            if self.stopping.wait(LOOK_SECONDS):
+        while silent < SILENCE_LIMIT.total_seconds() and process.poll() is None:
+            if self.stopping.wait(POLL_SECONDS):
                 return
-            silent = silent + LOOK_SECONDS if _alone_is_silent(name) else 0.0
+            silent = silent + POLL_SECONDS if _is_only_one_silent(name) else 0.0
 
 
-def _alone_is_silent(name: str) -> bool:
+def _is_only_one_silent(name: str) -> bool:
     """When no process can beat, the fault is the database's and a new worker would not help."""
     with suppress(Error):
         close_old_connections()

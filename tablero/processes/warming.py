@@ -23,38 +23,38 @@ from solver import ALGORITHMS, Effort, NotApplicableError, Problem, solve
 from solver.thesis.instances import make_instance
 
 if TYPE_CHECKING:
-    from tablero.processes.heartbeat import Pulse
+    from tablero.processes.heartbeat import Heartbeat
 
 # In the order in which a live run needs them.
 LIVE = ("edd", "repair", "auto")
 ORDERS = 3
 JOBS = 12
-BRIEFLY = Effort(seconds=0.05, threads=1)
+MINIMAL_EFFORT = Effort(seconds=0.05, threads=1)
 HEAD_START_SECONDS = 5
 
 logger = logging.getLogger(__name__)
 
 
-def warm_worker(pulse: "Pulse") -> None:
+def warm_worker(heartbeat: "Heartbeat") -> None:
     """Workers take turns, the live one first, so that one compiles and the others only load."""
-    if pulse.queue != "live":
+    if heartbeat.queue != "live":
         time.sleep(HEAD_START_SECONDS)
-    with _telling(pulse), (settings.DATA_DIR / "compiling").open("a") as turn:
+    with _reporting_compilation(heartbeat), (settings.DATA_DIR / "compiling").open("a") as turn:
         fcntl.flock(turn, fcntl.LOCK_EX)
         warm_on_plant(LIVE)
-        if pulse.queue != "live":
+        if heartbeat.queue != "live":
             warm_questions()
-    if pulse.queue != "live":
+    if heartbeat.queue != "live":
         warm_on_plant(name for name in ALGORITHMS if name not in LIVE)
 
 
 def warm_all() -> None:
     warm_on_plant(dict.fromkeys((*LIVE, *ALGORITHMS)))
     warm_questions()
-    for problem in _plain_shops():
+    for problem in _benchmark_shops():
         for algorithm in ALGORITHMS:
             with suppress(NotApplicableError):
-                solve(problem, algorithm, BRIEFLY)
+                solve(problem, algorithm, MINIMAL_EFFORT)
 
 
 def warm_on_plant(algorithms: Iterable[str]) -> None:
@@ -64,11 +64,11 @@ def warm_on_plant(algorithms: Iterable[str]) -> None:
     snapshot = Snapshot(replace(plant, orders=plant.orders[:ORDERS]), now)
     for algorithm in algorithms:
         with suppress(NotApplicableError):
-            solution = solve(snapshot.problem, algorithm, BRIEFLY)
+            solution = solve(snapshot.problem, algorithm, MINIMAL_EFFORT)
             snapshot = replace(snapshot, previous=snapshot.operations(solution.schedule))
 
 
-def _plain_shops() -> Iterator[Problem]:
+def _benchmark_shops() -> Iterator[Problem]:
     """One of each shape that has a search of its own."""
     random = np.random.default_rng(0)
     for stages in ([1, 1, 1, 1], [2, 2], [2, 3, 2]):
@@ -82,29 +82,29 @@ def _plain_shops() -> Iterator[Problem]:
 
 
 @contextmanager
-def _telling(pulse: "Pulse") -> Iterator[None]:
+def _reporting_compilation(heartbeat: "Heartbeat") -> Iterator[None]:
     """Say so, in the log and on the pages, if a kernel is compiled and not merely loaded."""
     began = time.monotonic()
     try:
-        with event.install_listener("numba:compile", _Notice(pulse)):
+        with event.install_listener("numba:compile", _CompilationListener(heartbeat)):
             yield
-        if pulse.compiling:
-            logger.info("The %s worker compiled in %d s", pulse.queue, time.monotonic() - began)
+        if heartbeat.compiling:
+            logger.info("The %s worker compiled in %d s", heartbeat.queue, time.monotonic() - began)
     finally:
-        pulse.compiling = False
+        heartbeat.compiling = False
 
 
-class _Notice(event.Listener):  # type: ignore[misc]
-    def __init__(self, pulse: "Pulse") -> None:
-        self.pulse = pulse
+class _CompilationListener(event.Listener):  # type: ignore[misc]
+    def __init__(self, heartbeat: "Heartbeat") -> None:
+        self.heartbeat = heartbeat
 
     def on_start(self, _: object) -> None:
-        if not self.pulse.compiling:
-            self.pulse.compiling = True
+        if not self.heartbeat.compiling:
+            self.heartbeat.compiling = True
             logger.info(
                 "The %s worker is compiling the solver, once after each installation. "
                 "Pages work meanwhile, and the plan appears by itself.",
-                self.pulse.queue,
+                self.heartbeat.queue,
             )
 
     def on_end(self, _: object) -> None:

@@ -10,32 +10,32 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import close_old_connections
 from django.utils import timezone
 
-from scheduling.questions.watchdog import sweep as sweep_questions
-from scheduling.runs.watchdog import sweep as sweep_runs
-from tablero.accounts.throttle import forget_old_attempts
+from scheduling.questions.watchdog import sweep as recover_questions
+from scheduling.runs.watchdog import sweep as recover_replans
+from tablero.accounts.throttle import delete_old_attempts
 from tablero.heartbeat.models import Worker
-from tablero.processes.heartbeat import Pulse, forget
+from tablero.processes.heartbeat import Heartbeat, unregister
 
-SWEEP = "sweep"
-SWEEP_SECONDS = 2.0
-TIDY_SECONDS = 3600.0
+WATCHDOG_QUEUE = "sweep"
+CHECK_SECONDS = 2.0
+CLEANUP_SECONDS = 3600.0
 
 logger = logging.getLogger(__name__)
 
 
-def sweep_until(stopping: threading.Event) -> None:
-    pulse = Pulse(SWEEP)
+def run_watchdog(stopping: threading.Event) -> None:
+    heartbeat = Heartbeat(WATCHDOG_QUEUE)
     failing = False
-    tidied = -TIDY_SECONDS
+    cleaned_at = -CLEANUP_SECONDS
     while not stopping.is_set():
         try:
             close_old_connections()
-            sweep_runs()
-            sweep_questions()
-            pulse.beat()
-            if time.monotonic() - tidied >= TIDY_SECONDS:
-                _tidy()
-                tidied = time.monotonic()
+            recover_replans()
+            recover_questions()
+            heartbeat.beat()
+            if time.monotonic() - cleaned_at >= CLEANUP_SECONDS:
+                _clean_up()
+                cleaned_at = time.monotonic()
         except Exception:
             if not failing:
                 logger.exception("The sweep failed, and will keep trying")
@@ -44,11 +44,11 @@ def sweep_until(stopping: threading.Event) -> None:
             if failing:
                 logger.info("The sweep works again")
             failing = False
-        stopping.wait(SWEEP_SECONDS)
-    forget(pulse.name)
+        stopping.wait(CHECK_SECONDS)
+    unregister(heartbeat.name)
 
 
-def _tidy() -> None:
+def _clean_up() -> None:
     SessionStore.clear_expired()
-    forget_old_attempts()
+    delete_old_attempts()
     Worker.objects.filter(seen_at__lt=timezone.now() - timedelta(hours=1)).delete()

@@ -13,7 +13,7 @@ from django.core.management import CommandError
 THREADS = 8
 CONNECTIONS = 900
 # Well above the largest upload, which the import page refuses in its own words.
-LARGEST_BODY = 100 * 2**20
+MAX_BODY_BYTES = 100 * 2**20
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -50,7 +50,7 @@ def create_server(listener: socket.socket) -> Any:
         threads=THREADS,
         connection_limit=CONNECTIONS,
         asyncore_use_poll=True,
-        max_request_body_size=LARGEST_BODY,
+        max_request_body_size=MAX_BODY_BYTES,
         # Answers stay in memory, so that pages can be read when the disk is full.
         outbuf_overflow=64 * 2**20,
         ident="Tablero",

@@ -12,7 +12,7 @@ from typing import Any
 from celery import signals
 
 from tablero.celery import app
-from tablero.processes.heartbeat import Pulse, forget
+from tablero.processes.heartbeat import Heartbeat, unregister
 
 QUEUES = ("live", "questions")
 # Pages come before plans, and plans before questions.
@@ -25,28 +25,28 @@ logger = logging.getLogger(__name__)
 
 def work(queue: str) -> None:
     """Run tasks in this process. Kernels release the GIL, so nothing needs to fork."""
-    pulse = Pulse(queue)
+    heartbeat = Heartbeat(queue)
 
-    def leave(*_: object) -> None:
+    def shut_down(*_: object) -> None:
         # A search is not worth waiting for: the sweep has another worker take it up.
         threading.Timer(2, os._exit, [0]).start()
-        farewell = threading.Thread(target=forget, args=[pulse.name])
-        farewell.start()
-        farewell.join()
+        cleanup = threading.Thread(target=unregister, args=[heartbeat.name])
+        cleanup.start()
+        cleanup.join()
         os._exit(0)
 
-    def begin(**_: Any) -> None:
+    def on_ready(**_: Any) -> None:
         # On Linux this holds for this thread and those it starts, which run all the tasks.
         os.nice(NICENESS[queue])
         for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, leave)
+            signal.signal(number, shut_down)
         # Celery gives this at each lost connection, although the setting is chosen.
         warnings.filterwarnings("ignore", message=r"\s*In Celery 5\.1 we introduced an optional")
-        pulse.keep_beating()
-        logger.info("Worker %s is ready", pulse.name)
-        threading.Thread(target=_warm, args=[pulse], name="warm", daemon=True).start()
+        heartbeat.start()
+        logger.info("Worker %s is ready", heartbeat.name)
+        threading.Thread(target=_warm, args=[heartbeat], name="warm", daemon=True).start()
 
-    signals.worker_ready.connect(begin, weak=False)
+    signals.worker_ready.connect(on_ready, weak=False)
     _log_tasks()
     # With a receiver, Celery leaves Django's logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
@@ -54,7 +54,7 @@ def work(queue: str) -> None:
     # The server checks the project; here it would only import every page.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     worker = app.Worker(
-        hostname=pulse.name,
+        hostname=heartbeat.name,
         queues=[queue],
         pool="solo" if CONCURRENCY[queue] == 1 else "threads",
         concurrency=CONCURRENCY[queue],
@@ -94,11 +94,11 @@ def _log_tasks() -> None:
     signals.task_postrun.connect(after, weak=False)
 
 
-def _warm(pulse: Pulse) -> None:
+def _warm(heartbeat: Heartbeat) -> None:
     # Imported here so that the web server, which supervises workers, need not.
     from tablero.processes.warming import warm_worker
 
     try:
-        warm_worker(pulse)
+        warm_worker(heartbeat)
     except Exception:
         logger.exception("The kernels could not be compiled ahead of need")

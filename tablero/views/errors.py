@@ -21,7 +21,7 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
     return _page(request, 403, "permission_denied", _("Not allowed"), text)
 
 
-def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     text = _("Nothing was saved. Go back, reload the page and try again. Tablero needs cookies.")
     return _page(request, 403, "permission_denied", _("This form has expired"), text)
 

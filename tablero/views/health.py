@@ -12,14 +12,14 @@ from django.views.decorators.http import require_safe
 
 from scheduling.runs.status import PlanStatus
 from tablero.accounts.roles import VIEW, public, requires
-from tablero.health import JOBS, examine
+from tablero.health import JOBS, check_health
 
 
 @public
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> HttpResponse:
-    health = examine()
+    health = check_health()
     report = {
         "ok": health.ok,
         "database": health.database,
@@ -27,20 +27,20 @@ def healthz(request: HttpRequest) -> HttpResponse:
         "disk": health.disk,
         "workers": health.counts,
         "compiling": any(worker.compiling for worker in health.workers),
-        "plan": health.plan and _plan_report(health.plan, health.stuck),
+        "plan": health.plan and _plan_report(health.plan, health.planning_fails),
     }
     return JsonResponse(report, status=200 if health.ok else 503)
 
 
-def _plan_report(plan: PlanStatus, stuck: bool) -> dict[str, object]:
+def _plan_report(plan: PlanStatus, planning_fails: bool) -> dict[str, object]:
     age = plan.published_at and round((timezone.now() - plan.published_at).total_seconds())
-    return {"age_seconds": age, "current": not plan.behind, "failing": stuck}
+    return {"age_seconds": age, "current": not plan.behind, "failing": planning_fails}
 
 
 @requires(VIEW)
 @require_safe
 def status(request: HttpRequest) -> HttpResponse:
-    health = examine()
+    health = check_health()
     context = {
         "health": health,
         "jobs": [

@@ -57,10 +57,10 @@ def test_the_containers_health_checks_pass_only_while_they_work(planning):
         return subprocess.run([sys.executable, *here], env=variables, check=False).returncode == 0
 
     assert all(map(passes, ("web", "live", "questions", "sweep")))
-    sweep = planning.deployment.processes[2]
-    assert sweep.stop(signal.SIGTERM) == 0
+    watchdog = planning.deployment.processes[2]
+    assert watchdog.stop(signal.SIGTERM) == 0
     assert not passes("sweep")
-    sweep.start()
+    watchdog.start()
     planning.server.ready()
 
 

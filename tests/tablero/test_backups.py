@@ -12,7 +12,7 @@ from scheduling.exchange.store import store
 from scheduling.models import Order
 from scheduling.services.orders import save_order
 from tablero import backups
-from tablero.processes.heartbeat import Pulse
+from tablero.processes.heartbeat import Heartbeat
 from tests.support.living import replan
 from tests.support.plants import order, small_plant
 from tests.support.waiting import until
@@ -24,7 +24,7 @@ def everything():
     return {
         model._meta.db_table: list(model._base_manager.order_by("pk").values())
         for model in apps.get_models(include_auto_created=True)
-        if model._meta.db_table not in backups.PASSING_TABLES
+        if model._meta.db_table not in backups.TRANSIENT_TABLES
     }
 
 
@@ -104,7 +104,7 @@ def test_what_would_lose_data_is_refused(backup):
         call_command("restore", backup)
     with pytest.raises(CommandError, match=r"Nothing was restored: .*No such file"):
         call_command("restore", backup.with_name("mistyped"), replace=True)
-    Pulse("live").beat()
+    Heartbeat("live").beat()
     with pytest.raises(CommandError, match=r"Stop these first.*live@"):
         call_command("restore", backup, replace=True)
 

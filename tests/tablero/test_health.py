@@ -6,17 +6,17 @@ from scheduling.exchange.store import store
 from scheduling.models import Run
 from scheduling.runs.queue import claim, request_run
 from tablero import health
-from tablero.heartbeat.models import PATIENCE, Worker
-from tablero.processes.heartbeat import Pulse
+from tablero.heartbeat.models import SILENCE_LIMIT, Worker
+from tablero.processes.heartbeat import Heartbeat
 from tests.support.living import replan
 from tests.support.plants import order, small_plant
 from tests.support.services import free_port
 
 
 @pytest.fixture(autouse=True)
-def pulses(db):
+def heartbeats(db):
     for queue in health.JOBS:
-        Pulse(queue).beat()
+        Heartbeat(queue).beat()
 
 
 def test_all_is_well_on_an_empty_plant(client, manager):
@@ -36,7 +36,7 @@ def test_all_is_well_on_an_empty_plant(client, manager):
 
 @pytest.mark.parametrize("queue", health.JOBS)
 def test_a_silent_process_is_reported(manager, queue, caplog):
-    Worker.objects.filter(queue=queue).update(seen_at=timezone.now() - PATIENCE)
+    Worker.objects.filter(queue=queue).update(seen_at=timezone.now() - SILENCE_LIMIT)
     answer = manager.get("/healthz")
     assert (answer.status_code, answer.json()["workers"][queue]) == (503, 0)
     assert manager.get("/status/").text.count("Not running") == 1

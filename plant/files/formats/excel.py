@@ -16,7 +16,7 @@ import xlrd
 from openpyxl.utils import column_index_from_string
 
 from plant.files.parsing.dates import to_the_second
-from plant.files.sheets import Allowance, Cell, Merged, Sheet
+from plant.files.sheets import Cell, Merged, Sheet, SizeLimit
 
 UNCALCULATED = "#FORMULA!"
 """Stands for a formula that was saved without its result."""
@@ -24,7 +24,7 @@ LITERALS = re.compile(r'"[^"]*"|\[\$[^\]]*\]|\\.')
 MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 
 
-def xlsx_sheets(name: str, data: bytes, allowance: Allowance, *, formulas: bool) -> list[Sheet]:
+def xlsx_sheets(name: str, data: bytes, size_limit: SizeLimit, *, formulas: bool) -> list[Sheet]:
     """`formulas` says that some have no result, which takes a second pass to find."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
@@ -32,22 +32,22 @@ def xlsx_sheets(name: str, data: bytes, allowance: Allowance, *, formulas: bool)
         sources = _open_xlsx(data, data_only=False) if formulas else repeat(None)
         sheets = []
         for sheet, source in zip(results, sources, strict=False):
-            lines = allowance.take(name, enumerate(_xlsx_rows(sheet, source), 1))
-            lines = allowance.fill_down(name, lines, _xlsx_merged(sheet))
+            lines = size_limit.take(name, enumerate(_xlsx_rows(sheet, source), 1))
+            lines = size_limit.fill_down(name, lines, _xlsx_merged(sheet))
             sheets.append(Sheet(name, sheet.title, lines, hidden=sheet.sheet_state != "visible"))
     return sheets
 
 
-def xls_sheets(name: str, data: bytes, allowance: Allowance) -> list[Sheet]:
+def xls_sheets(name: str, data: bytes, size_limit: SizeLimit) -> list[Sheet]:
     book: Any = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
-    allowance.expect(name, sum(sheet.nrows for sheet in book.sheets()))
+    size_limit.expect(name, sum(sheet.nrows for sheet in book.sheets()))
     sheets = []
     for sheet in book.sheets():
         merged = ((left, top + 1, bottom) for top, bottom, left, _right in sheet.merged_cells)
-        lines = allowance.take(name, enumerate(_xls_rows(book, sheet), 1))
-        lines = allowance.fill_down(name, lines, merged)
+        lines = size_limit.take(name, enumerate(_xls_rows(book, sheet), 1))
+        lines = size_limit.fill_down(name, lines, merged)
         sheets.append(Sheet(name, sheet.name, lines, hidden=bool(sheet.visibility)))
     return sheets
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 from plant import limits
 from plant.files.parsing.dates import SERIAL_ZERO, to_the_second
-from plant.files.sheets import Allowance, Cell, Line, Merged, Sheet
+from plant.files.sheets import Cell, Line, Merged, Sheet, SizeLimit
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -17,7 +17,7 @@ DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+(?:\.\d+)?)S")
 SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 
 
-def ods_sheets(name: str, content: IO[bytes], allowance: Allowance) -> list[Sheet]:
+def ods_sheets(name: str, content: IO[bytes], size_limit: SizeLimit) -> list[Sheet]:
     sheets, number = [], 1
     lines: list[Line] = []
     merged: list[Merged] = []
@@ -25,12 +25,12 @@ def ods_sheets(name: str, content: IO[bytes], allowance: Allowance) -> list[Shee
         if element.tag == f"{TABLE}table-row":
             repeats = int(element.get(f"{TABLE}number-rows-repeated", 1))
             if cells := _cells(element, number, merged):
-                allowance.expect(name, repeats, repeats * len(cells))
-                lines += allowance.take(name, ((number + n, cells) for n in range(repeats)))
+                size_limit.expect(name, repeats, repeats * len(cells))
+                lines += size_limit.take(name, ((number + n, cells) for n in range(repeats)))
             number += repeats
             element.clear()
         elif element.tag == f"{TABLE}table":
-            lines = allowance.fill_down(name, lines, merged)
+            lines = size_limit.fill_down(name, lines, merged)
             sheets.append(Sheet(name, element.get(f"{TABLE}name", ""), lines))
             lines, merged, number = [], [], 1
             element.clear()

@@ -13,8 +13,8 @@ from plant import limits
 from plant.files.faults import Findings, PlantFileError, Remark, refusal
 from plant.files.formats.ods import ods_sheets
 from plant.files.formats.text import decode, text_sheet
-from plant.files.parsing.layout import hints_at, table_named
-from plant.files.sheets import Allowance, Sheet
+from plant.files.parsing.layout import name_suggests, table_named
+from plant.files.sheets import Sheet, SizeLimit
 from plant.files.tables import TABLES
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -54,10 +54,10 @@ def sources_at(path: Path, findings: Findings) -> list[Source]:
 
 
 def sheets_of(sources: Iterable[Source], encoding: str, findings: Findings) -> list[Sheet]:
-    sheets, allowance = [], Allowance()
+    sheets, size_limit = [], SizeLimit()
     for source in sources:
         try:
-            sheets += _sheets(source, encoding, allowance, findings)
+            sheets += _sheets(source, encoding, size_limit, findings)
         except PlantFileError as error:
             findings.faults += error.findings.faults
             findings.questions += error.findings.questions
@@ -83,23 +83,27 @@ def _table_files(folder: Path, findings: Findings) -> list[Path]:
     if not named:
         return files
     missing = set(TABLES.values()) - {table_named(path.stem) for path in named}
-    read = [p for p in files if p in named or any(hints_at(p.stem, table) for table in missing)]
+    read = [
+        p for p in files if p in named or any(name_suggests(p.stem, table) for table in missing)
+    ]
     unread = _("Not read: its name is not that of a table that is missing.")
     findings.warnings += [Remark(unread, path.name) for path in files if path not in read]
     return read
 
 
-def _sheets(source: Source, encoding: str, allowance: Allowance, findings: Findings) -> list[Sheet]:
+def _sheets(
+    source: Source, encoding: str, size_limit: SizeLimit, findings: Findings
+) -> list[Sheet]:
     name, data = source.name, source.data
     if MARKUP.match(data):
         raise refusal(_("This is a web page or XML. Open it and save it as XLSX or CSV."), name)
     if not data.startswith((ZIP, OLE)):
-        sheet = text_sheet(name, decode(name, data, encoding, findings), allowance)
+        sheet = text_sheet(name, decode(name, data, encoding, findings), size_limit)
         if not sheet.lines:
             raise refusal(_("The file is empty. Even a table without rows has its header."), name)
         return [sheet]
     try:
-        return _packed_sheets(source, encoding, allowance, findings)
+        return _packed_sheets(source, encoding, size_limit, findings)
     except PlantFileError:
         raise
     except Exception as error:  # on damaged files the parsers raise errors of every kind
@@ -111,27 +115,29 @@ def _sheets(source: Source, encoding: str, allowance: Allowance, findings: Findi
 
 
 def _packed_sheets(
-    source: Source, encoding: str, allowance: Allowance, findings: Findings
+    source: Source, encoding: str, size_limit: SizeLimit, findings: Findings
 ) -> list[Sheet]:
     # Imported late, to spare commands that read CSV the time that openpyxl takes to load.
     from plant.files.formats.excel import xls_sheets, xlsx_sheets
 
     name, data = source.name, source.data
     if data.startswith(OLE):
-        return xls_sheets(name, data, allowance)
+        return xls_sheets(name, data, size_limit)
     with ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             text = _("Unpacked, the file may take at most %(most)s MB.")
             raise refusal(text % {"most": limits.MAX_UNPACKED_BYTES >> 20}, name)
         members = archive.namelist()
         if ODS_CONTENT in members:
-            _survey(name, archive, allowance)
+            _check_before_parsing(name, archive, size_limit)
             with archive.open(ODS_CONTENT) as content:
-                return ods_sheets(name, content, allowance)
+                return ods_sheets(name, content, size_limit)
         if XLSX_TYPES in members:
-            return xlsx_sheets(name, data, allowance, formulas=_survey(name, archive, allowance))
+            return xlsx_sheets(
+                name, data, size_limit, formulas=_check_before_parsing(name, archive, size_limit)
+            )
         return [
-            text_sheet(file.name, decode(file.name, file.data, encoding, findings), allowance)
+            text_sheet(file.name, decode(file.name, file.data, encoding, findings), size_limit)
             for file in _zipped_texts(name, archive)
         ]
 
@@ -149,7 +155,7 @@ def _zipped_texts(name: str, archive: ZipFile) -> list[Source]:
     return [Source(member, archive.read(entry)) for member, entry in entries]
 
 
-def _survey(name: str, archive: ZipFile, allowance: Allowance) -> bool:
+def _check_before_parsing(name: str, archive: ZipFile, size_limit: SizeLimit) -> bool:
     """Refuse an oversized workbook before parsing it. Say whether a formula lacks its result."""
     rows, cells, tags, uncalculated = 0, 0, 0, False
     for member in archive.namelist():
@@ -162,6 +168,6 @@ def _survey(name: str, archive: ZipFile, allowance: Allowance) -> bool:
                 rows += sum(map(chunk.count, ROW_TAGS))
                 cells += sum(map(chunk.count, CELL_TAGS))
                 tags += chunk.count(b"<")
-                allowance.expect(name, rows, max(cells, tags // TAGS_FOR_A_CELL))
+                size_limit.expect(name, rows, max(cells, tags // TAGS_FOR_A_CELL))
                 uncalculated = uncalculated or bool(NO_RESULT.search(chunk))
     return uncalculated

@@ -11,11 +11,11 @@ from pathlib import PurePath
 from django.utils.translation import gettext as _
 
 from plant.files.faults import Findings, PlantFileError, Question, Remark, refusal
-from plant.files.sheets import Allowance, Sheet
+from plant.files.sheets import Sheet, SizeLimit
 from plant.files.tables import TABLES
 from plant.files.words import heading
 
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -45,17 +45,17 @@ def escape(text: str) -> str:
     return f"'{text}" if FORMULA.match(text) else text
 
 
-def text_sheet(name: str, text: str, allowance: Allowance) -> Sheet:
-    allowance.expect(name, max(text.count("\n"), text.count("\r")))
+def text_sheet(name: str, text: str, size_limit: SizeLimit) -> Sheet:
+    size_limit.expect(name, max(text.count("\n"), text.count("\r")))
     if hint := SEPARATOR_LINE.match(text):
         separator, text = hint[1], text[hint.end() :]
     else:
         separator = max(SEPARATORS, key=lambda mark: _headings_found(text[:50_000], mark))
-    allowance.expect(name, 0, text.count(separator))
+    size_limit.expect(name, 0, text.count(separator))
     rows = list(_records(name, text, separator))
     widths = {number: len(cells) for number, cells in rows}
     plain = ((n, [_unescape(c) if c[:1] in "'=" else c for c in cells]) for n, cells in rows)
-    return Sheet(name, PurePath(name).stem, allowance.take(name, plain), separator, widths=widths)
+    return Sheet(name, PurePath(name).stem, size_limit.take(name, plain), separator, widths=widths)
 
 
 def decode(name: str, data: bytes, answer: str, findings: Findings) -> str:
@@ -84,7 +84,7 @@ def _encoding_name(encoding: str) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     if re.match(rb"(?:[^\0]\0){4}", data):

@@ -60,7 +60,7 @@ def cell_text(value: object, zone: ZoneInfo) -> str:
             return number_text(value)
         case datetime():
             local = value.astimezone(zone)
-            shown = local if _comes_twice(local) else local.replace(tzinfo=None)
+            shown = local if _is_ambiguous_time(local) else local.replace(tzinfo=None)
             return shown.isoformat(" ", "auto" if local.second or local.microsecond else "minutes")
         case time():
             return value.isoformat("seconds" if value.second else "minutes")
@@ -104,7 +104,7 @@ def xlsx_bytes(pages: Iterable[Page]) -> bytes:
     return file.getvalue()
 
 
-def _comes_twice(local: datetime) -> bool:
+def _is_ambiguous_time(local: datetime) -> bool:
     return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
 
 
@@ -135,7 +135,7 @@ def _write_cell(
     """As text wherever a spreadsheet's own number or date would not be exact."""
     if isinstance(value, datetime):
         local = value.astimezone(zone)
-        if not (local.microsecond or _comes_twice(local)):
+        if not (local.microsecond or _is_ambiguous_time(local)):
             style = styles["seconds" if local.second else "minutes"]
             sheet.write_datetime(*place, local.replace(tzinfo=None), style)
             return

@@ -62,7 +62,7 @@ class CellReader:
         if isinstance(cell, str):
             if not (readings := number_readings(cell)):
                 raise CellError(_("This is not a number."))
-            cell = _settle(readings, self.conventions.decimal_mark)
+            cell = _choose_reading(readings, self.conventions.decimal_mark)
         if not column.least <= cell <= column.most:
             raise CellError(
                 _("It must be from %(least)s to %(most)s.")
@@ -77,7 +77,7 @@ class CellReader:
     def _date(self, kind: Kind, cell: Cell) -> date:
         if not (readings := date_readings(cell)):
             raise CellError(_("This is not a date. Write it like 2027-01-31 or 2027-01-31 16:30."))
-        value = _settle(readings, self.conventions.date_order)
+        value = _choose_reading(readings, self.conventions.date_order)
         if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
             raise CellError(
                 _("The year must be from %(first)s to %(last)s.")
@@ -91,7 +91,7 @@ class CellReader:
         return datetime.combine(day, time(), self.zone).astimezone(UTC)
 
 
-def _settle(readings: Mapping[str, T], choice: str) -> T:
+def _choose_reading(readings: Mapping[str, T], choice: str) -> T:
     if choice in readings:
         return readings[choice]
     if choice:

@@ -60,7 +60,7 @@ def decide(grids: list[Grid], answers: Answers, findings: Findings) -> Conventio
             findings.conventions.append(_explain(samples, choice))
         elif samples:
             findings.questions.append(_ask(name, samples[0]))
-    findings.faults.extend(_half_converted(grids, dates))
+    findings.faults.extend(_swapped_date_faults(grids, dates))
     return Conventions(order, mark)
 
 
@@ -90,7 +90,7 @@ def _stated_order(samples: list[Sample]) -> str:
     return orders.pop() if len(orders) == 1 else ""
 
 
-def _half_converted(grids: list[Grid], dates: list[Sample]) -> Iterator[Remark]:
+def _swapped_date_faults(grids: list[Grid], dates: list[Sample]) -> Iterator[Remark]:
     """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
     texts = Counter((id(sample.grid), sample.column) for sample in dates)
     if any(len(sample.readings) == 2 for sample in dates):

@@ -51,9 +51,9 @@ def date_readings(cell: Cell) -> dict[str, date]:
     if isinstance(cell, time):
         return {}
     if isinstance(cell, date):
-        return _either_way(cell)
+        return _in_both_orders(cell)
     if 0 < cell < 100_000:
-        return _either_way(_serial(cell, 1))
+        return _in_both_orders(_serial(cell, 1))
     return _text_readings(str(cell).removesuffix(".0"))  # 20270131
 
 
@@ -99,7 +99,7 @@ def _text_readings(cell: str) -> dict[str, date]:
     text = plain(cell)
     if serial := SERIAL.fullmatch(text):
         rough = len(serial[1] or "") < 6  # too few decimals to tell seconds
-        return _either_way(_serial(float(text.replace(",", ".")), 60 if rough else 1))
+        return _in_both_orders(_serial(float(text.replace(",", ".")), 60 if rough else 1))
     clock = CLOCK.search(text)
     readings: dict[str, date] = {}
     for order, (year, month, day) in _date_fields(text[: clock.start()] if clock else text).items():
@@ -109,7 +109,7 @@ def _text_readings(cell: str) -> dict[str, date]:
     return readings
 
 
-def _either_way(value: date) -> dict[str, date]:
+def _in_both_orders(value: date) -> dict[str, date]:
     return {DAY_FIRST: value, MONTH_FIRST: value}
 
 

@@ -18,7 +18,7 @@ from plant.files.tables import SETTING_VALUES, SETTINGS
 from plant.files.words import heading
 
 Row = tuple[int, dict[Column, Cell]]
-VALUE_SHOWN = 60
+MAX_VALUE_SHOWN = 60
 TOTALS = frozenset(("total", "totals", "totales", "totalgeneral", "grandtotal", "subtotal", "suma"))
 SETTING_NAMES = {
     name: column for column in SETTING_VALUES for name in spellings(column.name, column.aliases)
@@ -42,12 +42,12 @@ class Grid:
 
     def title(self, column: str) -> str:
         """Its heading in the sheet."""
-        places = (at for each, at in self.header.places.items() if each.name == column)
-        return next((self.header.titles[at] for at in places), column)
+        positions = (at for each, at in self.header.positions.items() if each.name == column)
+        return next((self.header.titles[at] for at in positions), column)
 
     def remark(self, text: str, row: int, column: str = "", value: object = "") -> Remark:
         shown = " ".join(str(value).split())
-        shown = shown if len(shown) <= VALUE_SHOWN else f"{shown[:VALUE_SHOWN]}…"
+        shown = shown if len(shown) <= MAX_VALUE_SHOWN else f"{shown[:MAX_VALUE_SHOWN]}…"
         return Remark(text, self.sheet.label, row, self.title(column), shown)
 
 
@@ -63,10 +63,10 @@ def grid_under(header: Header, findings: Findings) -> Grid:
 
 def _by_column(header: Header, cells: list[Cell]) -> dict[Column, Cell]:
     cells = cells + [""] * (len(header.titles) - len(cells))
-    row = {column: cells[place] for column, place in header.places.items()}
-    for column, place in header.clocks.items():
-        if cells[place] != "":
-            row[column] = _joined(row[column], cells[place])
+    row = {column: cells[position] for column, position in header.positions.items()}
+    for column, position in header.time_positions.items():
+        if cells[position] != "":
+            row[column] = _joined(row[column], cells[position])
     return row
 
 
@@ -83,22 +83,22 @@ def _joined(day: Cell, clock: Cell) -> str:
 
 def _report_columns(header: Header, findings: Findings) -> None:
     label, titles = header.sheet.label, header.titles
-    findings.questions += filter(None, header.doubts())
+    findings.questions += filter(None, header.column_questions())
     for title in header.repeated():
         text = _("Two columns have this heading. Rename or delete one.")
         findings.faults.append(Remark(text, label, header.row, title))
-    for column, place in header.places.items():
-        _check_unit(header, column, header.row, titles[place], findings)
-        if column.name in header.told:
+    for column, position in header.positions.items():
+        _check_unit(header, column, header.row, titles[position], findings)
+        if column.name in header.chosen_titles:
             text = _("The column “%(title)s” was read as %(column)s.")
-            words = {"title": titles[place], "column": column.title}
+            words = {"title": titles[position], "column": column.title}
             findings.conventions.append(Remark(text % words, label))
-    for column, place in header.clocks.items():
+    for column, position in header.time_positions.items():
         text = _("The column “%(title)s” was read as the time of %(column)s.")
-        words = {"title": titles[place], "column": column.title}
+        words = {"title": titles[position], "column": column.title}
         findings.conventions.append(Remark(text % words, label))
-    if header.spare:
-        unread = listed(titles[place] for place in header.spare)
+    if header.unread:
+        unread = listed(titles[position] for position in header.unread)
         findings.warnings.append(Remark(_("Columns not read: %(all)s.") % {"all": unread}, label))
     if header.absent:
         absent = listed(column.title for column in header.absent)
@@ -157,7 +157,7 @@ def _data(header: Header, findings: Findings) -> Iterator[Line]:
             findings.faults.append(Remark(text, sheet.label, number))
         else:
             yield number, cells
-    if _is_cut_short(header):
+    if _is_truncated(header):
         text = _("The last row has fewer cells than the others. Check that the file is whole.")
         findings.warnings.append(Remark(text, sheet.label, sheet.lines[-1][0]))
 
@@ -173,11 +173,11 @@ def _is_split(header: Header, number: int, cells: list[Cell]) -> bool:
     if sheet.separator != "," or not any(map(all, pairwise(digits))):
         return False
     last = len(header.titles) - 1
-    into_spare = len(cells) > last and last in header.spare and digits[last]
+    into_spare = len(cells) > last and last in header.unread and digits[last]
     return into_spare or sheet.widths[number] > sheet.widths[sheet.lines[header.line + 1][0]]
 
 
-def _is_cut_short(header: Header) -> bool:
+def _is_truncated(header: Header) -> bool:
     sheet = header.sheet
     if sheet.separator in ("", "\t") or len(sheet.lines) - header.line < 3:
         return False
@@ -187,7 +187,7 @@ def _is_cut_short(header: Header) -> bool:
 
 def _is_units(header: Header, cells: list[Cell]) -> bool:
     """No code and no figure."""
-    codes = [at for column, at in header.places.items() if column.kind is Kind.CODE]
+    codes = [at for column, at in header.positions.items() if column.kind is Kind.CODE]
     unnamed = bool(codes) and all(at >= len(cells) or cells[at] == "" for at in codes)
     return unnamed and not any(map(str.isdigit, "".join(map(str, cells))))
 

@@ -16,10 +16,10 @@ from plant.files.parsing.numbers import number_readings
 from plant.files.sheets import Sheet
 from plant.files.words import heading, plain
 
-HEADER_WITHIN = 50
+HEADER_SEARCH_ROWS = 50
 CELLS_SAMPLED = 20
-NEAR_MISS = 0.85
-TOLD, SPANISH = -1, 1
+MIN_SIMILARITY = 0.85
+CHOSEN_RANK, SPANISH_RANK = -1, 1
 """Ranks of a heading: 0 is the column's own name, and other aliases come after the Spanish one."""
 TIME_OF = re.compile(r"hora(.*)|(.*)(?:time|hour)")
 TIME_UNITS = {
@@ -36,7 +36,7 @@ class Header:
     table: Table
     line: int
     """Its index in the sheet's lines."""
-    told: Mapping[str, str]
+    chosen_titles: Mapping[str, str]
     """Column -> the heading that a person has chosen for it, or "" for none."""
 
     @property
@@ -48,51 +48,59 @@ class Header:
         return [" ".join(str(cell).split()) for cell in self.sheet.lines[self.line][1]]
 
     @cached_property
-    def places(self) -> dict[Column, int]:
+    def positions(self) -> dict[Column, int]:
         """Where two headings could mean one column, the more exact one does."""
         best = {column: found[0][1] for column, found in self._candidates.items()}
         return {column: best[column] for column in self.table.columns if column in best}
 
     @cached_property
-    def clocks(self) -> dict[Column, int]:
+    def time_positions(self) -> dict[Column, int]:
         """Where the time of day is, for a date that has it in a column of its own."""
         found = {}
-        for place, title in enumerate(self.titles):
+        for position, title in enumerate(self.titles):
             if not (timed := TIME_OF.fullmatch(heading(title))):
                 continue
             subject = timed[1] or timed[2]
             for column, dates in self._matches.items():
-                others = [at for _rank, at in dates if at != place]
+                others = [at for _rank, at in dates if at != position]
                 named = self.table.headings.get(subject, (0, None))[1] is column
                 if column.kind in MOMENTS and (
-                    others and named if subject else place - 1 in others
+                    others and named if subject else position - 1 in others
                 ):
-                    found[column] = place
+                    found[column] = position
         return found
 
     @property
-    def spare(self) -> list[int]:
-        """The places of the headings that are not read."""
-        used = {*self.places.values(), *self.clocks.values()}
-        return [place for place, title in enumerate(self.titles) if title and place not in used]
+    def unread(self) -> list[int]:
+        """The positions of the headings that are not read."""
+        used = {*self.positions.values(), *self.time_positions.values()}
+        return [
+            position for position, title in enumerate(self.titles) if title and position not in used
+        ]
 
     @property
     def absent(self) -> list[Column]:
-        return [column for column in self.table.usual if column not in self.places]
+        return [column for column in self.table.usual if column not in self.positions]
 
     @property
-    def keyed(self) -> bool:
+    def has_key(self) -> bool:
         return not any(column.name in self.table.key for column in self.absent)
 
     @property
     def complete(self) -> bool:
         return not any(column.required for column in self.absent)
 
-    def question(self, column: Column, places: list[int] | None = None) -> Question | None:
+    def question(self, column: Column, positions: list[int] | None = None) -> Question | None:
         """Which of these, or of the spare columns, it is. None if there is nothing to choose."""
-        titles = [self.titles[place] for place in (self.spare if places is None else places)]
+        titles = [
+            self.titles[position] for position in (self.unread if positions is None else positions)
+        ]
         is_data = any(number_readings(title) or date_readings(title) for title in self.titles)
-        if not titles or self.told.get(column.name) == "" or (is_data and not self.places):
+        if (
+            not titles
+            or self.chosen_titles.get(column.name) == ""
+            or (is_data and not self.positions)
+        ):
             return None
         subject = f"{self.table.name}.{column.name}"
         choices = [(f"{subject}={title}", title) for title in dict.fromkeys(titles)]
@@ -101,54 +109,62 @@ class Header:
         about = Remark(text % words, self.sheet.label, self.row)
         return Question("column", about, (*choices, (f"{subject}=", _("None of them"))), subject)
 
-    def doubts(self) -> Iterator[Question | None]:
+    def column_questions(self) -> Iterator[Question | None]:
         """About a column that two headings could be, or that an unknown one seems to be."""
-        for column, ((rank, _place), *rivals) in self._candidates.items():
-            tied = rivals and (rank > SPANISH or rivals[0][0] == rank)
+        for column, ((rank, _position), *rivals) in self._candidates.items():
+            tied = rivals and (rank > SPANISH_RANK or rivals[0][0] == rank)
             if tied and column.kind is not Kind.TEXT:
-                yield self.question(column, [place for _rank, place in self._candidates[column]])
+                yield self.question(
+                    column, [position for _rank, position in self._candidates[column]]
+                )
         for column in self.absent:
-            if column.cues and not column.required:
-                yield self.question(column, [at for at in self.spare if self._seems(column, at)])
+            if column.hints and not column.required:
+                yield self.question(
+                    column, [at for at in self.unread if self._resembles(column, at)]
+                )
 
     def repeated(self) -> Iterator[str]:
         """The headings that are read, and that two columns have."""
         names = [title.casefold() for title in self.titles]
-        return (self.titles[at] for at in self.places.values() if names.count(names[at]) > 1)
+        return (self.titles[at] for at in self.positions.values() if names.count(names[at]) > 1)
 
     @cached_property
     def _matches(self) -> dict[Column, list[tuple[int, int]]]:
-        """Column -> the rank and the place of each heading that could be it."""
+        """Column -> the rank and the position of each heading that could be it."""
         chosen = {
-            title.casefold(): (TOLD, column)
+            title.casefold(): (CHOSEN_RANK, column)
             for column in self.table.columns
-            if (title := self.told.get(column.name))
+            if (title := self.chosen_titles.get(column.name))
         }
         found = defaultdict(list)
-        for place, title in enumerate(self.titles):
+        for position, title in enumerate(self.titles):
             match = chosen.get(title.casefold()) or self.table.headings.get(heading(title))
-            if match and (match[0] == TOLD or match[1].name not in self.told):
-                found[match[1]].append((match[0], place))
+            if match and (match[0] == CHOSEN_RANK or match[1].name not in self.chosen_titles):
+                found[match[1]].append((match[0], position))
         return found
 
     @cached_property
     def _candidates(self) -> dict[Column, list[tuple[int, int]]]:
         """Without the columns of times, and the best first."""
         ranked = {
-            column: sorted(match for match in matches if match[1] != self.clocks.get(column))
+            column: sorted(
+                match for match in matches if match[1] != self.time_positions.get(column)
+            )
             for column, matches in self._matches.items()
         }
         return {column: matches for column, matches in ranked.items() if matches}
 
-    def _seems(self, column: Column, place: int) -> bool:
-        name = heading(self.titles[place])
+    def _resembles(self, column: Column, position: int) -> bool:
+        name = heading(self.titles[position])
         lines = self.sheet.lines[self.line + 1 :]
-        cells = [row[place] for _number, row in lines if place < len(row) and row[place] != ""]
+        cells = [
+            row[position] for _number, row in lines if position < len(row) and row[position] != ""
+        ]
         if not cells:
             return False
-        if any(cue in name for cue in column.cues.split()):
+        if any(cue in name for cue in column.hints.split()):
             return True
-        if get_close_matches(name, spellings(column.name, column.aliases), 1, NEAR_MISS):
+        if get_close_matches(name, spellings(column.name, column.aliases), 1, MIN_SIMILARITY):
             return True
         written = [cell for cell in cells[:CELLS_SAMPLED] if not number_readings(str(cell))]
         return column.kind is Kind.END and any(map(date_readings, written))
@@ -158,10 +174,13 @@ def find_header(sheet: Sheet, table: Table, answers: Answers) -> Header:
     """The first line with the most known headings; if none has any, the first of the widest."""
 
     def fit(header: Header) -> tuple[int, bool, int]:
-        return len(header.places), header.keyed, 0 if header.places else len(header.titles)
+        return len(header.positions), header.has_key, 0 if header.positions else len(header.titles)
 
-    told, lines = answers.headings_for(table.name), min(len(sheet.lines), HEADER_WITHIN)
-    return max((Header(sheet, table, line, told) for line in range(lines)), key=fit)
+    chosen_titles, lines = (
+        answers.headings_for(table.name),
+        min(len(sheet.lines), HEADER_SEARCH_ROWS),
+    )
+    return max((Header(sheet, table, line, chosen_titles) for line in range(lines)), key=fit)
 
 
 def has_other_unit(column: Column, note: str) -> bool:

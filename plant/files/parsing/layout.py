@@ -40,7 +40,7 @@ def table_named(title: str) -> Table | None:
     return next((table for table in TABLES.values() if heading(title) in table.names), None)
 
 
-def hints_at(title: str, table: Table) -> bool:
+def name_suggests(title: str, table: Table) -> bool:
     return any(name in heading(title) for name in table.names)
 
 
@@ -54,16 +54,20 @@ def _recognise(headers: list[Header], alone: bool) -> Header | None:
     """By its columns. Among other sheets it takes every required one, or a telling name."""
 
     def fit(header: Header) -> tuple[int, bool, bool]:
-        return len(header.places), header.keyed, hints_at(header.sheet.title, header.table)
+        return (
+            len(header.positions),
+            header.has_key,
+            name_suggests(header.sheet.title, header.table),
+        )
 
     def plausible(header: Header) -> bool:
         found, _keyed, hinted = fit(header)
         if hinted:
             return header.complete or found > 1
-        most = found > 1 and found > len(header.spare)
+        most = found > 1 and found > len(header.unread)
         if header.complete:  # a plan has a machine, a start and an end too, and is no downtime
             return most or found > 3 or header.table is ORDERS
-        return alone and found > 1 and found >= len(header.spare)
+        return alone and found > 1 and found >= len(header.unread)
 
     ranked = sorted(filter(plausible, headers), key=fit)
     if not ranked or (len(ranked) > 1 and fit(ranked[-1]) == fit(ranked[-2])):

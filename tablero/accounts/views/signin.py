@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 class SignInView(LoginView):
     template_name = "accounts/signin/login.html"
     form_class = SignInForm
-    extra_context = {"unclaimed": first_start.has_no_users}
+    extra_context = {"has_no_users": first_start.has_no_users}
 
     def get_success_url(self) -> str:
         wanted = super().get_success_url()

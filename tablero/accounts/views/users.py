@@ -59,7 +59,7 @@ def set_password(request: HttpRequest, pk: int) -> HttpResponse:
     form = NewPasswordForm(user, posted(request))
     if form.is_valid():
         form.save(commit=False).save(update_fields=["password"])
-        throttle.forgive(user.username)
+        throttle.clear_attempts(user.username)
         update_session_auth_hash(request, user)
         logger.info("%s set the password of %s", request.user, user)
         messages.success(request, _("%(user)s has a new password.") % {"user": user})

@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import connection
 
 from tablero.backups import back_up, back_up_to_data_folder
-from tablero.migrating import failing_as
+from tablero.migrating import as_command_error
 
 
 class Command(BaseCommand):
@@ -24,7 +24,7 @@ class Command(BaseCommand):
             raise CommandError(f"{target} exists, and is left as it is. Name a new file.")
         if target and not target.parent.is_dir():
             raise CommandError(f"There is no folder {target.parent}.")
-        with failing_as("No backup was made"):
+        with as_command_error("No backup was made"):
             if not connection.introspection.table_names():
                 name = connection.settings_dict["NAME"]
                 raise CommandError(f"The database {name} is empty. Is it the right one?")

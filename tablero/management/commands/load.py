@@ -9,7 +9,7 @@ from plant.files.options import add_reading_arguments, opened
 from plant.files.tables import TABLES
 from scheduling.exchange import importing
 from tablero.backups import back_up_to_data_folder
-from tablero.migrating import failing_as
+from tablero.migrating import as_command_error
 
 
 class Command(BaseCommand):
@@ -33,7 +33,7 @@ class Command(BaseCommand):
         add_reading_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with opened(options["path"], options) as contents, failing_as("Nothing was changed"):
+        with opened(options["path"], options) as contents, as_command_error("Nothing was changed"):
             replace = options["mode"] == "replace" if options["mode"] else contents.whole
             preview = importing.preview(contents, replace=replace)
             self._describe(preview)
@@ -43,7 +43,7 @@ class Command(BaseCommand):
                 self.stdout.write("Nothing was changed: this was a dry run.")
             else:
                 if preview.loses_data:
-                    self._safeguard(ask=not options["no_input"] and sys.stdin.isatty())
+                    self._confirm_and_back_up(ask=not options["no_input"] and sys.stdin.isatty())
                 importing.carry_out(preview, None)
                 self.stdout.write("Stored. The worker of `tablero serve` plans it by itself.")
 
@@ -60,7 +60,7 @@ class Command(BaseCommand):
         for each in preview.tables:
             self.stdout.write(line(each.table.name, *each.counts.values()))
 
-    def _safeguard(self, *, ask: bool) -> None:
+    def _confirm_and_back_up(self, *, ask: bool) -> None:
         if ask and input("Stored data will be removed. Go on? [y/N] ").lower() not in ("y", "yes"):
             raise CommandError("Nothing was changed. To keep what is stored, use --mode update.")
         self.stdout.write(f"Backed up to {back_up_to_data_folder('before-load')}")

@@ -8,9 +8,9 @@ from django.core.management import BaseCommand, CommandError
 from plant.services.editing import current_revision
 from tablero import backups
 from tablero.accounts.models import User
-from tablero.folder import occupy
+from tablero.folder import lock_folder
 from tablero.heartbeat.models import alive
-from tablero.migrating import failing_as
+from tablero.migrating import as_command_error
 from tablero.processes.schema import migrate
 
 
@@ -26,8 +26,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         with (
-            failing_as("Nothing was restored"),
-            occupy(settings.DATA_DIR),
+            as_command_error("Nothing was restored"),
+            lock_folder(settings.DATA_DIR),
             backups.opened(options["file"]) as backup,
         ):
             migrate()

@@ -8,11 +8,11 @@ from django.conf import settings
 from django.core.management import BaseCommand
 from django.db import connection
 
-from tablero.folder import occupy
+from tablero.folder import lock_folder
 from tablero.processes import web
 from tablero.processes.schema import migrate
 from tablero.processes.supervisor import Supervisor, wait_for_workers
-from tablero.processes.watchdog import sweep_until
+from tablero.processes.watchdog import run_watchdog
 from tablero.processes.welcome import set_up_demo, welcome
 from tablero.processes.worker import QUEUES
 
@@ -38,24 +38,24 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         stopping = threading.Event()
-        helpers: list[threading.Thread] = []
+        threads: list[threading.Thread] = []
         if not options["web_only"]:
-            helpers += [Supervisor(queue, stopping) for queue in QUEUES]
-            helpers.append(threading.Thread(target=sweep_until, args=[stopping], daemon=True))
+            threads += [Supervisor(queue, stopping) for queue in QUEUES]
+            threads.append(threading.Thread(target=run_watchdog, args=[stopping], daemon=True))
         # A shell starts background jobs with SIGINT ignored, so it is set here too.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: sys.exit())
         try:
             with (
                 web.listen(options["host"], options["port"]) as listener,
-                occupy(settings.DATA_DIR),
+                lock_folder(settings.DATA_DIR),
             ):
                 migrate()
-                for helper in helpers:
-                    helper.start()
+                for thread in threads:
+                    thread.start()
                 if options["demo"]:
                     set_up_demo()
-                if helpers:
+                if threads:
                     wait_for_workers(QUEUES)
                 server = web.create_server(listener)
                 self.stdout.write(welcome(web.address_of(listener), options["demo"]))
@@ -64,6 +64,6 @@ class Command(BaseCommand):
                 server.run()
         finally:
             stopping.set()
-            for helper in helpers:
-                if helper.is_alive():
-                    helper.join(STOP_SECONDS)
+            for thread in threads:
+                if thread.is_alive():
+                    thread.join(STOP_SECONDS)

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from tablero.processes.schema import wait_until_migrated
-from tablero.processes.watchdog import sweep_until
+from tablero.processes.watchdog import run_watchdog
 
 
 class Command(BaseCommand):
@@ -17,4 +17,4 @@ class Command(BaseCommand):
         stopping = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: stopping.set())
-        sweep_until(stopping)
+        run_watchdog(stopping)

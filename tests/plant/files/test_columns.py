@@ -7,16 +7,16 @@ from tests.support.reading import MACHINES, ORDERS, local, read, refused, warnin
 from tests.support.spreadsheets import xlsx
 
 OWN = "Ticket,Código,Total,Prometido\nA,MAIN-21,5,2027-04-13\n"
-TOLD = ["orders.number=Ticket", "orders.item=código", "orders.quantity=Total"]
+CHOSEN_RANK = ["orders.number=Ticket", "orders.item=código", "orders.quantity=Total"]
 
 
 def test_a_planners_own_headings_are_asked_for_and_then_read():
     assert "--column orders.number=Ticket;" in refused(OWN)
-    assert "--column orders.quantity=Total;" in refused(OWN, column=TOLD[:1])
-    assert "--column orders.due=Prometido;" in refused(OWN, column=TOLD)
-    plant = read(OWN, "week 15.csv", table="orders", column=[*TOLD, "orders.due=Prometido"])
+    assert "--column orders.quantity=Total;" in refused(OWN, column=CHOSEN_RANK[:1])
+    assert "--column orders.due=Prometido;" in refused(OWN, column=CHOSEN_RANK)
+    plant = read(OWN, "week 15.csv", table="orders", column=[*CHOSEN_RANK, "orders.due=Prometido"])
     assert plant.orders == (OrderSpec("A", "MAIN-21", 5, None, local(2027, 4, 14)),)
-    assert read(OWN, column=[*TOLD, "orders.due="]).orders[0].due is None
+    assert read(OWN, column=[*CHOSEN_RANK, "orders.due="]).orders[0].due is None
 
 
 @pytest.mark.parametrize(

@@ -64,14 +64,14 @@ def test_guessing_is_stopped_for_a_while_and_only_at_the_guessers_address():
 
 
 def test_one_address_cannot_try_every_name():
-    for number in range(throttle.MOST_BY_ADDRESS):
-        assert throttle.may_try(f"user{number}", "127.0.0.1")
+    for number in range(throttle.MAX_BY_ADDRESS):
+        assert throttle.allow_attempt(f"user{number}", "127.0.0.1")
     assert attempt().status_code == 429
 
 
 def test_many_addresses_cannot_try_one_name():
-    for number in range(throttle.MOST_BY_NAME):
-        assert throttle.may_try("ana", f"127.0.1.{number}")
+    for number in range(throttle.MAX_BY_NAME):
+        assert throttle.allow_attempt("ana", f"127.0.1.{number}")
     assert attempt().status_code == 429
 
 

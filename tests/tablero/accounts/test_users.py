@@ -44,7 +44,7 @@ def test_the_last_administrator_stays(administrator, change):
 
 
 def test_a_new_password_ends_sessions_and_lifts_the_lock(administrator, planner, client):
-    while throttle.may_try("planner", "127.0.0.1"):
+    while throttle.allow_attempt("planner", "127.0.0.1"):
         pass
     administrator.post(f"/users/{planner.user.pk}/password/", NEW_PASSWORDS)
     assert planner.get("/status/").status_code == 302
