@@ -75,7 +75,7 @@ services:
       interval: 5s
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, tablero]
 
-  # It keeps nothing on disk: the database knows what work is owed.
+  # It keeps nothing on disk: the database records which work is still to be done.
   redis:
     image: redis:7
     restart: unless-stopped

@@ -26,7 +26,7 @@ class Case(NamedTuple):
     name: str
     data: bytes
     expected: str
-    """What the answer must hold, for the time to count."""
+    """Text that the response must contain, or the measurement does not count."""
     target: int | None
     """Seconds. There is none for a bad value that only reading a full file can find."""
 

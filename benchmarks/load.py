@@ -194,7 +194,7 @@ def report(deployment: Deployment, results: Measurements) -> None:
 
 
 def processor_ticks() -> tuple[int, int]:
-    """Those that Linux counts as stolen by a virtual machine's host, and all of them."""
+    """Return the processor ticks stolen by the virtual machine's host, and the total ticks."""
     ticks = [int(each) for each in Path("/proc/stat").read_text().split()[1:9]]
     return ticks[-1], sum(ticks)
 

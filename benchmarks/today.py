@@ -17,7 +17,7 @@ def add_plant_arguments(parser: ArgumentParser) -> None:
 
 
 def under_way(folder: Path, at: datetime) -> PlantSpec:
-    """Moved by whole days, weekdays included, so that it began within the last 24 hours."""
+    """Read a plant and shift its dates and weekdays, so that it began in the last 24 hours."""
     plant = read_plant(folder)
     days = (datetime.now(UTC) - at.replace(tzinfo=plant.zone)).days
     by = timedelta(days=days)

@@ -11,7 +11,7 @@ DUE_BY_RELEASE = gettext_lazy("The order is due before its release, so it is bou
 
 
 def duration(length: float | timedelta) -> str:
-    """Like "3 h 20 min". Never in days, which a reader could take for working days."""
+    """Format a duration like "3 h 20 min". Days are not used: they could mean working days."""
     seconds = round(length.total_seconds() if isinstance(length, timedelta) else length)
     if seconds < 0:
         return f"\N{MINUS SIGN}{duration(-seconds)}"
@@ -50,7 +50,7 @@ def moment(when: datetime) -> str:
 
 
 def deadline(due: datetime) -> str:
-    """A date given without a time is due at the end of that day, not at the start of the next."""
+    """Format a due time. Midnight is shown as 24:00 of the day that ends then."""
     if timezone.localtime(due).time() != time():
         return moment(due)
     return f"{day(due - timedelta(seconds=1))} 24:00"

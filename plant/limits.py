@@ -1,4 +1,4 @@
-"""The most that Tablero accepts, far above real use. Imports, forms and the API share these."""
+"""The limits that imports, forms and the API share. They are far above real use."""
 
 CODE_LENGTH = 64
 NAME_LENGTH = 200
@@ -7,9 +7,9 @@ MAX_QUANTITY = 10_000_000
 MAX_PRIORITY = 1000
 MAX_RACKS_PER_ORDER = 20_000
 MAX_RACKS = 1_000_000
-"""Over all the orders of one import."""
+"""The limit for all the orders of one import together."""
 MAX_COUNT = 1_000_000
-"""Rack size, feeder slots, buffer places, insertions, boards per set and positions."""
+"""Limits rack size, feeder slots, buffer places, insertions, boards per set and positions."""
 MIN_CYCLE_SECONDS = 0.001
 MAX_SECONDS = 86_400
 MAX_MINUTES = 10_080
@@ -21,7 +21,7 @@ FIRST_YEAR = 2000
 LAST_YEAR = 2099
 
 MAX_FILE_BYTES = 20 * 2**20
-"""All the files of one import together."""
+"""The limit for all the files of one import together."""
 MAX_UNPACKED_BYTES = 100 * 2**20
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256

@@ -16,7 +16,7 @@ def plant_time_zone(
         try:
             zone = PlantSettings.objects.values_list("time_zone", flat=True).first()
         except Error:
-            # The health check must still answer, to say that the database is away.
+            # The health check must still answer, to report that the database is unreachable.
             zone = None
         with timezone.override(zone):
             return get_response(request)

@@ -58,7 +58,7 @@ class ShiftSpec:
     """The weekdays on which it starts, sorted; Monday is 0."""
     start: time
     end: time
-    """On the next day if it is not after `start`; 24:00 is 00:00."""
+    """The shift ends on the next day if this is not after `start`. 24:00 is stored as 00:00."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class OrderSpec:
     due: datetime | None = None
     priority: int = 1
     status: str = "open"
-    """Or on-hold, cancelled or closed, which only exports and imports carry."""
+    """One of open, on-hold, cancelled and closed. Only imports and exports use the last three."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class DowntimeSpec:
     """None is until further notice."""
     reason: str = ""
     kind: str = "planned"
-    """Or breakdown. Planning treats them alike."""
+    """Either planned or breakdown. Planning treats both alike."""
 
 
 class Obstacle(StrEnum):
@@ -140,7 +140,7 @@ class PlantSpec:
         return {model.code: model for model in self.tv_models}
 
     def lots(self, item: str, quantity: int) -> dict[str, int]:
-        """Board -> how many of it an order for `quantity` of `item` needs."""
+        """Return how many of each board an order for `quantity` of `item` needs."""
         boards = self.tv_model[item].boards if item in self.tv_model else {item: 1}
         return {board: quantity * each for board, each in boards.items()}
 
@@ -150,7 +150,10 @@ class PlantSpec:
         return [size] * full + [rest] * (rest > 0)
 
     def components(self, board: str, process: str) -> Mapping[str, int]:
-        """Component -> insertions; empty if the board skips the process."""
+        """Return the insertions of each component.
+
+        There are none if the board skips the process.
+        """
         return self.board[board].placements.get(process, {})
 
     def route(self, board: str) -> list[str]:
@@ -182,7 +185,10 @@ class PlantSpec:
         return spec.load_seconds + insertions / spec.insertions_per_second
 
     def new_reels(self, process: str, old: str | None, new: str) -> set[str]:
-        """Components to put on; swap the boards for those to take off. None is an empty feeder."""
+        """Return the components to load when the board changes from `old` to `new`.
+
+        Swap the boards to get those to unload. None means an empty feeder.
+        """
         loaded = self.components(old, process) if old is not None else {}
         return self.components(new, process).keys() - loaded.keys()
 

@@ -24,13 +24,16 @@ from django.utils import timezone
 
 from tablero.migrating import needs_migration
 
-# They mean nothing after a restore, and a session's key would let its reader in.
+# Not backed up: their rows are useless after a restore, and a session key is a secret.
 TRANSIENT_TABLES = ("django_session", "pulse_worker", "accounts_signinattempt")
 BATCH_ROWS = 100
 
 
 def back_up(target: Path) -> None:
-    """The database at one instant. The file appears only when whole, for its owner alone."""
+    """Write a consistent copy of the database.
+
+    The file appears only when it is complete, and only its owner can read it.
+    """
     live = connections["default"]
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".tablero-") as folder:
         draft = Path(folder, "backup")
@@ -57,11 +60,11 @@ def back_up_to_data_folder(occasion: str) -> Path:
 
 @contextmanager
 def opened(backup: Path) -> Iterator[Database]:
-    """A checked copy of a backup, brought up to this version."""
+    """Open a copy of a backup, after checking its integrity and migrating it."""
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
         copy = Path(folder, "backup")
         shutil.copyfile(backup, copy)
-        # A database file taken from a data folder keeps its last changes beside it.
+        # A database file taken from a data folder has its last changes in a write-ahead log.
         if (log := Path(f"{backup}-wal")).exists():
             shutil.copyfile(log, f"{copy}-wal")
         if fault := _integrity_error(copy):
@@ -128,7 +131,7 @@ def _replace_rows(source: Database, target: Database) -> None:
 
 
 def _copy_table(model: type[Model], source: Database, target: Database) -> None:
-    """In plain SQL, because saving a model would stamp its times and versions anew."""
+    """Copy the rows with plain SQL, because saving a model would change its times and version."""
     fields = [field for field in model._meta.local_concrete_fields if not field.generated]
     quote = target.ops.quote_name
     columns = ", ".join(quote(str(field.column)) for field in fields)

@@ -11,17 +11,17 @@ from django.core.management import CommandError, execute_from_command_line
 
 from tablero.folder import create_folder
 
-# These work on files alone, and leave the data folder as it is.
+# These commands work only on files, and do not create the data folder.
 OFFLINE = {"calibrate", "check", "compare", "generate", "help", "makemessages", "plan", "solve"}
-# These may be the first thing that is run on a new database.
+# These commands migrate first, because they may be run on a new database.
 MIGRATING = {"createsuperuser", "load", "load_demo"}
 OVERVIEW = """\
 usage: tablero COMMAND [options]
 
 Run a plant
-  serve       the web server, the workers and the sweep; try `tablero serve --demo`
+  serve       the web server, the workers and the watchdog; try `tablero serve --demo`
   worker      one more worker
-  sweep       the sweep alone, beside `serve --web-only`
+  sweep       only the watchdog, for use with `serve --web-only`
 
 Its data
   load        store a plant from its files
@@ -42,7 +42,7 @@ Files alone, without a server
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "tablero.settings"
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # A plant's own words must not stop a command on a terminal that cannot show them.
+        # A character that the terminal cannot show must not stop the command.
         sys.stdout.reconfigure(errors="backslashreplace")
     command = sys.argv[1] if len(sys.argv) > 1 else "--help"
     if command in {"-h", "--help"}:

@@ -15,7 +15,7 @@ INSTALLED = (Path(__file__).parent / "templates").is_dir()
 
 
 def default_folder() -> Path:
-    """`data` in a checkout; for an installed package, the user's own data folder."""
+    """Return `data` in a checkout, or a folder in the user's home for an installed package."""
     if INSTALLED:
         return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "tablero"
     return CHECKOUT / "data"
@@ -27,7 +27,7 @@ def create_folder(folder: Path) -> None:
 
 @contextmanager
 def lock_folder(folder: Path) -> Iterator[None]:
-    """Keep a second server, or a restore, out of the folder."""
+    """Lock the data folder, so that no second server or restore can use it at the same time."""
     with (folder / "lock").open("a") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -37,7 +37,7 @@ def lock_folder(folder: Path) -> Iterator[None]:
 
 
 def secret_key(folder: Path) -> str:
-    """The folder's key, made on first use. Of two processes that race, one wins for both."""
+    """Return the secret key, creating it on first use. Processes that race get the same key."""
     path = folder / "secret-key"
     if not path.exists():
         create_folder(folder)

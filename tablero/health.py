@@ -1,4 +1,4 @@
-"""The truth about database, broker, workers and plan: for monitors, and for people."""
+"""Checks the state of the database, the broker, the disk, the workers and the plan."""
 
 import shutil
 import tempfile
@@ -15,11 +15,15 @@ from scheduling.models import Run
 from scheduling.runs.status import PlanStatus, plan_status
 from tablero.heartbeat.models import Worker, alive
 
-# Less than this is too little to publish a month's plan and go on.
+# With less free space, a month's plan could not be published safely.
 MIN_FREE_BYTES = 10 * 2**20
-# PostgreSQL's disk cannot be measured from here, so a refused write counts for this long.
+# PostgreSQL's disk cannot be measured from here. It counts as full this long after a failed write.
 DISK_FULL_SECONDS = 30
-JOBS = {"live": _("Replanning"), "questions": _("Answering questions"), "sweep": _("Sweeping")}
+JOBS = {
+    "live": _("Replanning"),
+    "questions": _("Answering questions"),
+    "sweep": _("Recovering lost work"),
+}
 
 
 @dataclass
@@ -42,7 +46,7 @@ class Health:
 
     @property
     def planning_fails(self) -> bool:
-        """The plan is behind the data, and the last run to try met an error."""
+        """Whether the plan is out of date because the last replan ended with an error."""
         plan = self.plan
         return bool(plan and plan.behind and plan.failed and plan.failed.cause == Run.Cause.ERROR)
 

@@ -23,7 +23,7 @@ def is_disk_full(error: BaseException | None) -> bool:
 
 
 def is_outage(error: BaseException | None) -> bool:
-    """Whether the database is away or the disk is full: the operator's matter, not a bug."""
+    """Whether the database is unreachable or the disk is full. Neither is a bug."""
     if isinstance(error, OperationalError):
         # SQLite raises this for mistakes in a query too.
         return getattr(error.__cause__, "sqlite_errorname", "") != "SQLITE_ERROR"
@@ -39,7 +39,7 @@ def redact(text: str) -> str:
 
 
 class QuietHealthChecks(logging.Filter):
-    """A monitor asks every few seconds, and whatever is wrong is logged once where it happens."""
+    """Drops the records of failed health checks, which would repeat every few seconds."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         path = getattr(getattr(record, "request", None), "path", "")

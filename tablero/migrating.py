@@ -1,4 +1,4 @@
-"""How a database stands to this version, and what commands say when it cannot be used."""
+"""Checks whether a database needs migrating, and reports database errors in commands."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ def needs_migration(executor: MigrationExecutor) -> bool:
 
 @contextmanager
 def as_command_error(lead: str) -> Iterator[None]:
-    """A fault of the database or the disk ends the command with one line."""
+    """Turn a database or disk error into a one-line `CommandError` that starts with `lead`."""
     try:
         yield
     except (Error, sqlite3.Error, OSError) as error:

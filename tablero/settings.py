@@ -15,7 +15,7 @@ from django.utils.functional import SimpleLazyObject
 
 from tablero.folder import CHECKOUT, INSTALLED, default_folder, secret_key
 
-# Plans and imports make objects by the hundred thousand, and the default collects after each 700.
+# Plans and imports create many thousands of objects. By default, Python collects after each 700.
 gc.set_threshold(50_000)
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -106,7 +106,7 @@ else:
     _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "tablero.sqlite3"}
 if "sqlite" in _database["ENGINE"]:
     _options = {
-        # A transaction that took its lock only at its first write would fail, not wait its turn.
+        # A transaction that locked only at its first write would fail instead of waiting.
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA journal_size_limit=16000000",
@@ -118,7 +118,7 @@ else:
         "keepalives_idle": 10,
         "keepalives_interval": 5,
         "keepalives_count": 3,
-        # And the server would keep that host's locks, and with them every edit waiting.
+        # The server needs them too, or that host's locks would block every edit.
         "options": "-c tcp_keepalives_idle=10 -c tcp_keepalives_interval=2",
     }
 _database["OPTIONS"] = _options | _database.get("OPTIONS", {})
@@ -131,7 +131,7 @@ CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if REDIS_URL:
     CELERY_BROKER_TRANSPORT_OPTIONS = {
-        # Nobody's edit waits for a broker that is away: the sweep sends what is owed later.
+        # An edit never waits for an unreachable broker. The watchdog sends the task later.
         "max_retries": 0,
         "socket_connect_timeout": 1,
         "socket_timeout": 2,
@@ -152,7 +152,7 @@ CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0, "inte
 # Together these keep a busy worker from reserving a task that an idle one could take.
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-# A task fences itself in the database, so one that outlives its connection may finish.
+# A task checks its claim in the database, so it can safely finish after losing the broker.
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "questions"
@@ -177,7 +177,7 @@ if _public.path or (PUBLIC_URL and not _public.hostname):
     raise SystemExit("TABLERO_URL must name a host and no path, like https://plan.example.com.")
 _tls = _public.scheme == "https"
 TRUSTED_PROXY: str = env.str("TABLERO_TRUSTED_PROXY", "") or ("127.0.0.1" if _tls else "")
-# Without a stated address, a plant reaches its server by whatever name or number it has.
+# Without TABLERO_URL, the server accepts any host name or IP address.
 ALLOWED_HOSTS = [_public.hostname, "localhost", "127.0.0.1", "[::1]"] if PUBLIC_URL else ["*"]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if PUBLIC_URL else []
 CSRF_FAILURE_VIEW = "tablero.views.errors.csrf_failure"

@@ -22,7 +22,7 @@ RESOURCES = {
     "orders": "scheduling.order",
     "settings": "plant.plantsettings",
 }
-"""The route of each kind of row that is audited. Models' names are not public."""
+"""The API route of each audited model. The API shows routes, because model names are private."""
 ROUTES = {model: route for route, model in RESOURCES.items()}
 
 

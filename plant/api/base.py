@@ -40,7 +40,7 @@ class TrackedViewSet(viewsets.ModelViewSet[Row], Generic[Row]):
         return Response(status=204)
 
     def object_at(self, values: dict[str, Any]) -> Row:
-        """The row, marked with the version that the client read, if it said."""
+        """Return the row, with the version that the client read if the request gives one."""
         row = self.get_object()
         row.version = values.get("version", row.version)
         return row

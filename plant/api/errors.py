@@ -1,4 +1,4 @@
-"""The one shape of every error that the API answers."""
+"""Gives every error response of the API the same format."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -79,7 +79,7 @@ def details(found: object) -> list[dict[str, str]]:
 
 
 def flatten(found: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
-    """Nested errors as pairs of a dotted path and a message."""
+    """Yield nested errors as pairs of a dotted path and a message."""
     if isinstance(found, dict):
         for key, inner in found.items():
             yield from flatten(inner, path if key in GENERAL else (*path, str(key)))

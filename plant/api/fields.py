@@ -19,7 +19,10 @@ Row = TypeVar("Row", bound=Tracked)
 
 
 class Moment(serializers.DateTimeField):
-    """A time without an offset is the plant's. Also shows seconds since the epoch."""
+    """A datetime, in the plant's zone unless it has an offset.
+
+    Output may be given as a timestamp.
+    """
 
     def to_internal_value(self, value: Any) -> datetime:
         moment = super().to_internal_value(value)
@@ -46,7 +49,7 @@ class Deadline(Moment):
 
 @extend_schema_field({"type": "string", "pattern": "^([01][0-9]|2[0-3]):[0-5][0-9]$|^24:00$"})
 class TimeOfDay(serializers.TimeField):
-    """On the plant's clock, to the minute. OpenAPI's own `time` would need an offset."""
+    """A local time of day, to the minute. OpenAPI's `time` format would require an offset."""
 
     format = "%H:%M"
     input_formats = ["%H:%M", "%H:%M:00"]
@@ -64,7 +67,7 @@ class Number(serializers.FloatField):
 
 
 class OrNull(serializers.CharField):
-    """For answers: null where the database has an empty string."""
+    """A read-only text field that shows an empty string as null."""
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(allow_null=True, read_only=True, **kwargs)
@@ -74,7 +77,7 @@ class OrNull(serializers.CharField):
 
 
 class ChoiceOrNull(serializers.ChoiceField):
-    """Like `OrNull`."""
+    """A read-only choice field that shows an empty string as null."""
 
     def __init__(self, choices: Any, **kwargs: Any) -> None:
         super().__init__(choices, allow_null=True, read_only=True, **kwargs)
@@ -85,7 +88,7 @@ class ChoiceOrNull(serializers.ChoiceField):
 
 @extend_schema_field({"type": "string", "minLength": 1, "maxLength": limits.CODE_LENGTH})
 class Code(serializers.RelatedField[Any, Any, str]):
-    """Another row, by its code in any case."""
+    """A reference to another row by its code, ignoring case."""
 
     def __init__(self, *args: Any, key: str = "code", **kwargs: Any) -> None:
         self.key = key
@@ -109,7 +112,7 @@ class Code(serializers.RelatedField[Any, Any, str]):
 
 
 class Strict(serializers.Serializer[Any]):
-    """Refuses a field that it does not know: a misspelt one must not be dropped in silence."""
+    """Refuses unknown fields, so that a misspelt one is not silently ignored."""
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict) and (unknown := data.keys() - self.fields.keys()):
@@ -155,7 +158,7 @@ class TrackedSerializer(Strict, serializers.ModelSerializer[Row], Generic[Row]):
     }
 
     def get_validators(self) -> list[Any]:
-        """None: the write path checks uniqueness, under its lock."""
+        """Return no validators. `Edit.save` checks uniqueness while it holds the lock."""
         return []
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -170,7 +173,7 @@ def body(serializer: type[serializers.Serializer[Any]], request: Request) -> dic
 
 
 def query(serializer: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:
-    """The values that `queries.takes_query` declared; the page's are left to the paginator."""
+    """Validate the query parameters that `takes_query` declared, and ignore the others."""
     known = serializer().fields
     return _valid(serializer(data={k: v for k, v in request.query_params.items() if k in known}))
 

@@ -1,4 +1,4 @@
-"""Query strings: pages and filters. What cannot be understood is refused, never passed over.
+"""Pagination and filters. A query parameter that is not understood is refused, never ignored.
 
 A misspelt filter would otherwise list every row, and `?dry_run=true` would import for real.
 """
@@ -43,7 +43,7 @@ class Pages(pagination.PageNumberPagination):
 
 class Filters(DjangoFilterBackend):  # type: ignore[misc]
     def get_filterset(self, request: Request, queryset: Any, view: "APIView") -> Any:
-        """django-filter takes `late=maybe` for no filter at all."""
+        """Refuse a value like `late=maybe`, which django-filter would silently ignore."""
         found = super().get_filterset(request, queryset, view)
         if found is not None and found.is_valid():
             for name, value in list(found.form.cleaned_data.items()):
@@ -63,7 +63,11 @@ def takes_query(serializer: type[serializers.Serializer[Any]]) -> Callable[[Hand
 
 
 class KnownParameters(permissions.BasePermission):
-    """Listed after the role's permission: the one check that DRF makes of every request."""
+    """Refuses unknown, repeated or empty query parameters.
+
+    It is a permission class because DRF runs those on every request. List it after the role's
+    permission.
+    """
 
     def has_permission(self, request: Request, view: "APIView") -> bool:
         known, errors = _parameters(request, view), {}

@@ -28,7 +28,7 @@ class Schema(openapi.AutoSchema):
         return operation
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
-        """An answer has the fields that a request may leave out too."""
+        """Mark every field of a response as required, even those that are optional in a request."""
         described: dict[str, Any] = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         if direction == "response" and isinstance(serializer, fields.Strict | ModelSerializer):
             described["required"] = sorted(described["properties"])
@@ -36,7 +36,7 @@ class Schema(openapi.AutoSchema):
 
 
 def undocumented_bases() -> list[type]:
-    """Classes whose docstrings are for Tablero's programmers, not for its description."""
+    """Return the base classes whose docstrings must stay out of the OpenAPI description."""
     return [*get_lib_doc_excludes(), fields.Strict, fields.Part]  # type: ignore[no-untyped-call]
 
 

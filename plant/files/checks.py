@@ -1,4 +1,4 @@
-"""Rules that span cells and rows. Only rows that came from the files are blamed."""
+"""Checks that involve several cells or rows. Problems are reported at rows of the files."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Set
@@ -22,7 +22,7 @@ def faults_across_rows(merger: Merger) -> Iterator[Remark]:
 
 
 def faults_against_stored(merger: Merger, stored: Records, started: Set[str]) -> Iterator[Remark]:
-    """What cannot change while plans know the plant. `started` are order numbers."""
+    """Report changes to values that stored plans rely on. `started` holds order numbers."""
     fixed = (
         ("machines", "process", merger.origins["machines"].keys() & stored["machines"].keys()),
         ("orders", "item", merger.origins["orders"].keys() & {(number,) for number in started}),
@@ -35,7 +35,7 @@ def faults_against_stored(merger: Merger, stored: Records, started: Set[str]) ->
 
 
 def warnings_across_rows(merger: Merger, stored: Records) -> Iterator[Remark]:
-    """What is imported, but is often a slip."""
+    """Warn about values that are accepted, but are often a mistake."""
     for found in (list(_lost_zeros(merger, stored)), list(_due_by_release(merger))):
         yield from found[:MAX_WARNINGS_OF_A_KIND]
         if (more := len(found) - MAX_WARNINGS_OF_A_KIND) > 0:
@@ -52,7 +52,7 @@ def _due_by_release(merger: Merger) -> Iterator[Remark]:
 
 
 def _lost_zeros(merger: Merger, stored: Records) -> Iterator[Remark]:
-    """A spreadsheet that opens a CSV file makes 123 of 00123, which would be another order."""
+    """Warn if 123 may be the stored order 00123. Spreadsheets drop leading zeros from CSV files."""
     padded = {number.lstrip("0"): number for (number,) in stored["orders"] if number[0] == "0"}
     for key in merger.origins["orders"]:
         if key[0] in padded and key not in stored["orders"]:
@@ -86,7 +86,7 @@ def _positions(merger: Merger) -> Iterator[Remark]:
 
 
 def _families(merger: Merger) -> Iterator[Remark]:
-    """A model has one family. Its stored rows follow what the files say."""
+    """Check that each TV model has one family, and give that family to its stored rows."""
     records, families = merger.records["tv_models"], dict[str, str]()
     for key in merger.origins["tv_models"]:
         family = families.setdefault(records[key]["model"], records[key]["family"])
@@ -123,7 +123,11 @@ def _downtime(merger: Merger) -> Iterator[Remark]:
 
 
 def _racks(merger: Merger) -> Iterator[Remark]:
-    """Stored orders too, because smaller racks or more boards to a set multiply their racks."""
+    """Check the limits on racks.
+
+    Stored orders are checked too, because smaller racks or more boards per set give them more
+    racks.
+    """
     records = merger.records
     sizes = {code: board["rack_size"] for (code,), board in records["boards"].items()}
     boards: dict[str, dict[str, int]] = defaultdict(dict)

@@ -1,4 +1,4 @@
-"""What a table and its columns are."""
+"""The classes that describe a table of a plant file and its columns."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -44,9 +44,9 @@ class Column:
     least: float = 0
     most: float = limits.MAX_COUNT
     defines: str = ""
-    """The kind of thing that a code here brings into being."""
+    """The kind of thing, such as "board", that a code in this column defines."""
     refers: tuple[str, ...] = ()
-    """The kinds of thing of which a code here must name one."""
+    """The kinds of thing that a code in this column may refer to."""
     choices: tuple[str, ...] = ()
     hints: str = ""
     """Parts of words that suggest that an unknown heading stands for this column."""
@@ -76,7 +76,7 @@ class Table:
         return tuple(column for column in self.columns if column.kind is not Kind.CHOICE)
 
     def columns_for(self, records: Collection[Mapping[str, object]]) -> list[Column]:
-        """The usual ones, and any other in which a record has something to say."""
+        """Return the usual columns, and any other in which some record differs from the default."""
         return [
             column
             for column in self.columns
@@ -89,7 +89,7 @@ class Table:
 
     @cached_property
     def headings(self) -> dict[str, tuple[int, Column]]:
-        """Heading -> its rank among its column's names, and the column."""
+        """For each known heading, its rank among its column's names, and that column."""
         return {
             name: (rank, column)
             for column in self.columns
@@ -98,7 +98,7 @@ class Table:
 
 
 def _in_language(name: str, aliases: str) -> str:
-    """What to call it for the person at hand: a name that the reader takes."""
+    """Return the name to show in the user's language. The file reader accepts it too."""
     spanish = aliases and (get_language() or "").startswith("es")
     return str(capfirst(aliases.partition(",")[0])) if spanish else name
 

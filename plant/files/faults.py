@@ -1,4 +1,4 @@
-"""What a reading has to tell the person who gave the files."""
+"""The errors, warnings and questions that come from reading plant files."""
 
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,7 +11,7 @@ MAX_FAULTS_SHOWN = 50
 
 
 class CellError(ValueError):
-    """Why a cell cannot be read; whoever catches it knows the place."""
+    """A cell cannot be read. The code that catches this adds the sheet, row and column."""
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,13 @@ class Remark:
 
 @dataclass(frozen=True)
 class Answers:
-    """What a person has said about files that can be read in more than one way."""
+    """The user's choices for files that can be read in more than one way."""
 
     date_order: str = ""
     decimal_mark: str = ""
     encoding: str = ""
     column: Sequence[str] = ()
-    """Each like `orders.due=Promised`, or `orders.due=` for a column that the file lacks."""
+    """Choices like `orders.due=Promised`, or `orders.due=` if the file has no such column."""
 
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> Self:
@@ -57,7 +57,7 @@ class Answers:
 @dataclass(frozen=True)
 class Question:
     name: str
-    """The field of `Answers` that settles it."""
+    """The field of `Answers` that answers this question."""
     about: Remark
     choices: tuple[tuple[str, str], ...]
     """Each answer, with what it would mean."""
@@ -82,7 +82,7 @@ class Findings:
     faults: list[Remark] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     warnings: list[Remark] = field(default_factory=list)
-    """What was left unread, or is missing."""
+    """Data that was not read, is missing or looks like a mistake."""
     conventions: list[Remark] = field(default_factory=list)
     """How text, dates and numbers were read."""
 
@@ -92,7 +92,7 @@ class Findings:
 
     @property
     def open_questions(self) -> list[Question]:
-        """One of each kind: its answer goes for every file that is in warning."""
+        """The first question of each kind, because one answer applies to all the files."""
         first: dict[tuple[str, str], Question] = {}
         for question in self.questions:
             first.setdefault((question.name, question.subject), question)
@@ -100,7 +100,7 @@ class Findings:
 
     @property
     def read_as(self) -> list[Remark]:
-        """The conventions, each said once for all the sheets that share it."""
+        """The conventions that were used, each listed once with all the sheets that share it."""
         sheets: dict[str, list[str]] = {}
         for remark in self.conventions:
             sheets.setdefault(remark.text, []).append(remark.sheet)

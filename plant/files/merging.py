@@ -1,4 +1,4 @@
-"""Laying the rows of files over the tables of a plant."""
+"""Merges the rows of files into the tables of a plant."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,7 +21,10 @@ LISTS = {
     "tv_models": "model",
     **dict.fromkeys(("exclusions", "cycle_times", "changeovers", "shifts", "holidays")),
 }
-"""Tables whose rows nothing depends on, and the column within whose values files replace them."""
+"""The tables from which an import may remove rows, because nothing refers to them.
+
+Where a column is named, rows are removed only for the values of it that the files mention.
+"""
 
 
 class Merger:
@@ -55,11 +58,11 @@ class Merger:
             self._put(grid, number, record)
 
     def prune(self, table: Table) -> None:
-        """Remove what the files' version of a list no longer has."""
+        """Remove the rows that the files no longer have, if the table is one of `LISTS`."""
         records, given = self.records[table.name], self.origins[table.name]
         if table.name not in LISTS:
             if table is not SETTINGS and records.keys() - given.keys():
-                text = _("Rows that the files lack are kept: only a whole plant removes them.")
+                text = _("Rows missing from the files are kept. Only a whole plant removes them.")
                 self.findings.warnings.append(Remark(text, table.name))
             return
         owner = LISTS[table.name]
@@ -120,7 +123,10 @@ class Merger:
             self._report_missing_columns(grid, number)
 
     def _report_missing_columns(self, grid: Grid, number: int) -> None:
-        """Stored rows can be changed by a file with only some columns; new ones cannot be made."""
+        """Report the required columns that a new row lacks.
+
+        Only stored rows can do without them.
+        """
         missing = [column for column in grid.header.absent if column.required]
         asked = {column: grid.header.question(column) for column in missing}
         self.findings.questions += filter(None, asked.values())

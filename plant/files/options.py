@@ -38,7 +38,7 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
 
 @contextmanager
 def opened(path: Path | str, options: Mapping[str, Any]) -> Iterator[Contents]:
-    """Turns faults into one `CommandError`, and says what was left unread."""
+    """Open the files. Raise their faults as one `CommandError`, and print their warnings."""
     try:
         contents = open_path(
             Path(path), Answers.among(options), TABLES.get(options.get("table", ""))
@@ -52,7 +52,7 @@ def opened(path: Path | str, options: Mapping[str, Any]) -> Iterator[Contents]:
 
 
 def read_for_command(path: Path | str, options: Mapping[str, Any]) -> PlantSpec:
-    """A whole plant, with only the orders that are to be planned."""
+    """Read a whole plant, keeping only its open orders."""
     with opened(path, options) as contents:
         contents.require_whole()
         plant = contents.plant(PlantSpec(), replace=True)

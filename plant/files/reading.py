@@ -1,4 +1,4 @@
-"""The one reader: files, and perhaps a stored plant, in; the resulting plant out."""
+"""The entry point for reading plant files, alone or merged into a stored plant."""
 
 from collections.abc import Set
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Contents:
     def plant(
         self, stored: PlantSpec, *, replace: bool, started: Set[str] = frozenset()
     ) -> PlantSpec:
-        """The stored plant with these tables laid over it, or in its place.
+        """Return the stored plant with these tables merged into it, or replacing it.
 
         `started` are the orders that can no longer change their item.
         Raises `PlantFileError` with every bad cell and open question.

@@ -24,9 +24,9 @@ class Sheet:
     title: str
     """The name of the sheet, or of a text file without its extension."""
     lines: list[Line]
-    """Those that are not empty."""
+    """The rows that are not empty."""
     separator: str = ""
-    """Between the fields of a text file; empty in a workbook."""
+    """The field separator of a text file. It is empty for a workbook."""
     hidden: bool = False
     widths: Mapping[int, int] = field(default_factory=dict)
     """Row -> its number of fields in a text file, the empty ones at its end included."""
@@ -68,7 +68,7 @@ class SizeLimit:
         return lines
 
     def fill_down(self, file: str, lines: list[Line], merged: Iterable[Merged]) -> list[Line]:
-        """A cell that is merged down over several rows holds for each of them."""
+        """Copy the value of each vertically merged cell into all the rows that it covers."""
         rows = dict(lines)
         for column, first, last in merged:
             self.expect(file, 0, last - first)

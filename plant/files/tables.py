@@ -24,7 +24,11 @@ def _minutes(name: str, aliases: str) -> Column:
 
 
 def _choice(name: str, *choices: str) -> Column:
-    """Named unlike other systems' "status" and "kind", which have their own words in them."""
+    """Make a choice column.
+
+    Do not name it "status" or "kind": other systems export columns with those names and different
+    values.
+    """
     return Column(name, Kind.CHOICE, required=False, default=choices[0], choices=choices)
 
 
@@ -280,7 +284,7 @@ TABLES = {
         *(CYCLE_TIMES, CHANGEOVERS, SHIFTS, HOLIDAYS, ORDERS, DOWNTIME),
     )
 }
-"""Each comes after those that it refers to."""
+"""Every table by name. Each comes after the tables that it refers to."""
 ESSENTIAL = (PROCESSES, MACHINES, BOARDS, PLACEMENTS)
 """Files that have all of these are a whole plant."""
 COLUMN_ANSWER = re.compile(

@@ -11,7 +11,7 @@ DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"
 FILLERS = frozenset({"de", "del", "of", "la", "el", "en", "in", "the"})
 STRAY_SPACE = re.compile(r"(?<!\d) | (?!\d)")
 SUGGESTIONS = 20
-"""Looking for a near miss scans every code, so only the first few unknown ones get one."""
+"""Only this many unknown codes get a suggestion, because each search scans all the codes."""
 
 
 def tidy(text: str) -> str:
@@ -21,7 +21,7 @@ def tidy(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    """In lower case, without accents, and with ordinary digits, spaces and dashes."""
+    """Return the text in lower case, without accents, and with ASCII digits, spaces and dashes."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.translate(DASHES))
@@ -30,13 +30,13 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def heading(text: str) -> str:
-    """`Fecha de entrega (local)` and `FECHA_ENTREGA` are the same heading."""
+    """Normalise a heading, so that `Fecha de entrega (local)` equals `FECHA_ENTREGA`."""
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=.)(\(.*?\)|\[.*?\])", " ", plain(text[:100])))
     return "".join(word for word in words if word not in FILLERS)
 
 
 def by_prefix(word: str, names: Iterable[str]) -> int | None:
-    """The index of the only entry, each a list of spellings, that `word` abbreviates."""
+    """Return the index of the only entry that `word` abbreviates. An entry lists its spellings."""
     found = [
         index
         for index, spellings in enumerate(names)
@@ -78,7 +78,7 @@ class Codes:
 
 
 def _fold(code: str) -> str:
-    """A space counts only between digits: `1 23` is not `12 3`."""
+    """Normalise a code's case and spaces. A space between digits is kept: `1 23` is not `12 3`."""
     if not code.isascii():
         code = unicodedata.normalize("NFKC", code).translate(DASHES)
     return STRAY_SPACE.sub("", " ".join(code.casefold().split()))

@@ -27,7 +27,7 @@ REASONS = {
 
 
 class LengthField(forms.ChoiceField):
-    """One of a few lengths, or None for until further notice."""
+    """A choice of durations. It cleans to None for "until further notice"."""
 
     def __init__(self, minutes: tuple[int, ...]) -> None:
         self.lengths = [(str(each), formatting.duration(60 * each)) for each in minutes]

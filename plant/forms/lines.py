@@ -32,7 +32,7 @@ def as_lines(rows: Iterable[Sequence[object]]) -> str:
 
 
 def parse_lines(text: str, columns: int, parse: Callable[..., Parsed]) -> list[Parsed]:
-    """`parse` is given each line's cells. Its errors are gathered, with their line numbers."""
+    """Call `parse` with each line's cells, and raise its errors together, with line numbers."""
     rows, errors = [], []
     for number, line in enumerate(text.splitlines(), 1):
         if not line.strip():

@@ -46,7 +46,8 @@ class BoardForm(MasterForm[models.Board]):
         label=gettext_lazy("Placements"),
         required=False,
         help_text=gettext_lazy(
-            "One a line: process, component, insertions. Cells pasted from a spreadsheet work too. "
+            "Write one placement on each line: process, component, insertions. "
+            "You can also paste cells from a spreadsheet. "
             "The board visits each process at which it has a placement."
         ),
     )
@@ -94,7 +95,7 @@ class TvModelForm(MasterForm[models.TvModel]):
     boards = LinesField(
         rows=8,
         label=gettext_lazy("Boards"),
-        help_text=gettext_lazy("One a line: board, boards per set."),
+        help_text=gettext_lazy("Write one board on each line: board, boards per set."),
     )
 
     class Meta:
@@ -170,7 +171,7 @@ class SetupOverrideForm(MasterForm[models.SetupOverride]):
 
 
 def _chosen_codes(form: forms.BaseForm, *names: str) -> list[str]:
-    """Of the rows that these fields name; empty unless they all name one."""
+    """Return the codes of the rows chosen in these fields, or nothing if any is invalid."""
     try:
         return [form.fields[name].clean(form[name].value()).code for name in names]
     except ValidationError:
@@ -178,7 +179,7 @@ def _chosen_codes(form: forms.BaseForm, *names: str) -> list[str]:
 
 
 def _show_computed(field: forms.Field, time: str) -> None:
-    computed = gettext("The machine's figures give %(time)s.") % {"time": time}
+    computed = gettext("The time calculated from the machine's data is %(time)s.") % {"time": time}
     field.help_text = f"{field.help_text} {computed}"
 
 

@@ -24,7 +24,7 @@ MINUTE = "%Y-%m-%dT%H:%M"
 
 
 class QuickSelect(forms.Select):
-    """Django renders a template for each option, which is slow for hundreds of them."""
+    """A select that renders quickly. Django's renders a template for each option."""
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         widget = self.get_context(name, value, attrs)["widget"]
@@ -42,11 +42,11 @@ class QuickSelect(forms.Select):
 
 
 def use_pickers(form: forms.BaseForm) -> None:
-    """The browser's own date and time pickers, whose values carry no time zone of the browser's."""
+    """Use the browser's date and time pickers. Their values ignore the browser's time zone."""
     for field in form.fields.values():
         if isinstance(field, forms.DateTimeField):
             field.widget = forms.DateTimeInput({"type": "datetime-local"}, MINUTE)
-            # What the form remembers of its first value must lose the seconds too.
+            # The hidden initial value must drop its seconds too, or the field would look changed.
             hidden = partial(forms.DateTimeInput, {"type": "hidden"}, MINUTE)
             field.hidden_widget = hidden  # type: ignore[assignment]
         elif isinstance(field, forms.DateField):
@@ -73,13 +73,13 @@ def read_only_without(capability: Capability, request: HttpRequest, form: forms.
 
 
 def seen_version(request: HttpRequest, row: Tracked) -> int:
-    """The version that was on the page of a form that is only a button."""
+    """Return the row version posted by a form that has only a button."""
     seen = request.POST.get("version", "")[:9]
     return int(seen) if seen.isdecimal() else row.version
 
 
 def search_text(request: HttpRequest, name: str = "q") -> str:
-    """Without NUL characters, which PostgreSQL refuses."""
+    """Return the text of a search box, without NUL characters, which PostgreSQL refuses."""
     return request.GET.get(name, "").replace("\0", "").strip()[:NAME_LENGTH]
 
 
@@ -106,7 +106,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
         return self.cleaned_data
 
     def validate_unique(self) -> None:
-        """A taken code breaks the rule for any case too; say so once, by its field."""
+        """Report a duplicate code only at its field, although it also breaks a constraint."""
         super().validate_unique()
         if any(self.has_error(name, "unique") for name in self.fields):
             top = self.errors.get(NON_FIELD_ERRORS)
@@ -114,7 +114,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
                 del self.errors[NON_FIELD_ERRORS]
 
     def submit(self, save: Callable[[Row], object]) -> bool:
-        """Hand a valid row to `save`. False if the form must be shown again, with its errors."""
+        """Pass a valid row to `save`. Return False if the form must be shown again with errors."""
         if not self.is_valid() or not self._confirmed():
             return False
         if self.cleaned_data["version"] is not None:
@@ -130,7 +130,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
         return not self.errors
 
     def _confirmed(self) -> bool:
-        """What this edit makes doubtful is saved only once a box is ticked."""
+        """Return whether saving may go on. The user must confirm any new warning first."""
         warnings = dict(self.instance.doubts().items() - self._known_warnings.items())
         if not warnings:
             return True
@@ -142,7 +142,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
         return not self.errors
 
     def _merge_newer_values(self) -> None:
-        """Take the other person's values wherever this one typed nothing."""
+        """After a stale edit, take the stored values of the fields that the user left alone."""
         untouched = {"version", *(self.fields.keys() - self.changed_data)}
         data = QueryDict(mutable=True)
         data.update(self.data)
@@ -158,7 +158,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
 
 
 def _same_minute(typed: object, stored: object) -> bool:
-    """A picker drops the seconds; that is no edit."""
+    """Whether the values differ only by the seconds, which a picker drops."""
     if not isinstance(typed, datetime) or not isinstance(stored, datetime):
         return False
     return typed.timestamp() == stored.astimezone(UTC).replace(second=0, microsecond=0).timestamp()

@@ -1,4 +1,4 @@
-"""Validators, which word a bad value, and the constraints that keep it out of the database."""
+"""Validators, which explain a bad value, and constraints, which keep it out of the database."""
 
 import re
 from datetime import date
@@ -18,7 +18,7 @@ CODE_TAKEN = _("That code is taken. Upper and lower case count the same.")
 
 @models.CharField.register_lookup
 class UnicodeIExact(IExact):
-    """`iexact` as on PostgreSQL: SQLite's own knows no capital of a letter like ñ."""
+    """Makes `iexact` on SQLite ignore the case of letters like ñ, as it does on PostgreSQL."""
 
     def as_sqlite(self, compiler: Any, connection: Any) -> Any:
         if isinstance(self.rhs, str) and not self.rhs.isascii():
@@ -37,7 +37,7 @@ def in_range(field: str, low: float, high: float) -> models.CheckConstraint:
 
 
 def code_constraints(field: str = "code") -> list[models.BaseConstraint]:
-    """Files may spell a code in any case, so two codes must differ by more than that."""
+    """Require a code that is not empty and is unique in any case, because files ignore case."""
     return [
         models.UniqueConstraint(
             Lower(field),

@@ -13,7 +13,7 @@ from plant.models.tracking import Tracked
 
 
 def _off_route(row: "CycleOverride | SetupOverride", *fields: str) -> dict[str, str]:
-    """The boards among these fields that never come to the machine."""
+    """Return a warning for each of these fields whose board skips the machine's process."""
     chosen = {field: getattr(row, f"{field}_id") for field in fields}
     if row.machine_id is None or None in chosen.values():
         return {}

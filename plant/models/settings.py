@@ -88,7 +88,7 @@ class PlantSettings(Tracked):
 
     @classmethod
     def load(cls) -> "PlantSettings":
-        """The stored settings or, until someone saves them, the defaults."""
+        """Return the stored settings, or the defaults if none have been saved."""
         return cls.objects.first() or cls(pk=1, version=0)
 
     @property

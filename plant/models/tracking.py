@@ -21,11 +21,11 @@ class Tracked(models.Model):
     version = models.PositiveIntegerField(_("version"), default=1, editable=False)
 
     fixed: ClassVar[tuple[str, ...]] = ()
-    """Fields that cannot change once stored: plans and files know the row by them."""
+    """Fields that cannot change once stored, because plans and files identify the row by them."""
     parts: ClassVar[dict[str, tuple[str, ...]]] = {}
     """The related rows that `part_values` reads, each kind with the foreign keys it follows."""
     owner_field: ClassVar[str | None] = None
-    """The foreign key to the row on whose page this one's history is shown too."""
+    """The foreign key to the owning row, whose history also shows this row's changes."""
 
     class Meta:
         abstract = True
@@ -36,7 +36,7 @@ class Tracked(models.Model):
 
     @classmethod
     def part_lookups(cls) -> list["models.Prefetch[str]"]:
-        # Joined: prefetching through a foreign key makes a query too deep for SQLite.
+        # Use joins, because prefetching through a foreign key makes a query too deep for SQLite.
         return [
             models.Prefetch(name, getattr(cls, name).field.model.objects.select_related(*keys))
             for name, keys in cls.parts.items()
@@ -44,7 +44,7 @@ class Tracked(models.Model):
 
     @classmethod
     def audited(cls) -> models.QuerySet[Self]:
-        """Rows whose `values` cost no further query."""
+        """Return a queryset that loads everything that `values` reads."""
         rows = cls._base_manager.prefetch_related(*cls.part_lookups())
         related = [field.name for field in cls.audited_fields() if field.is_relation]
         return rows.select_related(*related) if related else rows
@@ -54,7 +54,7 @@ class Tracked(models.Model):
         return f"{self._meta.label_lower}:{self.pk}"
 
     def validate_unique(self, exclude: Collection[str] | None = None) -> None:
-        """A code is taken in any case. The constraint that says so names no field."""
+        """Report a code that is taken in any case at its field. The constraint names no field."""
         others = type(self)._base_manager.exclude(pk=self.pk)
         for field in self._meta.fields:
             if field.unique and isinstance(field, models.CharField):
@@ -64,15 +64,15 @@ class Tracked(models.Model):
         super().validate_unique(exclude)
 
     def doubts(self) -> dict[str, str]:
-        """By field, what is allowed but is often a slip. Whoever saves the row is told."""
+        """Return warnings by field, for values that are allowed but are often a mistake."""
         return {}
 
     def part_values(self) -> Values:
-        """Rows that are edited, versioned and audited as part of this one."""
+        """Return the values of the related rows that are versioned and audited with this one."""
         return {}
 
     def values(self) -> Values:
-        """What the audit trail keeps, as JSON."""
+        """Return the values that the audit trail stores, ready for JSON."""
         own = {field.name: _plain(getattr(self, field.name)) for field in self.audited_fields()}
         return own | self.part_values()
 
@@ -86,7 +86,7 @@ def _plain(value: object) -> object:
 
 
 class Revision(models.Model):
-    """One row, counting the edits. Its lock puts edits and publications in one order."""
+    """The single row that counts edits. Locking it serialises edits and plan publications."""
 
     number = models.PositiveBigIntegerField(default=0)
     at = models.DateTimeField(default=timezone.now)
@@ -112,7 +112,7 @@ class Change(models.Model):
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
     )
     actor_name = models.CharField(max_length=150, blank=True)
-    """Outlives the account. Empty for a command or for Tablero itself."""
+    """Kept even if the account is deleted. Empty for a command or for Tablero itself."""
     trigger = models.CharField(max_length=200)
     action = models.CharField(max_length=10, choices=Action)
     subject = models.CharField(max_length=80, db_index=True)

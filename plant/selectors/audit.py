@@ -1,4 +1,4 @@
-"""The audit trail as people read it."""
+"""Reads the audit trail and formats it for people."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -68,7 +68,7 @@ def kind_name(change: Change) -> str:
 
 
 def lines(change: Change) -> list[Line]:
-    """One line for each value that changed, up to a length that people will read."""
+    """Return one line for each changed value. A long list of changes is shown as a count."""
     model = apps.get_model(change.kind)
     found: list[Line] = []
     for name in {**change.before, **change.after}:

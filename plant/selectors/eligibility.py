@@ -1,4 +1,4 @@
-"""A board on a machine, as the pages of both show it."""
+"""Whether a machine can take a board, and how fast, for the machine and board pages."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def board_on_machine(
 
 
 def why_not(plant: PlantSpec, machine: str, board: str) -> str:
-    """Empty if it can."""
+    """Return why the machine cannot take the board, or an empty string if it can."""
     spec = plant.machine[machine]
     match plant.obstacle(machine, board):
         case Obstacle.OFF_ROUTE:

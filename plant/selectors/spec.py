@@ -7,9 +7,9 @@ from plant import models, spec
 
 
 def stored_plant(downtime_after: datetime | None = None) -> spec.PlantSpec:
-    """Everything but the orders, in the order in which it was entered.
+    """Return the stored plant without its orders, with rows in the order of entry.
 
-    Downtime that is over by `downtime_after` is left out. For a view that no edit can tear, call
+    Downtime that is over by `downtime_after` is left out. To get a consistent snapshot, call
     it in a transaction that holds `plant.services.editing.lock_revision`.
     """
     settings = models.PlantSettings.load()

@@ -20,7 +20,7 @@ from plant.services.products import TRIGGER
 MAX_NAMES_SHOWN = 20
 
 asking_uses = Signal()
-"""Sent with `row`. Apps that know a row by its code answer with a list of `Use`."""
+"""Sent with `row` before a deletion. Apps that refer to it by code return a list of `Use`."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def uses(row: Tracked) -> list[Use]:
 
 
 def dependants(row: Tracked) -> list[Use]:
-    """What would be deleted with a row that nothing uses."""
+    """Return the rows that would be deleted together with this one."""
     return _by_kind(other for rows in _dependent_rows(row) for other in rows)
 
 
@@ -82,7 +82,7 @@ def _dependent_rows(row: Tracked) -> list[list[Tracked]]:
 
 
 def _by_kind(rows: Iterable[models.Model]) -> list[Use]:
-    """A placement counts as its board, and a model's board as that model."""
+    """Group rows by model. A placement counts as its board, and a `ModelBoard` as its TV model."""
     names: dict[str, set[str]] = defaultdict(set)
     owners: dict[type[models.Model], set[int]] = defaultdict(set)
     for row in rows:

@@ -99,7 +99,7 @@ def _refuse_changes_to_past(window: Downtime, stored: Downtime) -> None:
 
 
 def _whole_seconds(moment: datetime) -> datetime:
-    """In UTC, where sums and comparisons are real time across a clock change."""
+    """Drop the microseconds and convert to UTC, where arithmetic is right across clock changes."""
     return moment.astimezone(UTC).replace(microsecond=0)
 
 

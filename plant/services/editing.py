@@ -27,7 +27,7 @@ from plant.selectors.audit import StaleEditError
 Actor = AbstractBaseUser | AnonymousUser | None
 Row = TypeVar("Row", bound=Tracked)
 BATCH = 900
-"""Ids in one query: below every database's limit on parameters."""
+"""The number of ids in one query. It is below every database's limit on parameters."""
 
 committed = Signal()
 """Sent with `revision`, `trigger` and `actor` once an edit that changed something is committed."""
@@ -40,13 +40,13 @@ def current_revision() -> int:
 
 
 def lock_revision() -> int:
-    """The revision, which no edit can raise until the caller's transaction ends."""
+    """Return the revision, and block all edits until the caller's transaction ends."""
     return Revision.objects.select_for_update().get_or_create(pk=1)[0].number
 
 
 @contextmanager
 def editing(actor: Actor, trigger: str) -> Iterator["Edit"]:
-    """All or nothing, one edit at a time. A nested edit is part of the outer one.
+    """Run an edit in one transaction, one edit at a time. A nested edit joins the outer one.
 
     `trigger` is a short code for the kind of edit, like "order" or "import".
     """
@@ -132,12 +132,15 @@ class Edit:
             self.touch()
 
     def note(self, row: Tracked, before: Values, after: Values) -> None:
-        """Enter in a row's history something that is not one of its fields."""
+        """Record in a row's history a change to something that is not one of its fields."""
         self._change(row, Change.Action.CHANGED, before, after).save()
         self.touch()
 
     def stored(self, rows: Sequence[Row]) -> dict[int, Row]:
-        """What the database holds for these rows, by id, provided that none is stale."""
+        """Return the stored versions of these rows by id.
+
+        Raise `StaleEditError` if one is stale.
+        """
         stored = _read([row for row in rows if row.pk is not None])
         for row in rows:
             if row.pk in stored:
@@ -150,7 +153,7 @@ class Edit:
     def _finish(
         self, rows: Sequence[Row], stored: dict[int, Row], parts: Callable[[], object] | None
     ) -> list[Row]:
-        """Compare with what is now stored, so that a save that changes nothing leaves no trace."""
+        """Raise the versions of the rows that really changed, audit them, and return them."""
         if parts:
             parts()
         fresh = _read(rows) if rows[0].parts else _with_related(rows)
@@ -203,7 +206,10 @@ def _read(rows: Sequence[Row]) -> dict[int, Row]:
 
 
 def _with_related(rows: Sequence[Row]) -> dict[int, Row]:
-    """By id, with what they refer to read once each: a join would build it again for every row."""
+    """Return the rows by id, with their foreign keys loaded.
+
+    Each related row is built once, where a join would build it again for every row.
+    """
     for field in rows[0].audited_fields() if rows else ():
         if isinstance(field, ForeignKey):
             lacking = [row for row in rows if not field.is_cached(row)]
@@ -215,7 +221,7 @@ def _with_related(rows: Sequence[Row]) -> dict[int, Row]:
 
 
 def _difference(before: Values, after: Values) -> tuple[Values, Values]:
-    """Only what differs; in a mapping, such as a board's placements, only those keys."""
+    """Return the old and new values that differ. Nested mappings are compared key by key."""
     if not before:
         return {}, after
     old: Values = {}

@@ -22,13 +22,13 @@ from tablero.accounts.roles import PLAN
 @dataclass(frozen=True)
 class Editor:
     name: str
-    """Of the row's route; the others are NAME-add, NAME-edit and NAME-delete."""
+    """The name of the row's route. Its other routes are NAME-add, NAME-edit and NAME-delete."""
     form: type[MasterForm[Any]]
     listing: str
     """The name of the route that lists such rows."""
     add_title: StrOrPromise
     page: Callable[..., HttpResponse] | None = None
-    """The row's own page. Without one, its form is its page."""
+    """The view of the row's detail page. Without one, the edit form is shown instead."""
 
     def edit(self, request: HttpRequest, pk: int | None = None) -> HttpResponse:
         row = None if pk is None else self._row(pk)

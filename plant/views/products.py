@@ -21,7 +21,7 @@ PAGE_SIZE = 100
 
 
 def _route(plant: PlantSpec, board: str) -> list[tuple[str, int]]:
-    """Each process that it visits, with the number of machines that can take it there."""
+    """Return each process that the board visits, with its number of eligible machines."""
     return [(process, len(plant.eligible(board, process))) for process in plant.route(board)]
 
 

@@ -1,1 +1,1 @@
-"""People, their roles, and the keys with which programs and wall displays get in."""
+"""Users, their roles, and the keys that give access to programs and wall displays."""

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
-    """`Authorization: Bearer KEY`."""
+    """Authenticates a request by its `Authorization: Bearer KEY` header."""
 
     keyword = "Bearer"
 

@@ -1,4 +1,4 @@
-"""The link that creates the first administrator, and is dead once there is one."""
+"""The link that creates the first administrator. It stops working once one exists."""
 
 from django.utils.crypto import salted_hmac
 

@@ -1,4 +1,4 @@
-"""Forms for users and their keys."""
+"""Forms for signing in, and for users and their keys."""
 
 import logging
 from typing import Any
@@ -59,7 +59,7 @@ class SignInForm(AuthenticationForm):
 
 
 class PasswordHelpMixin(forms.BaseForm):
-    """One sentence in place of Django's list of password rules."""
+    """Shows one sentence of help instead of Django's list of password rules."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -14,7 +14,7 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-# Every secret starts with this, so that logs can be cleared of them.
+# Every secret starts with this prefix, so that it can be found and removed from logs.
 KEY_PREFIX = "tbl_"
 USE_PRECISION = timedelta(minutes=5)
 
@@ -47,7 +47,7 @@ class UserManager(BaseUserManager["User"]):
         return self.get(username__iexact=username)
 
     def lock(self) -> None:
-        """Keep other changes to users out of this transaction, as SQLite does by itself."""
+        """Block other changes to users until this transaction ends. SQLite always does."""
         if connection.vendor == "postgresql":
             connection.cursor().execute(f"LOCK {User._meta.db_table} IN SHARE ROW EXCLUSIVE MODE")
 
@@ -135,7 +135,7 @@ class Credential(models.Model):
     def _record_use(self) -> None:
         now = timezone.now()
         if self.used_at is None or now - self.used_at > USE_PRECISION:
-            # Reading must go on when the disk is full.
+            # A full disk must not stop a request that only reads.
             with suppress(DatabaseError):
                 type(self)._default_manager.filter(pk=self.pk).update(used_at=now)
 
@@ -151,7 +151,7 @@ class DisplayLink(Credential):
 
 
 class SignInAttempt(models.Model):
-    """An attempt that has not succeeded."""
+    """A sign-in attempt that has not succeeded. The throttle counts these."""
 
     who = models.CharField(max_length=64)
     address = models.CharField(max_length=64)

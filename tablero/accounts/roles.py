@@ -34,7 +34,7 @@ View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
 @dataclass(frozen=True)
 class Access:
-    """What it takes to read a route, and to send it anything else."""
+    """The capability needed to read a route, and the one needed for any other method."""
 
     read: Capability
     write: Capability
@@ -45,7 +45,7 @@ class Access:
 
 
 def requires(read: Capability, write: Capability | None = None) -> Callable[[View], View]:
-    """Send strangers to sign in, and refuse users whose role lacks the capability."""
+    """Redirect anonymous users to sign in, and refuse a role that lacks the capability."""
     access = Access(read, write or read)
 
     def decorate(view: View) -> View:
@@ -75,14 +75,14 @@ def may_open(user: object, view: Callable[..., object]) -> bool:
 
 
 def signed_in(request: HttpRequest) -> User:
-    """The user of a view that `requires` guards."""
+    """Return the signed-in user, in a view that `requires` protects."""
     if not isinstance(request.user, User):
         raise PermissionDenied
     return request.user
 
 
 def capabilities(request: HttpRequest) -> dict[str, dict[str, Callable[[], bool]]]:
-    """For templates: `{% if can.plan %}`. Lazy, so that error pages need no database."""
+    """Provide `{% if can.plan %}` to templates. It is lazy, so error pages need no database."""
 
     def asking(capability: Capability) -> Callable[[], bool]:
         return lambda: Access(capability, capability).allows(getattr(request, "user", None))

@@ -8,7 +8,7 @@ from django.utils import timezone
 from tablero.accounts.models import SignInAttempt, digest_of
 
 WINDOW = timedelta(minutes=10)
-# The first limit is by name and address, so that nobody can lock a colleague out from afar.
+# The lowest limit is for one name at one address, so nobody can easily lock out a colleague.
 MAX_BY_NAME_AND_ADDRESS = 5
 MAX_BY_ADDRESS = 30
 MAX_BY_NAME = 50
@@ -39,5 +39,5 @@ def delete_old_attempts() -> None:
 
 
 def _name_digest(username: str) -> str:
-    # People type their password in the wrong box, so what was typed is not kept.
+    # People sometimes type their password as the name, so only a hash is stored.
     return digest_of(username.upper())

@@ -1,1 +1,1 @@
-"""Which workers are alive. They say so in the database, which outlives the broker."""
+"""Records which workers are alive. It uses the database, so it works when the broker is down."""

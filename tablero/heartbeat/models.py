@@ -1,4 +1,4 @@
-"""A row for each worker, which it touches every few seconds, even while it solves."""
+"""Each worker has a row, and updates it every few seconds, even while it is solving."""
 
 from datetime import datetime, timedelta
 
@@ -34,10 +34,10 @@ def is_served(queue: str) -> bool:
 
 
 def is_compiling(queue: str) -> bool:
-    """Whether its tasks wait for the solver to be compiled, as they do after an installation."""
+    """Whether the queue's worker is compiling the solver, as it does after an installation."""
     return alive().filter(queue=queue, compiling=True).exists()
 
 
 def served_since(queue: str, moment: datetime) -> bool:
-    """If not, whichever worker took a task at that moment is gone."""
+    """Whether a live worker had started by then. If not, any task taken then is lost."""
     return alive().filter(queue=queue, started_at__lte=moment).exists()

@@ -1,1 +1,1 @@
-"""The processes that run a plant: web server, workers, sweep, and what supervises them."""
+"""The processes that run a plant: the web server, the workers, the watchdog and the supervisor."""

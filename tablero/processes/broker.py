@@ -1,4 +1,4 @@
-"""The embedded broker: kombu's filesystem transport, with messages that appear whole."""
+"""The embedded broker: kombu's filesystem transport, changed to write messages atomically."""
 
 import time
 import uuid
@@ -11,7 +11,10 @@ from kombu.utils.json import dumps, loads
 
 
 class Channel(filesystem.Channel):
-    """kombu writes a message in place, where a worker can take it half-written and crash."""
+    """Renames each finished message into place.
+
+    kombu's own channel lets a worker read a half-written message and crash.
+    """
 
     # Without fanout, bindings stay in memory and a full disk has no table to corrupt.
     supports_fanout = False

@@ -1,4 +1,4 @@
-"""Saying, in the database, that this process is alive."""
+"""Writes the heartbeat that shows, in the database, that this process is alive."""
 
 import os
 import socket
@@ -37,7 +37,7 @@ class Heartbeat:
 
     def _beat_forever(self) -> None:
         while True:
-            # The sweep reports a database that is away; every worker need not.
+            # The watchdog logs a database outage, so the workers do not repeat it.
             with suppress(Error):
                 close_old_connections()
                 self.beat()
@@ -45,7 +45,7 @@ class Heartbeat:
 
 
 def unregister(name: str) -> None:
-    """Strike off a process that has ended, so that nobody waits for its heartbeat to age."""
+    """Delete the row of a process that has ended, so that it stops counting as alive at once."""
     with suppress(Error):
         Worker.objects.filter(name=name).delete()
 

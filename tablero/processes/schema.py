@@ -1,4 +1,4 @@
-"""Getting the database ready: reached, backed up and migrated."""
+"""Prepares the database at start-up: waits for it, backs it up and migrates it."""
 
 import logging
 import time
@@ -11,14 +11,14 @@ from tablero.backups import back_up_to_data_folder
 from tablero.logs import describe
 from tablero.migrating import as_command_error, needs_migration
 
-# PostgreSQL's advisory lock under which one of several servers migrates.
+# The key of the PostgreSQL advisory lock that lets only one server migrate at a time.
 MIGRATION_LOCK = 0x7AB1E70
 
 logger = logging.getLogger(__name__)
 
 
 def migrate() -> None:
-    """Bring the tables up to this version, after backing up an embedded database that has any."""
+    """Apply pending migrations. An existing SQLite database is backed up first."""
     with as_command_error(f"The database {connection.settings_dict['NAME']} cannot be used"):
         if connection.vendor == "postgresql":
             connection.cursor().execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
@@ -31,7 +31,7 @@ def migrate() -> None:
 
 
 def wait_until_migrated() -> None:
-    """For workers, which may start before the database or the server that migrates it."""
+    """Wait until the database is reachable and migrated. Workers may start before it is."""
     last_reason = ""
     while reason := _why_not_ready():
         if reason != last_reason:

@@ -1,4 +1,4 @@
-"""Keeping a worker on each queue, for `serve`."""
+"""Keeps one worker running on each queue, for `tablero serve`."""
 
 import logging
 import os
@@ -23,7 +23,7 @@ logger = logging.getLogger(__name__)
 
 
 def wait_for_workers(queues: Sequence[str]) -> None:
-    """So that the first page does not report workers missing that are only starting."""
+    """Wait for the workers to start, so that the first page does not report them missing."""
     deadline = time.monotonic() + START_SECONDS
     while time.monotonic() < deadline and not all(map(is_served, queues)):
         time.sleep(0.1)
@@ -52,7 +52,7 @@ class Supervisor(threading.Thread):
         with subprocess.Popen(
             [sys.executable, "-P", "-m", "tablero", "worker", self.queue, "--supervised"],
             stdin=subprocess.PIPE,
-            # Out of reach of the terminal's Ctrl-C, which is for `serve` to handle.
+            # In its own process group, the worker does not get Ctrl-C. `serve` handles it.
             process_group=0,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         ) as process:
@@ -73,7 +73,10 @@ class Supervisor(threading.Thread):
 
 
 def _is_only_one_silent(name: str) -> bool:
-    """When no process can beat, the fault is the database's and a new worker would not help."""
+    """Whether this worker has no heartbeat while others do.
+
+    If none has one, the database is at fault, and a new worker would not help.
+    """
     with suppress(Error):
         close_old_connections()
         beating = set(alive().values_list("name", flat=True))

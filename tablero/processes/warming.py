@@ -1,7 +1,4 @@
-"""Compiling the kernels before anyone waits for them. numba keeps them on disk.
-
-`python -m tablero.running.warming` compiles them all.
-"""
+"""Compiles the solver's kernels before they are needed. numba caches them on disk."""
 
 import fcntl
 import logging
@@ -25,7 +22,7 @@ from solver.thesis.instances import make_instance
 if TYPE_CHECKING:
     from tablero.processes.heartbeat import Heartbeat
 
-# In the order in which a live run needs them.
+# The algorithms of a replan, in the order in which it needs them.
 LIVE = ("edd", "repair", "auto")
 ORDERS = 3
 JOBS = 12
@@ -36,7 +33,7 @@ logger = logging.getLogger(__name__)
 
 
 def warm_worker(heartbeat: "Heartbeat") -> None:
-    """Workers take turns, the live one first, so that one compiles and the others only load."""
+    """Compile under a lock, the live worker first, so that the others load from the cache."""
     if heartbeat.queue != "live":
         time.sleep(HEAD_START_SECONDS)
     with _reporting_compilation(heartbeat), (settings.DATA_DIR / "compiling").open("a") as turn:
@@ -69,7 +66,7 @@ def warm_on_plant(algorithms: Iterable[str]) -> None:
 
 
 def _benchmark_shops() -> Iterator[Problem]:
-    """One of each shape that has a search of its own."""
+    """Yield one small instance of each kind of shop that has its own search."""
     random = np.random.default_rng(0)
     for stages in ([1, 1, 1, 1], [2, 2], [2, 3, 2]):
         machines = sum(stages)
@@ -83,7 +80,7 @@ def _benchmark_shops() -> Iterator[Problem]:
 
 @contextmanager
 def _reporting_compilation(heartbeat: "Heartbeat") -> Iterator[None]:
-    """Say so, in the log and on the pages, if a kernel is compiled and not merely loaded."""
+    """Report, in the log and on the pages, when a kernel is compiled instead of loaded."""
     began = time.monotonic()
     try:
         with event.install_listener("numba:compile", _CompilationListener(heartbeat)):

@@ -1,5 +1,8 @@
-"""The periodic sweep. It runs outside the workers, so it neither waits behind a search nor piles
-up in the broker while they are away."""
+"""The watchdog, which regularly queues the replans and questions that were lost.
+
+It is not a Celery task, so it never waits behind a search, and it does not fill the broker while
+the workers are down.
+"""
 
 import logging
 import threading
@@ -16,7 +19,7 @@ from tablero.accounts.throttle import delete_old_attempts
 from tablero.heartbeat.models import Worker
 from tablero.processes.heartbeat import Heartbeat, unregister
 
-WATCHDOG_QUEUE = "sweep"
+WATCHDOG_QUEUE = "sweep"  # Its released name in /healthz and in the probe.
 CHECK_SECONDS = 2.0
 CLEANUP_SECONDS = 3600.0
 
@@ -38,11 +41,11 @@ def run_watchdog(stopping: threading.Event) -> None:
                 cleaned_at = time.monotonic()
         except Exception:
             if not failing:
-                logger.exception("The sweep failed, and will keep trying")
+                logger.exception("The watchdog failed, and will keep trying")
             failing = True
         else:
             if failing:
-                logger.info("The sweep works again")
+                logger.info("The watchdog works again")
             failing = False
         stopping.wait(CHECK_SECONDS)
     unregister(heartbeat.name)

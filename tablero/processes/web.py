@@ -12,7 +12,7 @@ from django.core.management import CommandError
 
 THREADS = 8
 CONNECTIONS = 900
-# Well above the largest upload, which the import page refuses in its own words.
+# Well above the upload limit, so that the import page can refuse a large file with its own message.
 MAX_BODY_BYTES = 100 * 2**20
 
 
@@ -36,7 +36,7 @@ def address_of(listener: socket.socket) -> str:
 
 
 def create_server(listener: socket.socket) -> Any:
-    # After each query a thread waits this long for one that computes, maybe holding the write lock.
+    # After each query, a thread waits up to this long for the GIL, perhaps holding the write lock.
     sys.setswitchinterval(0.001)
     proxy: dict[str, Any] = {}
     if settings.TRUSTED_PROXY:
@@ -51,7 +51,7 @@ def create_server(listener: socket.socket) -> Any:
         connection_limit=CONNECTIONS,
         asyncore_use_poll=True,
         max_request_body_size=MAX_BODY_BYTES,
-        # Answers stay in memory, so that pages can be read when the disk is full.
+        # Responses stay in memory, so that pages can be read when the disk is full.
         outbuf_overflow=64 * 2**20,
         ident="Tablero",
         **proxy,

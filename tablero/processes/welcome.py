@@ -1,4 +1,4 @@
-"""What `serve` tells whoever started it: the address, and how to get in."""
+"""The message that `serve` prints at start-up, with the address and how to sign in."""
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 
 def set_up_demo() -> None:
-    """Load the demo and its users, once: a database that has users is somebody's plant."""
+    """Load the demo plant and its users, unless the database already has users."""
     if User.objects.exists():
         return
     logger.info("Setting up the demo")
@@ -49,7 +49,7 @@ def _demo_password(name: str) -> str:
 
 
 def _demo_logins() -> list[tuple[str, str]]:
-    """Those whose password nobody has changed."""
+    """Return the name and password of each demo user whose password is unchanged."""
     users = User.objects.filter(username__in=DEMO_ROLES, is_active=True).order_by("pk")
     logins = [(user.username, _demo_password(user.username)) for user in users]
     with ThreadPoolExecutor() as pool:

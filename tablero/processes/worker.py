@@ -15,7 +15,7 @@ from tablero.celery import app
 from tablero.processes.heartbeat import Heartbeat, unregister
 
 QUEUES = ("live", "questions")
-# Pages come before plans, and plans before questions.
+# The web server gets the processor first, then replans, then questions.
 NICENESS = {"live": 5, "questions": 10}
 # Several questions at once, so that a quick one need not wait for a slow one.
 CONCURRENCY = {"live": 1, "questions": 4}
@@ -28,7 +28,7 @@ def work(queue: str) -> None:
     heartbeat = Heartbeat(queue)
 
     def shut_down(*_: object) -> None:
-        # A search is not worth waiting for: the sweep has another worker take it up.
+        # Do not wait for a search to end. The watchdog gives it to another worker.
         threading.Timer(2, os._exit, [0]).start()
         cleanup = threading.Thread(target=unregister, args=[heartbeat.name])
         cleanup.start()
@@ -40,7 +40,7 @@ def work(queue: str) -> None:
         os.nice(NICENESS[queue])
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, shut_down)
-        # Celery gives this at each lost connection, although the setting is chosen.
+        # Celery gives this warning at each lost connection, even when the setting is explicit.
         warnings.filterwarnings("ignore", message=r"\s*In Celery 5\.1 we introduced an optional")
         heartbeat.start()
         logger.info("Worker %s is ready", heartbeat.name)
@@ -51,7 +51,7 @@ def work(queue: str) -> None:
     # With a receiver, Celery leaves Django's logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     warnings.filterwarnings("ignore", message="You're running the worker with superuser")
-    # The server checks the project; here it would only import every page.
+    # The web server runs Django's checks. Here they would only import every view.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     worker = app.Worker(
         hostname=heartbeat.name,
@@ -70,7 +70,7 @@ def work(queue: str) -> None:
 
 
 def end_with_parent() -> None:
-    """Standard input is a pipe from `serve`, which closes however `serve` ends."""
+    """Stop this worker when `serve` ends for any reason, which closes the standard input pipe."""
 
     def watch() -> None:
         os.read(sys.stdin.fileno(), 1)
@@ -95,7 +95,7 @@ def _log_tasks() -> None:
 
 
 def _warm(heartbeat: Heartbeat) -> None:
-    # Imported here so that the web server, which supervises workers, need not.
+    # Imported here, so that the web server can import this module without loading the kernels.
     from tablero.processes.warming import warm_worker
 
     try:

@@ -1,4 +1,4 @@
-"""plotly.js, served from the `plotly` package: 5 MB, so it is compressed once and kept."""
+"""Serves plotly.js from the `plotly` package. It is 5 MB, so it is compressed only once."""
 
 import gzip
 from functools import cache
@@ -11,7 +11,7 @@ from django.views.decorators.vary import vary_on_headers
 
 from tablero.accounts.roles import public
 
-# Chromium then compiles it on another thread as it arrives, not piece by piece on the page's own.
+# With this hint, Chromium compiles the script on a background thread while it downloads.
 COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
 
 

@@ -27,7 +27,7 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    text = _("What was here may have been deleted, or the link may be wrong or used up.")
+    text = _("The page may have been deleted, or the link may be wrong or no longer valid.")
     return _page(request, 404, "not_found", _("Page not found"), text)
 
 
@@ -38,7 +38,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
         text = _("The cause is in the server's log. Please tell your administrator.")
         return _plain(request, 500, "server_error", _("Something went wrong"), text)
     text = _(
-        "The database is away or its disk is full. Try again in a moment, check whether your "
+        "The database is down or its disk is full. Try again in a moment, check whether your "
         "last change was saved, and tell your administrator if this lasts."
     )
     response = _plain(request, 503, "unavailable", _("Tablero is unavailable"), text)

@@ -41,7 +41,7 @@ def site(transactional_db):
 
 @pytest.fixture
 def worker(transactional_db):
-    """A Celery worker on both queues, in a thread. Its end waits for the task in hand."""
+    """A Celery worker on both queues, in a thread. It finishes its task before it stops."""
     root = logging.getLogger()
     handlers, level = root.handlers[:], root.level
     queues = ["live", "questions"]

@@ -37,7 +37,7 @@ def tablero(*arguments: object, folder: Path, **variables: str) -> subprocess.Co
 
 
 def state_of(pid: int) -> str:
-    """As `ps` gives it: T is stopped, Z is ended, and nothing is gone."""
+    """The state as `ps` shows it: T if stopped, Z if ended, and empty if gone."""
     answer = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, check=False)
     return answer.stdout.decode().strip()[:1]
 
@@ -104,7 +104,7 @@ class Process:
         return until(check, what, pause=0.2)
 
     def worker_pids(self, queue: str = r"\w+") -> list[int]:
-        """Of the workers that have said in this log that they are ready, oldest first."""
+        """The ids of the workers that have logged that they are ready, oldest first."""
         return [int(pid) for pid in re.findall(rf"Worker {queue}@\S+:(\d+) is ready", self.log)]
 
 

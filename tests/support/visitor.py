@@ -1,4 +1,4 @@
-"""A person at a real server, over HTTP."""
+"""An HTTP client that uses a real server as a person's browser would."""
 
 import re
 from typing import Any, Self
@@ -41,7 +41,7 @@ class Visitor(requests.Session):
         return self
 
     def twin(self) -> "Visitor":
-        """The same person, for another thread."""
+        """A second client with the same session, for another thread."""
         other = Visitor(self.url)
         other.cookies.update(self.cookies)
         return other

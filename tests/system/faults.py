@@ -28,7 +28,7 @@ def live_worker(planning):
 
 class Faults:
     def revive(self, planning, pid):
-        """Do for a process that is dying what the mode's service manager would."""
+        """Restart a dying process, as this mode's service manager would."""
         raise NotImplementedError
 
     def test_worker_killed_during_a_search(self, planning):
@@ -59,7 +59,7 @@ class Faults:
         rows = [orders[0], *(order.values() for order in orders)]
         table = "\n".join(",".join(map(str, row)) for row in rows)
         planning.save_order()
-        # The history is written after the orders that it tells of.
+        # The history is written after the orders that it describes.
         planning.arm("plant_change")
         with pytest.raises(requests.ConnectionError):
             planning.upload("orders.csv", table)

@@ -23,7 +23,7 @@ BRIEF = 0.5
 
 
 def tripwires(folder):
-    """The variables that lay them in a process."""
+    """The environment variables that set these tripwires in a process."""
     return {"PYTHONPATH": str(Path(__file__).with_name("tripwire")), "TRIPWIRES": str(folder)}
 
 

@@ -116,10 +116,10 @@ def test_postgres_restarted_during_a_search(planning, postgres):
         postgres.stop()
         try:
             assert planning.offer_order().status_code == 503
-            assert "The database is away" in planning.admin.get("/orders/").text
+            assert "The database is down" in planning.admin.get("/orders/").text
             health = planning.server.health()
             assert (health["database"], health["broker"]) == (False, True)
-            until(lambda: "The sweep failed" in planning.deployment.log)
+            until(lambda: "The watchdog failed" in planning.deployment.log)
         finally:
             postgres.start()
         planning.save_order()

@@ -51,7 +51,7 @@ def test_a_mistake_in_a_query_is_no_outage(db):
 @pytest.mark.parametrize(
     ("error", "status", "words"),
     [
-        (OperationalError("secret detail"), 503, "The database is away"),
+        (OperationalError("secret detail"), 503, "The database is down"),
         (OSError(errno.ENOSPC, "secret detail"), 503, "disk is full"),
         (KeyError("secret detail"), 500, "Something went wrong"),
     ],

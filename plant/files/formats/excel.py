@@ -1,6 +1,6 @@
 """XLSX and XLS workbooks.
 
-Number formats matter: they alone tell a date from its midnight, and 007 from 7.
+Number formats matter: only they distinguish a date from midnight on that date, and 007 from 7.
 """
 
 import io
@@ -25,7 +25,7 @@ MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 
 
 def xlsx_sheets(name: str, data: bytes, size_limit: SizeLimit, *, formulas: bool) -> list[Sheet]:
-    """`formulas` says that some have no result, which takes a second pass to find."""
+    """Read every sheet. With `formulas`, a second pass finds formulas that have no result."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         results = _open_xlsx(data, data_only=True)
@@ -63,7 +63,7 @@ def _open_xlsx(data: bytes, *, data_only: bool) -> list[Any]:
 
 
 def _xlsx_merged(sheet: Any) -> Iterator[Merged]:
-    """openpyxl does not tell them when it streams a sheet."""
+    """Find merged cells in the XML, because openpyxl omits them in read-only mode."""
     with sheet._get_source() as source:
         for letters, first, last in MERGE.findall(source.read()):
             yield (

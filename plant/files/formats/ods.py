@@ -38,7 +38,7 @@ def ods_sheets(name: str, content: IO[bytes], size_limit: SizeLimit) -> list[She
 
 
 def _cells(row: Element, number: int, merged: list[Merged]) -> list[Cell]:
-    """Adds to `merged` the cells that go on below."""
+    """Return the row's cells, and add to `merged` those that span the rows below."""
     cells: list[Cell] = []
     gap = 0
     for element in row:

@@ -1,4 +1,4 @@
-"""From files to sheets. What a file is shows in its content, whatever its name says."""
+"""Reads files into sheets. A file's format is detected from its content, not from its name."""
 
 import io
 import re
@@ -26,7 +26,7 @@ NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 ROW_TAGS = (b"</row>", b":row>", b"</table:table-row>")
 CELL_TAGS = (b"<c ", b"<c>", b":c ", b"<table:table-cell")
 TAGS_FOR_A_CELL = 4
-"""So that texts and styles that no cell uses count against the limit too."""
+"""This many XML tags count as one cell, so that unused texts and styles are limited too."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def check_size(size: int, name: str = "") -> None:
 
 
 def sources_at(path: Path, findings: Findings) -> list[Source]:
-    """A file, or those files of a folder that are named after a table."""
+    """Read one file, or the files of a folder that are named after a table."""
     try:
         paths = _table_files(path, findings) if path.is_dir() else [path]
         check_size(sum(each.stat().st_size for each in paths), str(path))
@@ -156,7 +156,7 @@ def _zipped_texts(name: str, archive: ZipFile) -> list[Source]:
 
 
 def _check_before_parsing(name: str, archive: ZipFile, size_limit: SizeLimit) -> bool:
-    """Refuse an oversized workbook before parsing it. Say whether a formula lacks its result."""
+    """Refuse an oversized workbook by counting tags. Return whether a formula has no result."""
     rows, cells, tags, uncalculated = 0, 0, 0, False
     for member in archive.namelist():
         if not member.endswith((".xml", ".rels")):

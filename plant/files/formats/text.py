@@ -30,13 +30,13 @@ NOT_WESTERN = re.compile(
     r"[^\x00-\x7f\xa0]{3}|[\ufffd¤¢‡ŽÐðÞþ]|[a-z][\x80-\x9f¡£-©«-¬®-±µ-¹»-¿‚ƒ„†ˆ‰‹˜›–—][a-z]"
     r"|[a-z][³ŒœŸ][A-Z]|[a-z]³[a-z]"
 )
-"""What other code pages look like when read as Windows-1252, and Western text does not."""
+"""Matches text of another code page that was read as Windows-1252, but not Western text."""
 UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 SEPARATORS = ",;\t|"
 SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 HEADINGS = frozenset(name for table in TABLES.values() for name in table.headings)
 FORMULA = re.compile(r"'*[=+\-@]")
-"""What a spreadsheet would take for a formula, or for an escaped one."""
+"""Matches text that a spreadsheet would take for a formula, or for an escaped one."""
 KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -93,7 +93,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _unmarked_encoding(name: str, data: bytes) -> str:
-    """Windows-1252, unless the text makes no sense in it."""
+    """Return Windows-1252, or ask the user if the text makes no sense in that encoding."""
     text = data.decode("cp1252", "replace")
     if odd := NOT_WESTERN.search(text) or UTF8_LETTER.search(data):
         start = max(data.rfind(b"\n", 0, odd.start()), data.rfind(b"\r", 0, odd.start())) + 1

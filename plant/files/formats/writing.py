@@ -25,14 +25,14 @@ SHEET_NAME_LENGTH = 31
 
 @dataclass(frozen=True)
 class Page:
-    """One table to write. Moments are aware, and are written in `zone`."""
+    """One table to write. Its datetimes must be aware, and are written in `zone`."""
 
     name: str
     header: Sequence[str]
     rows: Iterable[Sequence[object]]
     zone: ZoneInfo
     text_columns: Sequence[int] = ()
-    """Formatted as text, so that a code typed there later keeps its leading zeros."""
+    """The columns to format as text, so that a code typed there keeps its leading zeros."""
 
 
 def plant_pages(
@@ -52,7 +52,7 @@ def plant_pages(
 
 
 def cell_text(value: object, zone: ZoneInfo) -> str:
-    """A value as the reader takes it back exactly."""
+    """Format a value so that the file reader reads exactly the same value back."""
     match value:
         case None:
             return ""
@@ -71,7 +71,7 @@ def cell_text(value: object, zone: ZoneInfo) -> str:
 
 
 def csv_bytes(page: Page) -> bytes:
-    """With a byte-order mark only where Excel needs one to see that the text is UTF-8."""
+    """Write a CSV file. Non-ASCII text gets a byte-order mark, which Excel needs for UTF-8."""
     file = io.StringIO()
     writer = csv.writer(file)
     writer.writerow(page.header)
@@ -132,7 +132,7 @@ def _write_sheet(sheet: Any, page: Page, styles: dict[str, Any]) -> None:
 def _write_cell(
     sheet: Any, place: tuple[int, int], value: object, zone: ZoneInfo, styles: dict[str, Any]
 ) -> None:
-    """As text wherever a spreadsheet's own number or date would not be exact."""
+    """Write a number or a date if a spreadsheet can store it exactly, and text otherwise."""
     if isinstance(value, datetime):
         local = value.astimezone(zone)
         if not (local.microsecond or _is_ambiguous_time(local)):

@@ -1,4 +1,4 @@
-"""One cell, read as what its column holds."""
+"""Converts one cell to the type of value that its column holds."""
 
 import math
 import re
@@ -27,7 +27,7 @@ ROUNDED_CODE = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
 class UnansweredError(Exception):
-    """The cell's meaning hangs on a question that has been asked."""
+    """The cell cannot be read until the user resolves something that is already reported."""
 
 
 @dataclass(frozen=True)

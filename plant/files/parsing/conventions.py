@@ -1,4 +1,4 @@
-"""Day or month first, and the decimal mark: decided once for a file, or asked."""
+"""Decides each file's date order and decimal mark, or asks the user if the file does not tell."""
 
 import re
 from collections import Counter
@@ -25,7 +25,7 @@ STATED = {
 
 @dataclass(frozen=True)
 class Conventions:
-    """Empty where the file has no cell that depends on it, or where it is still to be asked."""
+    """How to read a file. A value is empty if no cell needs it, or if the user must be asked."""
 
     date_order: str = ""
     decimal_mark: str = ""
@@ -51,7 +51,7 @@ def convention_name(choice: str) -> str:
 
 
 def decide(grids: list[Grid], answers: Answers, findings: Findings) -> Conventions:
-    """For the sheets of one file."""
+    """Decide the conventions that all the sheets of one file share."""
     dates, numbers = list(_samples(grids, DATES)), list(_samples(grids, NUMBERS))
     order = _choose(dates, answers.date_order) or _stated_order(dates)
     mark = _choose(numbers, answers.decimal_mark) or _implied_mark(numbers)
@@ -76,7 +76,10 @@ def _samples(grids: list[Grid], kinds: tuple[Kind, ...]) -> Iterator[Sample]:
 
 
 def _choose(samples: list[Sample], answer: str) -> str:
-    """Cells that disagree with the choice are reported later, as bad cells."""
+    """Take the user's answer, or the choice that most cells require.
+
+    Cells that disagree with it are reported later.
+    """
     if answer and any(len(sample.readings) == 2 for sample in samples):
         return answer
     votes = Counter(next(iter(s.readings)) for s in samples if len(s.readings) == 1)
@@ -84,14 +87,18 @@ def _choose(samples: list[Sample], answer: str) -> str:
 
 
 def _stated_order(samples: list[Sample]) -> str:
-    """By a heading like `Entrega (dd/mm/aaaa)`."""
+    """Return the date order stated by a heading like `Entrega (dd/mm/aaaa)`, if there is one."""
     titles = {sample.grid.title(sample.column.name).lower() for sample in samples}
     orders = {order for order, shape in STATED.items() if any(map(shape.search, titles))}
     return orders.pop() if len(orders) == 1 else ""
 
 
 def _swapped_date_faults(grids: list[Grid], dates: list[Sample]) -> Iterator[Remark]:
-    """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
+    """Report date columns in which a spreadsheet probably swapped day and month.
+
+    A spreadsheet that expects the other order converts the dates up to the 12th wrongly, and leaves
+    the later ones as text.
+    """
     texts = Counter((id(sample.grid), sample.column) for sample in dates)
     if any(len(sample.readings) == 2 for sample in dates):
         return
@@ -110,7 +117,7 @@ def _swapped_date_faults(grids: list[Grid], dates: list[Sample]) -> Iterator[Rem
 
 
 def _implied_mark(samples: list[Sample]) -> str:
-    """What follows from the columns, when every sample looks like 1.500 or 1,500."""
+    """Infer the decimal mark from the column types, when every sample is like 1.500 or 1,500."""
     marks = set()
     for sample in samples:
         grouping = max(sample.readings, key=lambda mark: abs(_figure(sample.readings[mark])))

@@ -33,7 +33,7 @@ DAY_PHRASES = (
 )
 FILLERS = frozenset("de del of at a las la t st nd rd th o ro".split())  # noqa: SIM905
 FIRST_SHORT_YEAR = 20
-"""Below it, two last digits are more likely the day of 27-01-05 than a year."""
+"""A smaller two-digit number at the end is more likely a day, as in 27-01-05, than a year."""
 CLOCK = re.compile(
     r"(?<![\d:])(?P<hour>\d{1,2})(?=:\d\d|\s*[ap]\.?\s?m\b)"
     r"(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?)?"
@@ -45,7 +45,7 @@ SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
 
 
 def date_readings(cell: Cell) -> dict[str, date]:
-    """Order of day and month -> the date, or datetime, that the cell is in that order."""
+    """Return the date or datetime that the cell means in each possible date order."""
     if isinstance(cell, str):
         return _text_readings(cell) if len(cell) <= 80 else {}
     if isinstance(cell, time):
@@ -58,12 +58,12 @@ def date_readings(cell: Cell) -> dict[str, date]:
 
 
 def to_the_second(moment: datetime) -> datetime:
-    """A spreadsheet's arithmetic leaves 06:59:59.995 where it shows 07:00."""
+    """Round to the second. A spreadsheet may store 06:59:59.995 where it shows 07:00."""
     return (moment + timedelta(seconds=0.5)).replace(microsecond=0)
 
 
 def read_time(cell: Cell) -> time:
-    """24:00 is 00:00."""
+    """Read a time of day. 24:00 is read as 00:00."""
     if isinstance(cell, time):
         cell = datetime.combine(SERIAL_ZERO, cell)
     if isinstance(cell, datetime) and cell.year <= 1904:  # the day on which spreadsheets put times
@@ -123,7 +123,7 @@ def _serial(days: float, step: int) -> date:
 
 
 def _date_fields(text: str) -> dict[str, tuple[int, int, int]]:
-    """Order -> year, month and day."""
+    """Return the year, month and day that the text means in each date order."""
     text = re.sub(r"^(20\d\d)(\d\d)(\d\d)(?!\d)", r"\1-\2-\3", text)
     words = [word for word in re.findall(r"[0-9]+|[^\W0-9]+", text) if word not in FILLERS]
     if len(words) == 4 and by_prefix(words[0], WEEKDAYS) is not None:
@@ -143,7 +143,7 @@ def _date_fields(text: str) -> dict[str, tuple[int, int, int]]:
 
 
 def _month(words: list[str]) -> int:
-    """0, which no date has, if the one word among the numbers is no month."""
+    """Return the number of the month named among the words, or 0 if it is not a month."""
     name = next(word for word in words if not (word.isascii() and word.isdigit()))
     index = by_prefix(name, MONTHS) if len(name) >= 3 else None
     return 0 if index is None else index + 1

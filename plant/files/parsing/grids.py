@@ -1,4 +1,4 @@
-"""The rows under a header: which are data, and their cells by column."""
+"""Finds the data rows under a header, and assigns their cells to columns."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -41,7 +41,7 @@ class Grid:
         return self.header.sheet
 
     def title(self, column: str) -> str:
-        """Its heading in the sheet."""
+        """Return the heading that the column has in the sheet."""
         positions = (at for each, at in self.header.positions.items() if each.name == column)
         return next((self.header.titles[at] for at in positions), column)
 
@@ -71,7 +71,7 @@ def _by_column(header: Header, cells: list[Cell]) -> dict[Column, Cell]:
 
 
 def _joined(day: Cell, clock: Cell) -> str:
-    """A date and its time as one text, which is then read like any other."""
+    """Join a date cell and a time cell into one text, to be read as a datetime."""
     readings = set(date_readings(day).values())
     if len(readings) == 1 and (isinstance(day, date) or number_readings(str(day))):
         day = str(readings.pop()).removesuffix(" 00:00:00")
@@ -115,7 +115,10 @@ def _check_unit(header: Header, column: Column, row: int, note: str, findings: F
 
 
 def _report_rows_above(header: Header, rows: list[Row], findings: Findings) -> None:
-    """Sorting a sheet with its header leaves data up there. Naming what rows name proves it."""
+    """Report data above the header, as happens when a sheet is sorted with its header.
+
+    It is an error if the row refers to a code that a row below also uses, and otherwise a warning.
+    """
     above, label = header.sheet.lines[: header.line], header.sheet.label
     for number, cells in above:
         if _looks_like_data(row := _by_column(header, cells)):
@@ -186,14 +189,14 @@ def _is_truncated(header: Header) -> bool:
 
 
 def _is_units(header: Header, cells: list[Cell]) -> bool:
-    """No code and no figure."""
+    """Whether the row only gives units: it has no code and no digit."""
     codes = [at for column, at in header.positions.items() if column.kind is Kind.CODE]
     unnamed = bool(codes) and all(at >= len(cells) or cells[at] == "" for at in codes)
     return unnamed and not any(map(str.isdigit, "".join(map(str, cells))))
 
 
 def _is_total(cells: list[Cell]) -> bool:
-    """The word, and then only figures."""
+    """Whether the row is a word like "Total" followed only by numbers."""
     first = next(cell for cell in cells if cell != "")
     if not isinstance(first, str) or len(first) > 15 or first[0] not in "TtGgSs":
         return False
@@ -202,7 +205,7 @@ def _is_total(cells: list[Cell]) -> bool:
 
 
 def _settings(grid: Grid, findings: Findings) -> Iterator[Row]:
-    """Each row as one cell, in a column that says what kind of value the setting takes."""
+    """Yield each setting as a row of one cell, whose column gives the type of its value."""
     name, value = SETTINGS.columns
     unknown = []
     missing = set(SETTING_VALUES)

@@ -1,4 +1,4 @@
-"""Where a sheet's header is, and which of its columns is which."""
+"""Finds a sheet's header row, and matches its headings to the table's columns."""
 
 import re
 from collections import defaultdict
@@ -35,7 +35,7 @@ class Header:
     sheet: Sheet
     table: Table
     line: int
-    """Its index in the sheet's lines."""
+    """The index of the header row in the sheet's lines."""
     chosen_titles: Mapping[str, str]
     """Column -> the heading that a person has chosen for it, or "" for none."""
 
@@ -49,13 +49,13 @@ class Header:
 
     @cached_property
     def positions(self) -> dict[Column, int]:
-        """Where two headings could mean one column, the more exact one does."""
+        """The position of each column. If two headings match it, the better ranked one wins."""
         best = {column: found[0][1] for column, found in self._candidates.items()}
         return {column: best[column] for column in self.table.columns if column in best}
 
     @cached_property
     def time_positions(self) -> dict[Column, int]:
-        """Where the time of day is, for a date that has it in a column of its own."""
+        """The position of the time of day, for each date that has it in a separate column."""
         found = {}
         for position, title in enumerate(self.titles):
             if not (timed := TIME_OF.fullmatch(heading(title))):
@@ -91,7 +91,10 @@ class Header:
         return not any(column.required for column in self.absent)
 
     def question(self, column: Column, positions: list[int] | None = None) -> Question | None:
-        """Which of these, or of the spare columns, it is. None if there is nothing to choose."""
+        """Ask which heading is this column, among `positions` or else the unread ones.
+
+        Return None if there is nothing to choose from.
+        """
         titles = [
             self.titles[position] for position in (self.unread if positions is None else positions)
         ]
@@ -110,7 +113,7 @@ class Header:
         return Question("column", about, (*choices, (f"{subject}=", _("None of them"))), subject)
 
     def column_questions(self) -> Iterator[Question | None]:
-        """About a column that two headings could be, or that an unknown one seems to be."""
+        """Ask about each column that matches two headings, or resembles an unknown one."""
         for column, ((rank, _position), *rivals) in self._candidates.items():
             tied = rivals and (rank > SPANISH_RANK or rivals[0][0] == rank)
             if tied and column.kind is not Kind.TEXT:
@@ -124,13 +127,13 @@ class Header:
                 )
 
     def repeated(self) -> Iterator[str]:
-        """The headings that are read, and that two columns have."""
+        """Yield each heading that is read and appears more than once."""
         names = [title.casefold() for title in self.titles]
         return (self.titles[at] for at in self.positions.values() if names.count(names[at]) > 1)
 
     @cached_property
     def _matches(self) -> dict[Column, list[tuple[int, int]]]:
-        """Column -> the rank and the position of each heading that could be it."""
+        """For each column, the rank and position of every heading that matches it."""
         chosen = {
             title.casefold(): (CHOSEN_RANK, column)
             for column in self.table.columns
@@ -145,7 +148,7 @@ class Header:
 
     @cached_property
     def _candidates(self) -> dict[Column, list[tuple[int, int]]]:
-        """Without the columns of times, and the best first."""
+        """The matches of each column, best first, without the time-of-day columns."""
         ranked = {
             column: sorted(
                 match for match in matches if match[1] != self.time_positions.get(column)
@@ -171,7 +174,7 @@ class Header:
 
 
 def find_header(sheet: Sheet, table: Table, answers: Answers) -> Header:
-    """The first line with the most known headings; if none has any, the first of the widest."""
+    """Return the first row with the most known headings or, failing that, the widest row."""
 
     def fit(header: Header) -> tuple[int, bool, int]:
         return len(header.positions), header.has_key, 0 if header.positions else len(header.titles)

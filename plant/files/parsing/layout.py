@@ -1,4 +1,4 @@
-"""Which table each sheet holds."""
+"""Decides which table each sheet holds."""
 
 from django.utils.translation import gettext as _
 
@@ -51,7 +51,11 @@ def _unread(chosen: Table | None) -> str:
 
 
 def _recognise(headers: list[Header], alone: bool) -> Header | None:
-    """By its columns. Among other sheets it takes every required one, or a telling name."""
+    """Recognise a sheet's table by its columns.
+
+    If there are other sheets, this needs every required column, or a sheet name that suggests the
+    table.
+    """
 
     def fit(header: Header) -> tuple[int, bool, bool]:
         return (

@@ -22,7 +22,7 @@ PATTERNS = {POINT: _pattern(".", ","), COMMA: _pattern(",", ".")}
 
 @lru_cache(maxsize=4096)
 def number_readings(text: str) -> dict[str, float]:
-    """Decimal mark -> what the text means with it, for the marks with which it means anything."""
+    """Return the number that the text means with each decimal mark that fits it."""
     readings = {}
     for mark, pattern in PATTERNS.items():
         if len(text) <= 60 and (parts := pattern.fullmatch(plain(text))):
@@ -33,6 +33,6 @@ def number_readings(text: str) -> dict[str, float]:
 
 
 def number_text(value: float) -> str:
-    """Exact, and never open to two readings: 1.125 is written 1.1250."""
+    """Format a number exactly and unambiguously. For example, 1.125 is written 1.1250."""
     text = str(int(value)) if value % 1 == 0 else repr(value)
     return f"{text}0" if len(set(number_readings(text).values())) > 1 else text

@@ -1,4 +1,4 @@
-"""Pages for API tokens and display links, and for one's own password and tokens."""
+"""Pages for API tokens and display links."""
 
 import logging
 

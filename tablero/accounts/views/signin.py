@@ -1,4 +1,4 @@
-"""Signing in and out."""
+"""The pages for signing in and for creating the first administrator."""
 
 import logging
 

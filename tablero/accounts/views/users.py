@@ -1,4 +1,4 @@
-"""Pages for managing users. They are never deleted, because the history names them."""
+"""Pages for users and passwords. Users are never deleted, because the audit trail names them."""
 
 import logging
 

@@ -20,7 +20,7 @@ STOP_SECONDS = 5
 
 
 class Command(BaseCommand):
-    help = "Run Tablero: the web server, a worker on each queue, and the periodic sweep."
+    help = "Run Tablero: the web server, a worker on each queue, and the watchdog."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
@@ -33,7 +33,7 @@ class Command(BaseCommand):
         parser.add_argument(
             "--web-only",
             action="store_true",
-            help="leave the rest to `tablero worker` and `tablero sweep`",
+            help="run only the web server; start `tablero worker` and `tablero sweep` yourself",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:

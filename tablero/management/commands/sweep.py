@@ -9,7 +9,7 @@ from tablero.processes.watchdog import run_watchdog
 
 
 class Command(BaseCommand):
-    help = "Every few seconds, queue the work that the database says is owed."
+    help = "Run the watchdog: every few seconds, it queues replans and questions that were lost."
     requires_system_checks = ()
 
     def handle(self, *args: Any, **options: Any) -> None:
