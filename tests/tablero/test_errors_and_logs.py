@@ -60,7 +60,7 @@ def test_a_failure_gets_a_page_without_its_details(manager, monkeypatch, error, 
     def fail():
         raise error
 
-    monkeypatch.setattr(health, "examine", fail)
+    monkeypatch.setattr(health, "check_health", fail)
     manager.raise_request_exception = False
     answer = manager.get("/status/")
     assert answer.status_code == status

@@ -158,7 +158,10 @@ def test_an_override_is_shown_beside_the_computed_time_and_questioned_if_of_no_u
     stored = models.CycleOverride.objects.get()
     computed = replace(stored_plant(), cycle_overrides={}).cycle_seconds("A2", "X")
     assert computed != stored.seconds
-    assert f"figures give {computed:.1f} s" in planner.get(stored.get_absolute_url()).text
+    assert (
+        f"calculated from the machine&#x27;s data is {computed:.1f} s"
+        in planner.get(stored.get_absolute_url()).text
+    )
     values = {"machine": machine("B1").pk, "board": models.Board.objects.get(code="Y").pk}
     asked = send(planner, reverse("cycle-override-add"), seconds=3, **values)
     assert ("would not be used" in asked.text, models.CycleOverride.objects.count()) == (True, 1)
