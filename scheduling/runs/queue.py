@@ -33,10 +33,6 @@ def locked() -> Iterator[int]:
         yield lock_revision()
 
 
-def on_edit(trigger: str, actor: Actor, **_: Any) -> None:
-    request_run(trigger, actor, edits=1)
-
-
 def request_run(trigger: str, actor: Actor = None, edits: int = 0, errors: int = 0) -> Run:
     """Queue a run, or join the one that is queued."""
     with locked():

@@ -1,4 +1,4 @@
-"""Spreads trials over the Celery workers."""
+"""Spreads trials over the Celery workers. Problems and outcomes pass through the broker's Redis."""
 
 import json
 import sys
@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
-from typing import cast
+from typing import Any, cast
 
 from django.conf import settings
 from django.core.management import CommandError
@@ -16,9 +16,14 @@ from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
 from tqdm import tqdm
 
-from scheduling.studies.tasks import LIFETIME, answers_key, run_study_trial
-from scheduling.studies.trials import Outcome, Trial
+from scheduling.studies.packing import unpack
+from scheduling.studies.trials import Outcome, Trial, run_trial
+from tablero.celery import app
 
+TASK = "scheduling.studies.tasks.run_study_trial"
+"""The released name of `scheduling.tasks.run_study_trial`, which queued messages carry."""
+LIFETIME = 3600
+"""Seconds for which a study's keys outlive a command that was killed."""
 QUEUE = "questions"
 QUEUED = 2
 """Enough to feed any number of workers, and few enough that a planner's question waits little."""
@@ -43,7 +48,30 @@ def on_workers(subjects: Mapping[str, bytes], trials: Sequence[Trial]) -> Genera
         ) from error
     finally:
         with suppress(RedisError), redis:
-            redis.delete(study, answers_key(study))
+            redis.delete(study, _answers_key(study))
+
+
+def run_sent_trial(study: str, fields: dict[str, Any]) -> None:
+    """Runs one trial in a worker and posts its outcome. Does nothing once the study has ended."""
+    trial = Trial(**fields)
+    with Redis.from_url(settings.REDIS_URL) as redis:
+        packed = cast(bytes | None, redis.hget(study, trial.subject))
+        if packed is None:
+            return
+        answer: dict[str, Any] = {}
+        try:
+            answer = {"outcome": asdict(run_trial(unpack(packed), trial))}
+        except Exception as error:
+            answer = {"error": f"{trial.variant} on {trial.subject}: {error!r}"}
+            raise
+        finally:
+            if answer:
+                redis.rpush(_answers_key(study), json.dumps(answer))
+                redis.expire(_answers_key(study), LIFETIME)
+
+
+def _answers_key(study: str) -> str:
+    return f"{study}:answers"
 
 
 def _collect(redis: Redis, study: str, trials: Sequence[Trial]) -> Generator[Outcome]:
@@ -51,7 +79,7 @@ def _collect(redis: Redis, study: str, trials: Sequence[Trial]) -> Generator[Out
     heard_at, patience = time.monotonic(), PATIENCE
     while missing:
         while unsent and redis.llen(QUEUE) < QUEUED:
-            run_study_trial.apply_async((study, asdict(unsent.popleft())), queue=QUEUE)
+            app.send_task(TASK, (study, asdict(unsent.popleft())), queue=QUEUE)
         redis.expire(study, LIFETIME)
         if outcome := _next_answer(redis, study):
             heard_at, patience = time.monotonic(), max(patience, 10 * outcome.cpu_seconds)
@@ -64,7 +92,7 @@ def _collect(redis: Redis, study: str, trials: Sequence[Trial]) -> Generator[Out
 
 
 def _next_answer(redis: Redis, study: str) -> Outcome | None:
-    popped = cast(tuple[bytes, bytes] | None, redis.blpop([answers_key(study)], _POLL))
+    popped = cast(tuple[bytes, bytes] | None, redis.blpop([_answers_key(study)], _POLL))
     if popped is None:
         return None
     answer = json.loads(popped[1])

@@ -29,7 +29,7 @@ def _plant(planned):
 def sent(monkeypatch):
     """The ids of the questions that go to the broker."""
     ids = []
-    for module in ("asking", "answering", "sweep"):
+    for module in ("asking", "answering", "watchdog"):
         monkeypatch.setattr(f"scheduling.questions.{module}.send", ids.append)
     return ids
 

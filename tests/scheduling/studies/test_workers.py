@@ -6,8 +6,8 @@ from redis import Redis
 
 from scheduling.studies import workers
 from scheduling.studies.packing import pack
-from scheduling.studies.tasks import run_study_trial
 from scheduling.studies.trials import Trial
+from scheduling.tasks import run_study_trial
 from tests.support.servers import Process, environment, tablero
 from tests.support.shops import plain_shop
 
@@ -24,7 +24,7 @@ def deliver(redis, settings, monkeypatch):
     settings.REDIS_URL = redis.url
 
     def use(post):
-        monkeypatch.setattr(run_study_trial, "apply_async", lambda sent, queue: post(sent))
+        monkeypatch.setattr(workers.app, "send_task", lambda name, sent, queue: post(sent))
 
     return use
 
