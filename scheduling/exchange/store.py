@@ -4,17 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from django.db.models.functions import Coalesce
-
 from plant import models
 from plant.files.comparing import Difference, compare
 from plant.files.records import Key, Keys, Record
 from plant.selectors.spec import stored_plant
 from plant.services.editing import Actor, Edit, editing
-from plant.spec import OrderSpec, PlantSpec
+from plant.spec import PlantSpec
 from scheduling.models import Order
 from scheduling.plans.pruning import forget_plans
 from scheduling.questions.models import Question
+from scheduling.selectors.live import order_specs
 
 TRIGGER = "import"
 Row = TypeVar("Row", bound=models.Tracked)
@@ -26,11 +25,7 @@ FIELDS = {"planning_status": "status", "downtime_kind": "kind"}
 
 def stored_with_orders() -> PlantSpec:
     """All that an export holds: every order, whatever has become of it."""
-    item = Coalesce("tv_model__code", "board__code")
-    rows = Order.objects.order_by("id").values_list(
-        "number", item, "quantity", "release", "due", "priority", "status"
-    )
-    return replace(stored_plant(), orders=tuple(OrderSpec(*row) for row in rows))
+    return replace(stored_plant(), orders=tuple(order_specs(Order.objects.all())))
 
 
 def loses_master_data(differences: Differences) -> bool:

@@ -1,16 +1,17 @@
 """The plant as it stands now, read from the database."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from plant.models import PlantSettings
 from plant.selectors.spec import stored_plant
-from plant.services.editing import current_revision
+from plant.services.editing import current_revision, lock_revision
 from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor import corrections
 from scheduling.floor.calendar import epoch, instant
@@ -21,7 +22,6 @@ from scheduling.models import Order, Pin, Plan, Proposal, Report, Shelf
 from scheduling.plans.packing import unpack_operations
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import PlanView
-from scheduling.runs.queue import locked
 from scheduling.snapshot.snapshot import PinSpec, Snapshot
 from solver.model.problem import Objective
 
@@ -54,16 +54,14 @@ def read_live() -> Live:
     except (KeyError, ValueError):
         if current_revision() == revision:
             raise
-    with locked() as revision:
-        return _read(revision)
+    with transaction.atomic():
+        return _read(lock_revision())
 
 
 def order_specs(orders: QuerySet[Order]) -> list[OrderSpec]:
-    item = Coalesce("tv_model__code", "board__code")
-    rows = orders.order_by("id").values_list(
-        "number", item, "quantity", "release", "due", "priority"
-    )
-    return [OrderSpec(*row) for row in rows]
+    """Each field of `OrderSpec` is read from the order's column of the same name."""
+    rows = orders.order_by("id").annotate(item=Coalesce("tv_model__code", "board__code"))
+    return [OrderSpec(**row) for row in rows.values(*(field.name for field in fields(OrderSpec)))]
 
 
 def floor_now(plant: PlantSpec, orders: QuerySet[Order]) -> Floor:

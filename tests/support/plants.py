@@ -19,7 +19,7 @@ def at(hours=0.0):
 
 
 def order(number="O1", item="X", quantity=20, **fields):
-    return OrderSpec(number, item, quantity, **fields)
+    return OrderSpec(number=number, item=item, quantity=quantity, **fields)
 
 
 def shift(start="07:00", end="15:00", days=range(5), name="Day"):

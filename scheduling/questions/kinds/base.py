@@ -23,6 +23,7 @@ from scheduling.services.upsert import Items
 from tablero.accounts.roles import PLAN, Capability
 
 LONGEST_SEARCH = 300
+NEW_ORDER_FIELDS = ("number", "item", "quantity", "priority", "release", "due")
 
 
 @dataclass(frozen=True)
@@ -120,10 +121,10 @@ class NewOrder(Strict):
 
 
 def order_row(values: Values) -> Order:
-    names = ("number", "item", "quantity", "priority", "release", "due")
-    return Order(**{name: values[name] for name in names if values.get(name)})
+    return Order(**{name: values[name] for name in NEW_ORDER_FIELDS if values.get(name)})
 
 
 def order_spec(values: Values) -> OrderSpec:
     row = order_row(values)
-    return OrderSpec(row.number, str(row.item), row.quantity, row.release, row.due, row.priority)
+    given = {name: getattr(row, name) for name in NEW_ORDER_FIELDS}
+    return OrderSpec(**given | {"item": str(row.item)})

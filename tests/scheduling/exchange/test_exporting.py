@@ -23,8 +23,15 @@ AWKWARD = replace(
     with_machine(EXAMPLE, "AX-1", insertions_per_second=1.125, load_seconds=0.1 + 0.2),
     shifts=(replace(EXAMPLE.shifts[0], name="@night", end=time(0, 0, 30)),),
     orders=(
-        *(OrderSpec(number, "MAIN-21", 1000) for number in NUMBERS),
-        OrderSpec("A", "TV-21A", 5, TWICE, local(2027, 12, 1), status="cancelled"),
+        *(OrderSpec(number=number, item="MAIN-21", quantity=1000) for number in NUMBERS),
+        OrderSpec(
+            number="A",
+            item="TV-21A",
+            quantity=5,
+            release=TWICE,
+            due=local(2027, 12, 1),
+            status="cancelled",
+        ),
     ),
     downtime=(
         replace(EXAMPLE.downtime[0], start=local(2027, 1, 1, 8, 0, 1, 250), kind="breakdown"),
