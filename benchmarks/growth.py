@@ -79,8 +79,8 @@ def edit(chance: random.Random, size: int) -> None:
 
 def replan() -> None:
     from scheduling.models import Plan, Run
-    from scheduling.plans.publishing import publish
     from scheduling.runs import queue
+    from scheduling.runs.publishing import publish
     from scheduling.selectors.live import read_live
     from solver import solve
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 from plant.models import Board, Downtime, Machine, Process
 from plant.services import downtime
 from scheduling.models import Order
+from scheduling.selectors.progress import order_progress
 from scheduling.services import orders, progress
 
 
@@ -110,7 +111,7 @@ class Events:
         steps = [
             (order, lot, step)
             for order in self._order(Order.State.IN_PROGRESS)
-            for lot in progress.order_progress(order)
+            for lot in order_progress(order)
             for step in lot.steps
             if step.boards and not lot.spare
         ]

@@ -23,7 +23,7 @@ from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import Kind
 from scheduling.questions.kinds.move import LotKeySerializer
 from scheduling.questions.models import Question
-from scheduling.questions.pinned import with_names
+from scheduling.questions.selectors import with_names
 from scheduling.services.pins import lift_pin
 from solver.analysis.manual_moves import Obstacle
 from tablero.accounts.roles import VIEW, Access

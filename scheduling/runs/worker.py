@@ -12,9 +12,9 @@ from django.conf import settings
 from django.utils import timezone
 
 from scheduling.models import Plan, Run
-from scheduling.plans.fingerprint import is_planned
-from scheduling.plans.publishing import confirm, publish
 from scheduling.runs import queue
+from scheduling.runs.fingerprint import is_planned
+from scheduling.runs.publishing import confirm, publish
 from scheduling.runs.solving import Solving
 from scheduling.selectors.live import Live, read_live
 from scheduling.snapshot.snapshot import Snapshot

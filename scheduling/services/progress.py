@@ -1,8 +1,5 @@
 """How far each lot has come, and people's corrections to that. Pages and the API share these."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
@@ -11,43 +8,13 @@ from plant.models import Board, Machine, Process
 from plant.selectors.spec import stored_plant
 from plant.services.editing import Actor, Edit, editing
 from plant.spec import PlantSpec
-from scheduling.floor.corrections import boards_in, passed, scrappable
-from scheduling.floor.lots import by_progress, square
-from scheduling.floor.operations import LotKey
-from scheduling.floor.state import RackState
+from scheduling.floor.corrections import boards_in, scrappable
+from scheduling.floor.lots import by_progress
 from scheduling.models import Order, Report
-from scheduling.selectors.live import floor_now
+from scheduling.selectors.progress import LotProgress as LotProgress
+from scheduling.selectors.progress import order_progress as order_progress
 
 TRIGGER = "report"
-
-
-@dataclass(frozen=True)
-class Step:
-    """What is done at one process."""
-
-    process: str
-    racks: int
-    boards: int
-
-
-@dataclass(frozen=True)
-class LotProgress:
-    board: str
-    boards: int
-    """Ordered."""
-    racks: Sequence[RackState]
-    """Those that serve the order, started or not."""
-    steps: Sequence[Step]
-    spare: int
-    """Boards made or half-made beyond the order."""
-
-    @property
-    def finished(self) -> int:
-        return boards_in(rack for rack in self.racks if rack.finished)
-
-
-def order_progress(order: Order) -> list[LotProgress]:
-    return _progress(stored_plant(), order)
 
 
 def report_progress(
@@ -96,23 +63,8 @@ def report_feeder(machine: Machine, board: Board | None, actor: Actor) -> Report
         return _save(Report(kind=Report.Kind.FEEDER, machine=machine, board=board), edit)
 
 
-def _progress(plant: PlantSpec, order: Order) -> list[LotProgress]:
-    stored = Order.objects.filter(pk=order.pk)
-    order = stored.select_related("tv_model", "board").get()
-    floor, lots = floor_now(plant, stored), []
-    for board, boards in plant.lots(str(order.item), order.quantity).items():
-        lot = square(plant, board, boards, floor.racks.get(LotKey(order.number, board), ()))
-        done = {process: passed(plant, lot.wanted, process) for process in plant.route(board)}
-        steps = [
-            Step(name, len(racks), min(boards_in(racks), boards)) for name, racks in done.items()
-        ]
-        spare = boards_in(lot.wanted + lot.spare) - boards
-        lots.append(LotProgress(board, boards, lot.wanted, steps, spare))
-    return lots
-
-
 def _lot(plant: PlantSpec, order: Order, board: Board, process: Process) -> LotProgress:
-    lot = next((lot for lot in _progress(plant, order) if lot.board == board.code), None)
+    lot = next((lot for lot in order_progress(order, plant) if lot.board == board.code), None)
     if lot is None:
         message = _("Order %(order)s has no board %(board)s.")
         raise ValidationError({"board": message % {"order": order.number, "board": board.code}})
@@ -137,7 +89,7 @@ def _store(report: Report, edit: Edit, plant: PlantSpec, order: Order, lot: LotP
     report.order = order
     report.assumed = next(step.boards for step in lot.steps if step.process == str(report.process))
     _save(report, edit)
-    after = next(each for each in _progress(plant, order) if each.board == lot.board)
+    after = next(each for each in order_progress(order, plant) if each.board == lot.board)
     report.gained = after.finished - lot.finished
     report.save(update_fields=["gained"])
     if report.kind == Report.Kind.SCRAP:

@@ -12,7 +12,7 @@ from plant import limits
 from plant.api.fields import Strict
 from scheduling.floor.state import Feeder
 from scheduling.plans.view import PlanView
-from scheduling.questions.comparing import search_alike, search_seconds
+from scheduling.questions.comparison import search_alike, search_seconds
 from scheduling.questions.context import Answer, Ground, Refusal, RefusedError, Values, varied
 from scheduling.questions.effects import FiguresWithHeldSerializer, PlanOutcomeSerializer, outcome
 from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field

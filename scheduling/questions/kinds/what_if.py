@@ -13,7 +13,7 @@ from plant.api.fields import Strict
 from plant.services.editing import Actor, editing
 from scheduling.api.plans import HeldLotSerializer
 from scheduling.plans.view import PlanView
-from scheduling.questions.comparing import search_alike, search_seconds, search_with
+from scheduling.questions.comparison import search_alike, search_seconds, search_with
 from scheduling.questions.context import BASELINE, Answer, Ground, Refusal, RefusedError, Values
 from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind, checked, objective_field, time_limit_field

@@ -11,7 +11,7 @@ from plant import formatting
 from scheduling.floor.calendar import instant
 from scheduling.models import Order
 from scheduling.questions.context import Values
-from scheduling.questions.pinned import newly_defeated
+from scheduling.questions.selectors import newly_defeated
 from scheduling.templatetags.ui import NOTHING
 
 register = template.Library()
@@ -46,14 +46,14 @@ def suffering(orders: list[Values]) -> list[Values]:
     return [order for order in orders if order["suffers"]]
 
 
-@register.inclusion_tag("questions/change.html")
+@register.inclusion_tag("questions/answers/difference.html")
 def change(amount: float | None, counted: bool = False) -> Values:
     """A difference in something of which less is better."""
     word: Callable[[float], str] = formatting.number if counted else formatting.duration
     return {"amount": amount and round(amount), "size": word(abs(amount or 0))}
 
 
-@register.inclusion_tag("questions/figures.html")
+@register.inclusion_tag("questions/answers/figures.html")
 def figures(what_if: Values, sides: tuple[str, str]) -> Values:
     """Those of the live plan, and of the baseline and the scenario under these headings."""
     measures: list[tuple[str, str, Callable[[Any], str]]] = [
@@ -80,7 +80,7 @@ def figures(what_if: Values, sides: tuple[str, str]) -> Values:
     return {"rows": rows, "sides": sides}
 
 
-@register.inclusion_tag("questions/order_effects.html", takes_context=True)
+@register.inclusion_tag("questions/answers/order_effects.html", takes_context=True)
 def order_effects(context: RequestContext, orders: list[Values], most: int = 20) -> Values:
     """The first few, unless the page's address asks for all."""
     rows = orders if "all" in context.request.GET else orders[:most]
@@ -93,6 +93,6 @@ def order_effects(context: RequestContext, orders: list[Values], most: int = 20)
     }
 
 
-@register.inclusion_tag("questions/defeated_notices.html", takes_context=True)
+@register.inclusion_tag("questions/moves/defeated_notices.html", takes_context=True)
 def defeated_pins(context: RequestContext) -> Values:
     return {"pins": newly_defeated(context.request)}

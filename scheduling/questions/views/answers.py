@@ -6,7 +6,6 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
@@ -16,7 +15,7 @@ from scheduling.questions import asking
 from scheduling.questions.context import Values
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import AnswerPlan, Question
-from scheduling.questions.views.showing import shown
+from scheduling.questions.views.answer_context import shown
 from scheduling.selectors.gantt import gantt_response
 from tablero.accounts.roles import MAINTAIN, VIEW, requires, signed_in
 from tablero.heartbeat.models import is_compiling, is_served
@@ -30,17 +29,17 @@ def question_page(request: HttpRequest, pk: int) -> HttpResponse:
         if question is None:
             messages.info(request, _("That question was discarded, or is too old to be kept."))
             return redirect("questions")
-        return render(request, "questions/question.html", _context(request, question))
+        return render(request, "questions/answers/page.html", _context(request, question))
     if question and "inline" in request.GET:
         return fragment(request, question, rechecked="rechecked" in request.GET)
     if question and question.is_open:
-        return render(request, "questions/answer.html", _context(request, question))
+        return render(request, "questions/answers/answer.html", _context(request, question))
     return HttpResponseClientRefresh()
 
 
 def fragment(request: HttpRequest, question: Question, rechecked: bool = False) -> HttpResponse:
     context = _context(request, question) | {"inline": True, "rechecked": rechecked}
-    return render(request, "questions/answer.html", context)
+    return render(request, "questions/answers/answer.html", context)
 
 
 def _context(request: HttpRequest, question: Question) -> Values:
@@ -58,7 +57,7 @@ def _context(request: HttpRequest, question: Question) -> Values:
     standing = question.state == Question.State.ANSWERED
     context["can_apply"] = allowed and standing and bool(question.options)
     context["outdated"] = standing and asking.is_outdated(question)
-    return context | shown(question) | {"body": f"questions/answers/{kind.name}.html"}
+    return context | shown(question) | {"body": f"questions/answers/kinds/{kind.name}.html"}
 
 
 @requires(VIEW)
@@ -126,15 +125,6 @@ def _own(request: HttpRequest, pk: int) -> Question:
 
 def _refused(request: HttpRequest, question: Question, faults: list[str]) -> HttpResponse:
     if "inline" in request.GET:
-        return render(request, "questions/faults.html", {"faults": faults})
+        return render(request, "questions/errors.html", {"faults": faults})
     messages.error(request, " ".join(faults))
     return redirect(question)
-
-
-urlpatterns = [
-    path("<int:pk>/", question_page, name="question"),
-    path("<int:pk>/plans/<slug:name>/", plan_data, name="question-plan"),
-    path("<int:pk>/apply/", apply, name="question-apply"),
-    path("<int:pk>/again/", again, name="question-again"),
-    path("<int:pk>/discard/", discard, name="question-discard"),
-]

@@ -6,7 +6,6 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.utils.translation import gettext as _
 
 from plant.forms.tracked import show_error
@@ -50,7 +49,7 @@ def ask_what_if(request: HttpRequest) -> HttpResponse:
         "solving": solving,
         "items": items,
     }
-    return render(request, "questions/ask/what-if.html", context)
+    return render(request, "questions/scenario.html", context)
 
 
 def _changes_in(data: QueryDict) -> tuple[list[Values], list[str]]:
@@ -81,6 +80,3 @@ def _add(changes: list[Values], form: AskingForm, name: str) -> bool:
         return False
     changes.append(change)
     return True
-
-
-urlpatterns = [path("what-if/", ask_what_if, name="ask-what-if")]

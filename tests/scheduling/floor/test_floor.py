@@ -9,8 +9,8 @@ from scheduling.floor.operations import LotKey
 from scheduling.floor.state import Feeder, RackState
 from scheduling.models import Report
 from scheduling.plans.reading import boards_made, timeline
+from scheduling.selectors.progress import order_progress
 from scheduling.services.progress import (
-    order_progress,
     report_feeder,
     report_progress,
     report_scrap,

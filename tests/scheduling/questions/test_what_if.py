@@ -9,7 +9,7 @@ from plant.selectors.spec import stored_plant
 from plant.services import downtime
 from plant.services.editing import current_revision
 from scheduling.models import Order, Plan
-from scheduling.questions import comparing
+from scheduling.questions import comparison
 from scheduling.questions.answering import answer
 from scheduling.questions.asking import CannotApplyError, OutdatedAnswerError, apply, ask
 from scheduling.snapshot.snapshot import Snapshot
@@ -153,7 +153,7 @@ def test_both_sides_get_the_same_iterations_and_seed(planned, monkeypatch):
         efforts.append((effort.iterations, effort.seed))
         return replace(solve(problem, "repair"), iterations=25, optimal=False)
 
-    monkeypatch.setattr(comparing, "solve", spy)
+    monkeypatch.setattr(comparison, "solve", spy)
     answered("what-if", iterations=None, changes=[TWIN])
 
     assert efforts == [(None, 0), (100, 0), (100, 0)]

@@ -5,9 +5,8 @@ import pytest
 from plant.services import downtime
 from plant.services.editing import current_revision, editing
 from scheduling.models import Forecast, History, Plan, Run
-from scheduling.plans import publishing
 from scheduling.plans.reading import current_view
-from scheduling.runs import queue
+from scheduling.runs import publishing, queue
 from scheduling.runs.status import plan_status
 from scheduling.runs.watchdog import sweep
 from scheduling.runs.worker import work

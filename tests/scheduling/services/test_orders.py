@@ -5,8 +5,9 @@ from django.core.exceptions import ValidationError
 
 from plant.models import Board
 from scheduling.plans.reading import boards_made
+from scheduling.selectors.progress import order_progress
 from scheduling.services.orders import cancel_orders, close_orders, hold_orders, resume_orders
-from scheduling.services.progress import order_progress, report_progress
+from scheduling.services.progress import report_progress
 from tests.support.living import (
     add_order,
     change_order,

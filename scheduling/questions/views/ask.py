@@ -8,7 +8,6 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.utils import timezone
 
 from plant.forms.tracked import show_error
@@ -31,7 +30,7 @@ def questions(request: HttpRequest) -> HttpResponse:
     asked = Question.objects.defer("answer").select_related("actor")
     page = Paginator(asked, PAGE).get_page(request.GET.get("page"))
     rows = [(each, KINDS[each.kind].title, KINDS[each.kind].about(each.asked)) for each in page]
-    return render(request, "questions/questions.html", {"page": page, "rows": rows})
+    return render(request, "questions/ask/index.html", {"page": page, "rows": rows})
 
 
 @requires(VIEW)
@@ -72,14 +71,5 @@ def _asking(
         else:
             return fragment(request, question) if inline else redirect(question)
     if inline:
-        return render(request, "questions/faults.html", {"form": form})
+        return render(request, "questions/errors.html", {"form": form})
     return render(request, f"questions/ask/{name}.html", {"kind": kind, "form": form, **context})
-
-
-urlpatterns = [
-    path("", questions, name="questions"),
-    path("why/", ask_why, name="ask-why"),
-    path("promise/", ask_promise, name="ask-promise"),
-    path("constraints/", ask_constraints, name="ask-constraints"),
-    path("service/", ask_service, name="ask-service"),
-]

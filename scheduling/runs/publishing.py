@@ -9,11 +9,11 @@ from scheduling.floor.calendar import production_day
 from scheduling.models import Pin, Plan, PlanContent, Proposal, Run
 from scheduling.plans import history
 from scheduling.plans.diff import compare, figures_left
-from scheduling.plans.fingerprint import fingerprint
-from scheduling.plans.forecasts import store_orders, without_idle_orders
 from scheduling.plans.handover import hand_over
 from scheduling.plans.pruning import prune
 from scheduling.plans.view import PlanView, broken_pins
+from scheduling.runs.fingerprint import fingerprint
+from scheduling.runs.forecasts import store_orders, without_idle_orders
 from scheduling.runs.queue import beat, locked
 from scheduling.selectors.live import Live
 from scheduling.snapshot.snapshot import PinSpec

@@ -5,7 +5,6 @@ from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -15,7 +14,7 @@ from scheduling.models import Pin
 from scheduling.questions.asking import ask
 from scheduling.questions.context import Values
 from scheduling.questions.kinds.move import KIND
-from scheduling.questions.pinned import SEEN, with_names
+from scheduling.questions.selectors import SEEN, with_names
 from scheduling.questions.views.answers import fragment
 from scheduling.services.pins import lift_pin
 from tablero.accounts.roles import PLAN, VIEW, requires
@@ -34,7 +33,7 @@ def move(request: HttpRequest) -> HttpResponse:
     try:
         return fragment(request, ask(KIND.name, data, request.user))
     except ValidationError as error:
-        return render(request, "questions/faults.html", {"faults": error.messages})
+        return render(request, "questions/errors.html", {"faults": error.messages})
 
 
 def _posted(request: HttpRequest, prefix: str, *names: str) -> Values:
@@ -54,7 +53,7 @@ def _panel(request: HttpRequest) -> HttpResponse:
         "machines": [(peer, why_not(plant, peer, board)) for peer in peers],
         "pins": pins.filter(lifted_at=None),
     }
-    return render(request, "questions/move_panel.html", context)
+    return render(request, "questions/moves/panel.html", context)
 
 
 @requires(VIEW)
@@ -64,7 +63,7 @@ def pins(request: HttpRequest) -> HttpResponse:
         "standing": with_names().filter(lifted_at=None),
         "lifted": lifted.order_by("-lifted_at")[:LIFTED_SHOWN],
     }
-    return render(request, "questions/pins.html", context)
+    return render(request, "questions/moves/pins.html", context)
 
 
 @requires(PLAN)
@@ -73,7 +72,7 @@ def lift(request: HttpRequest, pk: int) -> HttpResponse:
     lift_pin(get_object_or_404(Pin, pk=pk), request.user)
     message = _("The pin is lifted. Replans may move the run again.")
     if "HX-Request" in request.headers:
-        return render(request, "questions/said.html", {"message": message})
+        return render(request, "questions/moves/message.html", {"message": message})
     messages.success(request, message)
     return redirect("pins")
 
@@ -84,12 +83,4 @@ def acknowledge(request: HttpRequest) -> HttpResponse:
     """Puts away the notices of defeated pins, for this session."""
     if last := Pin.objects.aggregate(last=Max("lifted_at"))["last"]:
         request.session[SEEN] = last.isoformat()
-    return render(request, "questions/defeated_notices.html")
-
-
-urlpatterns = [
-    path("move/", move, name="ask-move"),
-    path("pins/", pins, name="pins"),
-    path("pins/seen/", acknowledge, name="pins-seen"),
-    path("pins/<int:pk>/lift/", lift, name="pin-lift"),
-]
+    return render(request, "questions/moves/defeated_notices.html")
