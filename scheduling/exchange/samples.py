@@ -12,7 +12,7 @@ from plant.files.comparing import Difference
 from plant.files.formats.writing import cell_text
 from plant.files.records import Key
 
-SHOWN = 50
+ROWS_SHOWN = 50
 """Rows of each kind, in each table."""
 ACTIONS = {
     "removed": (_("Removed"), "bad"),
@@ -48,7 +48,7 @@ def sample(difference: Difference, zone: ZoneInfo) -> Sample:
     rows = [
         SampleRow(str(label), tone, _cells(difference, key, columns, zone))
         for action, (label, tone) in ACTIONS.items()
-        for key in getattr(difference, action)[:SHOWN]
+        for key in getattr(difference, action)[:ROWS_SHOWN]
     ]
     return Sample(difference, [column.title for column in columns], rows)
 

@@ -19,7 +19,7 @@ def boards_in(racks: Iterable[RackState]) -> int:
     return sum(rack.size for rack in racks)
 
 
-def counted(
+def apply_count(
     plant: PlantSpec,
     floor: Floor,
     key: LotKey,
@@ -66,7 +66,7 @@ def scrappable(plant: PlantSpec, racks: Iterable[RackState], process: str) -> li
     return by_progress(passed(plant, racks, process))[::-1] + at_work
 
 
-def scrapped(
+def apply_scrap(
     plant: PlantSpec,
     floor: Floor,
     key: LotKey,
@@ -83,7 +83,7 @@ def scrapped(
     return floor.with_lots({key: every.values()})
 
 
-def loaded(floor: Floor, machine: str, board: str | None) -> Floor:
+def apply_feeder(floor: Floor, machine: str, board: str | None) -> Floor:
     """The feeder is ready for `board`, or empty. No rack of another board is on the machine."""
     for key, rack in floor.placed():
         if rack.machine == machine and key.board != board:

@@ -15,10 +15,10 @@ class LotRacks(NamedTuple):
     """Made or half-made beyond the order, or scrapped whole. They take no place on the floor."""
 
 
-def square(plant: PlantSpec, board: str, boards: int, started: Iterable[RackState]) -> LotRacks:
+def reconcile(plant: PlantSpec, board: str, boards: int, started: Iterable[RackState]) -> LotRacks:
     """The most advanced racks serve the order, and new racks make up what they do not cover."""
     route = plant.route(board)
-    racks = [rack for old in started if (rack := _fitted(plant, route, old)).started]
+    racks = [rack for old in started if (rack := _fit_to_route(plant, route, old)).started]
     numbers = free_numbers(racks)
     wanted, spare = [], []
     for rack in by_progress(racks):
@@ -63,7 +63,7 @@ def next_stage(plant: PlantSpec, rack: RackState) -> int:
     return max((stages.index(code) + 1 for code in rack.done if code in stages), default=0)
 
 
-def _fitted(plant: PlantSpec, route: Sequence[str], rack: RackState) -> RackState:
+def _fit_to_route(plant: PlantSpec, route: Sequence[str], rack: RackState) -> RackState:
     """Routes and machines may have changed under a half-made rack."""
     if rack.finished or not rack.size:
         return rack

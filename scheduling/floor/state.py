@@ -73,7 +73,7 @@ def racks_from_json(racks: Iterable[Sequence[object]]) -> tuple[RackState, ...]:
     )
 
 
-def adopted(floor: Floor, plan: Operations) -> Floor:
+def adopt_plan(floor: Floor, plan: Operations) -> Floor:
     """The floor once the plan has taken off it the racks that it holds, or does again elsewhere."""
     lots: dict[LotKey, list[RackState]] = {}
     used = {plan.machines[machine] for machine in np.unique(plan.machine)}
@@ -93,7 +93,7 @@ def adopted(floor: Floor, plan: Operations) -> Floor:
     return floor.with_lots(lots)
 
 
-def advanced(floor: Floor, plan: Operations, hours: Hours, now: int) -> Floor:
+def follow_plan(floor: Floor, plan: Operations, hours: Hours, now: int) -> Floor:
     """The floor at `now`, if the plan that starts from it was followed.
 
     A move that is due exactly at `now` has not happened, so that no rack is caught between two
@@ -106,12 +106,12 @@ def advanced(floor: Floor, plan: Operations, hours: Hours, now: int) -> Floor:
         if key not in lots:
             lots[key] = {rack.number: rack for rack in floor.racks.get(key, ())}
         done = lots[key][row.rack].done if row.rack in lots[key] else ()
-        lots[key][row.rack] = _after(row, done, result == Result.FINISHED, hours, now)
+        lots[key][row.rack] = _rack_after(row, done, result == Result.FINISHED, hours, now)
     moved = floor.with_lots({key: racks.values() for key, racks in lots.items()})
     return Floor(moved.racks, {**floor.feeders, **_feeders(plan, hours, now)})
 
 
-def _after(row: Row, done: tuple[str, ...], last: bool, hours: Hours, now: int) -> RackState:
+def _rack_after(row: Row, done: tuple[str, ...], last: bool, hours: Hours, now: int) -> RackState:
     left = hours.worked(row.machine, now, row.end) if row.end > now else 0
     if left:
         return RackState(row.rack, row.boards, done, machine=row.machine, run_left=left)

@@ -24,7 +24,7 @@ from solver import (
 from solver.thesis.instances import InstanceError, read_instance
 from solver.thesis.options import OptionError, Value, check_options
 
-_MOST_THREADS = 1024
+_MAX_THREADS = 1024
 
 
 def seconds(text: str) -> float:
@@ -49,7 +49,7 @@ def count_up_to(most: int) -> Callable[[str], int]:
 def add_effort_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     parser.add_argument(
-        "--threads", type=count_up_to(_MOST_THREADS), metavar="N", help="default: every core"
+        "--threads", type=count_up_to(_MAX_THREADS), metavar="N", help="default: every core"
     )
 
 
@@ -138,14 +138,14 @@ def summary(solution: Solution, hours: bool = True) -> str:
     if hours:
         rows += [
             ("late orders", f"{plan.late_orders} (edd: {dispatch.late_orders})"),
-            ("weighted tardiness", _beside(plan.tardiness, dispatch.tardiness, hours)),
-            ("maximum tardiness", _beside(plan.max_tardiness, dispatch.max_tardiness, hours)),
-            ("mean flow time", _beside(plan.flow_time, dispatch.flow_time, hours)),
+            ("weighted tardiness", _versus_edd(plan.tardiness, dispatch.tardiness, hours)),
+            ("maximum tardiness", _versus_edd(plan.max_tardiness, dispatch.max_tardiness, hours)),
+            ("mean flow time", _versus_edd(plan.flow_time, dispatch.flow_time, hours)),
         ]
     rows += [
-        ("makespan", _beside(plan.makespan, dispatch.makespan, hours)),
+        ("makespan", _versus_edd(plan.makespan, dispatch.makespan, hours)),
         ("makespan lower bound", _bound(solution.bounds.makespan, plan.makespan, hours)),
-        ("setup time", _beside(plan.setup, dispatch.setup, hours)),
+        ("setup time", _versus_edd(plan.setup, dispatch.setup, hours)),
         ("proven optimal", "yes" if solution.optimal else "no"),
         ("search time", f"{solution.seconds:.2f} s"),
     ]
@@ -199,7 +199,7 @@ def _time(value: float, hours: bool) -> str:
     return f"{value / 3600:.2f} h" if hours else str(value)
 
 
-def _beside(value: float, dispatch: float, hours: bool) -> str:
+def _versus_edd(value: float, dispatch: float, hours: bool) -> str:
     change = ""
     if dispatch and value != dispatch:
         change = f", {'gain' if value < dispatch else 'loss'} {abs(1 - value / dispatch):.1%}"

@@ -40,23 +40,25 @@ class Changes:
 def compare(before: PlanView, after: PlanView) -> Changes:
     old, new = before.orders, after.orders
     was_late = {number for number, order in old.items() if order.late}
-    was_held = {number for number, order in old.items() if order.unschedulable}
-    fates = list(_fates(before, after))
-    soon = [moved for run, moved in fates if run.start < after.origin + SOON]
+    was_unschedulable = {number for number, order in old.items() if order.unschedulable}
+    runs = list(_runs_with_moved(before, after))
+    soon = [moved for run, moved in runs if run.start < after.origin + SOON]
     return Changes(
         now_late=[n for n, order in new.items() if order.late and n not in was_late],
         now_on_time=[
             n for n, o in new.items() if n in was_late and not (o.late or o.unschedulable)
         ],
-        now_held=[n for n, order in new.items() if order.unschedulable and n not in was_held],
+        now_held=[
+            n for n, order in new.items() if order.unschedulable and n not in was_unschedulable
+        ],
         added=[number for number in new if number not in old],
         delays={
             number: order.end - end
             for number, order in new.items()
             if number in old and (end := old[number].end) and order.end and order.end != end
         },
-        runs=len(fates),
-        moved=sum(moved for _, moved in fates),
+        runs=len(runs),
+        moved=sum(moved for _, moved in runs),
         runs_soon=len(soon),
         moved_soon=sum(soon),
     )
@@ -87,7 +89,7 @@ def figures_left(plan: PlanView, snapshot: Snapshot) -> Figures:
     )
 
 
-def _fates(before: PlanView, after: PlanView) -> Iterator[tuple[Row, bool]]:
+def _runs_with_moved(before: PlanView, after: PlanView) -> Iterator[tuple[Row, bool]]:
     """Each run that still matters, and whether it has moved."""
     old, new = (
         _keyed(plan.operations.take(plan.operations.end > after.origin).runs())
@@ -99,7 +101,7 @@ def _fates(before: PlanView, after: PlanView) -> Iterator[tuple[Row, bool]]:
     for key, run in old.items():
         if key in place:
             queues.setdefault(run.machine, []).append(place[key])
-    kept = {index for queue in queues.values() for index in _longest_rising(queue)}
+    kept = {index for queue in queues.values() for index in _longest_increasing(queue)}
     for key, run in old.items():
         if (run.order, run.board, run.process) in needed:
             # Two runs of a lot become one when the work between them goes, and neither moved.
@@ -116,7 +118,7 @@ def _keyed(runs: Runs) -> dict[RunKey, Row]:
     return keyed
 
 
-def _longest_rising(values: Sequence[int]) -> Iterator[int]:
+def _longest_increasing(values: Sequence[int]) -> Iterator[int]:
     """The most runs of a queue that can be said to have kept their order (patience sorting)."""
     tails: list[int] = []
     after: dict[int, int | None] = {}

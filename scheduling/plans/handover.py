@@ -20,7 +20,7 @@ class Handover(NamedTuple):
 
 def hand_over(old: PlanView, new: PlanView) -> Handover:
     now, plan = new.origin, _copy(new.operations)
-    begun = _until(old.with_waiting, now)
+    begun = _started_before(old.with_waiting, now)
     still_open = np.zeros(len(begun), dtype=np.bool_)
     waits: dict[int, int] = {}  # When the new plan takes the rack of a begun row from its buffer.
     reported = []
@@ -51,7 +51,7 @@ def _copy(plan: Operations) -> Operations:
     return plan.take(np.arange(len(plan)))
 
 
-def _until(plan: Operations, now: int) -> Operations:
+def _started_before(plan: Operations, now: int) -> Operations:
     """The plan as far as it has come. A mere setup has its start and end at `now`."""
     begun = plan.take((plan.setup_start < now) | (plan.end <= now))
     times = {n: np.minimum(getattr(begun, n), now) for n in ("start", "end", "leave", "taken")}

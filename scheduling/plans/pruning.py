@@ -17,19 +17,21 @@ from scheduling.models import (
     Shelf,
 )
 
-WHOLE_PLANS = 10
+FULL_PLANS_KEPT = 10
 """The newest plans keep their operations. So does one under which a recent day began."""
 RECENT_DAYS = timedelta(days=62)
-RECORDS = 1000
+RECORDS_KEPT = 1000
 """Runs, and the figures and changes of plans."""
 
 
 def prune() -> None:
     recent = timezone.now() - RECENT_DAYS
-    old = _beyond(Plan.objects.all(), WHOLE_PLANS)
+    old = _newest_expired(Plan.objects.all(), FULL_PLANS_KEPT)
     PlanContent.objects.filter(plan__lte=old).exclude(plan__opened_day__gte=recent).delete()
-    Plan.objects.filter(pk__lte=_beyond(Plan.objects.all(), RECORDS), content=None).delete()
-    Run.objects.filter(pk__lte=_beyond(Run.objects.all(), RECORDS)).delete()
+    Plan.objects.filter(
+        pk__lte=_newest_expired(Plan.objects.all(), RECORDS_KEPT), content=None
+    ).delete()
+    Run.objects.filter(pk__lte=_newest_expired(Run.objects.all(), RECORDS_KEPT)).delete()
     Pin.objects.filter(lifted_at__lt=recent).delete()
 
 
@@ -39,7 +41,7 @@ def forget_plans() -> None:
         model.objects.all().delete()
 
 
-def _beyond(rows: QuerySet[Model], kept: int) -> int:
+def _newest_expired(rows: QuerySet[Model], kept: int) -> int:
     """The id of the newest row that is not among the newest `kept`, or 0."""
     ids = rows.order_by("-pk").values_list("pk", flat=True)
     return next(iter(ids[kept : kept + 1]), 0)

@@ -13,7 +13,7 @@ import numpy as np
 
 from scheduling.floor.calendar import Hours, epoch, instant
 from scheduling.floor.operations import LotKey, Operations, Runs, indices, joined
-from scheduling.floor.state import Feeder, Floor, adopted, advanced, racks_from_json
+from scheduling.floor.state import Feeder, Floor, adopt_plan, follow_plan, racks_from_json
 from scheduling.plans.packing import pack, unpack
 from scheduling.snapshot.snapshot import PinSpec, Snapshot
 from solver.model.figures import Figures
@@ -97,7 +97,7 @@ class PlanView:
         return cls(
             at=instant(snapshot.origin),
             operations=operations,
-            floor=adopted(snapshot.squared_floor, operations),
+            floor=adopt_plan(snapshot.reconciled_floor, operations),
             hours=snapshot.hours(int(operations.leave.max(initial=snapshot.origin))),
             orders=_order_ends(
                 snapshot, operations, unschedulable, solution.bounds.order_ends.tolist()
@@ -129,7 +129,7 @@ class PlanView:
 
     def floor_at(self, moment: datetime) -> Floor:
         """If the plan is followed from `at`."""
-        return advanced(self.floor, self.operations, self.hours, max(epoch(moment), self.origin))
+        return follow_plan(self.floor, self.operations, self.hours, max(epoch(moment), self.origin))
 
     def to_bytes(self) -> bytes:
         header = {
@@ -184,9 +184,11 @@ def broken_pins(snapshot: Snapshot, solution: Solution) -> list[PinSpec]:
     return [spec for spec, pin in pairs if pin in solution.broken_pins]
 
 
-def _unschedulable_lots(snapshot: Snapshot, held: Mapping[int, int]) -> Iterator[UnschedulableLot]:
+def _unschedulable_lots(
+    snapshot: Snapshot, lot_stages: Mapping[int, int]
+) -> Iterator[UnschedulableLot]:
     plant = snapshot.plant
-    for lot, stage in held.items():
+    for lot, stage in lot_stages.items():
         key, process = snapshot.lots[lot], plant.stages[stage]
         machines = tuple(plant.eligible(key.board, process))
         yield UnschedulableLot(
@@ -218,11 +220,11 @@ def _order_ends(
         )
         if end >= 0
     }
-    stuck, orders = {lot.order for lot in unschedulable}, {}
+    unplanned, orders = {lot.order for lot in unschedulable}, {}
     for spec in snapshot.plant.orders:
-        if spec.number in planned or spec.number in stuck:
+        if spec.number in planned or spec.number in unplanned:
             start, end, earliest = planned.get(spec.number, (None, None, None))
-            if spec.number in stuck:
+            if spec.number in unplanned:
                 end = earliest = None
             due = epoch(spec.due) if spec.due else None
             orders[spec.number] = OrderEnd(start, end, due, spec.priority, earliest)

@@ -12,19 +12,19 @@ from django.db.models import QuerySet
 from django.utils import timezone, translation
 
 from scheduling.floor.calendar import instant
-from scheduling.questions.asking import GOOD_FOR, send
-from scheduling.questions.context import Answer, Ground, Refusal, RefusedError
+from scheduling.questions.asking import VALID_FOR, send
+from scheduling.questions.context import Answer, QuestionContext, Refusal, RefusedError
 from scheduling.questions.kinds import KINDS
-from scheduling.questions.kinds.base import checked
+from scheduling.questions.kinds.base import validated
 from scheduling.questions.models import AnswerPlan, Question
 from scheduling.selectors.live import read_live
 from tablero.heartbeat.models import alive
 
 log = logging.getLogger(__name__)
-BEAT_SECONDS = 1.0
-SEARCHES_A_WORKER = 2
+HEARTBEAT_SECONDS = 1.0
+SEARCHES_PER_WORKER = 2
 """Its other threads stay free, so that a quick question never waits behind searches."""
-SEARCHING = [name for name, kind in KINDS.items() if kind.searches]
+SEARCH_KINDS = [name for name, kind in KINDS.items() if kind.searches]
 
 
 def answer(pk: int, iterations: int | None = None) -> None:
@@ -33,12 +33,12 @@ def answer(pk: int, iterations: int | None = None) -> None:
         return
     try:
         with translation.override(question.language or None):
-            _see_through(question, iterations)
+            _answer_and_store(question, iterations)
     except Exception as error:
         log.exception("Question %s failed", pk)
         _finish(question, Question.State.FAILED, message=f"{type(error).__name__}: {error}"[:1000])
-    if question.kind in SEARCHING:
-        waiting = Question.objects.filter(state=Question.State.QUEUED, kind__in=SEARCHING)
+    if question.kind in SEARCH_KINDS:
+        waiting = Question.objects.filter(state=Question.State.QUEUED, kind__in=SEARCH_KINDS)
         if following := waiting.last():
             send(following.pk)
 
@@ -47,7 +47,7 @@ def _claim(pk: int) -> Question | None:
     queued = Question.objects.filter(pk=pk, state=Question.State.QUEUED)
     with transaction.atomic():
         question = queued.select_for_update().first()
-        if question is None or (question.kind in SEARCHING and _searches_are_full()):
+        if question is None or (question.kind in SEARCH_KINDS and _searches_are_full()):
             return None
         question.state, question.beat_at = Question.State.RUNNING, timezone.now()
         question.tries += 1
@@ -56,26 +56,26 @@ def _claim(pk: int) -> Question | None:
 
 
 def _searches_are_full() -> bool:
-    running = Question.objects.filter(state=Question.State.RUNNING, kind__in=SEARCHING).count()
-    return running >= SEARCHES_A_WORKER * max(alive().filter(queue="questions").count(), 1)
+    running = Question.objects.filter(state=Question.State.RUNNING, kind__in=SEARCH_KINDS).count()
+    return running >= SEARCHES_PER_WORKER * max(alive().filter(queue="questions").count(), 1)
 
 
-def _see_through(question: Question, iterations: int | None) -> None:
-    kind, ground = KINDS[question.kind], Ground(read_live(), iterations)
+def _answer_and_store(question: Question, iterations: int | None) -> None:
+    kind, context = KINDS[question.kind], QuestionContext(read_live(), iterations)
     try:
-        with _beating(question, ground), timezone.override(ground.snapshot.plant.zone):
-            found = kind.answer(ground, checked(kind.asked, question.asked).validated_data)
+        with _heartbeat(question, context), timezone.override(context.snapshot.plant.zone):
+            found = kind.answer(context, validated(kind.asked, question.asked).validated_data)
     except RefusedError as error:
         _finish(question, Question.State.REFUSED, refusal=error.code, message=str(error))
     except ValidationError as error:
         message = " ".join(error.messages)
         _finish(question, Question.State.REFUSED, refusal=Refusal.INVALID, message=message)
     else:
-        _store(question, ground, found)
+        _store(question, context, found)
 
 
-def _store(question: Question, ground: Ground, found: Answer) -> None:
-    live, usual = ground.live, timezone.now() + GOOD_FOR
+def _store(question: Question, context: QuestionContext, found: Answer) -> None:
+    live, usual = context.live, timezone.now() + VALID_FOR
     plans = [
         AnswerPlan(question=question, name=name, packed=view.to_bytes())
         for name, view in found.plans.items()
@@ -94,28 +94,28 @@ def _store(question: Question, ground: Ground, found: Answer) -> None:
 
 
 def _finish(question: Question, state: str, **fields: Any) -> int:
-    return _still_ours(question).update(
+    return _still_claimed(question).update(
         state=state, answered_at=timezone.now(), progress=1, **fields
     )
 
 
-def _still_ours(question: Question) -> QuerySet[Question]:
+def _still_claimed(question: Question) -> QuerySet[Question]:
     """Empty once the question is discarded, or given to another worker."""
     running = Question.objects.filter(state=Question.State.RUNNING)
     return running.filter(pk=question.pk, tries=question.tries)
 
 
 @contextmanager
-def _beating(question: Question, ground: Ground) -> Iterator[None]:
+def _heartbeat(question: Question, context: QuestionContext) -> Iterator[None]:
     """A thread tells of progress, even while kernels compile, and stops an unwanted search."""
     over = threading.Event()
-    ground.cancelled = over.is_set
+    context.cancelled = over.is_set
 
     def beat() -> None:
-        while not over.wait(BEAT_SECONDS):
+        while not over.wait(HEARTBEAT_SECONDS):
             with suppress(DatabaseError):
-                news = {"beat_at": timezone.now(), "progress": ground.progress}
-                if not _still_ours(question).update(**news):
+                news = {"beat_at": timezone.now(), "progress": context.progress}
+                if not _still_claimed(question).update(**news):
                     over.set()
         connection.close()
 

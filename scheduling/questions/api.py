@@ -23,7 +23,7 @@ from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import Kind
 from scheduling.questions.kinds.move import LotKeySerializer
 from scheduling.questions.models import Question
-from scheduling.questions.selectors import with_names
+from scheduling.questions.selectors import pins_with_names
 from scheduling.services.pins import lift_pin
 from solver.analysis.manual_moves import Obstacle
 from tablero.accounts.roles import VIEW, Access
@@ -63,7 +63,7 @@ class CannotApplySerializer(ErrorSerializer):
     )
 
 
-class Questions(
+class QuestionViewSet(
     mixins.DestroyModelMixin, mixins.RetrieveModelMixin, mixins.ListModelMixin,
     viewsets.GenericViewSet[Question],
 ):  # fmt: skip
@@ -85,7 +85,7 @@ class Questions(
         return Response(self.get_serializer(question).data, 202, headers=location)
 
 
-class Applying(Questions):
+class ApplicableViewSet(QuestionViewSet):
     @action(["post"], detail=True)
     def apply(self, request: Request, pk: str) -> Response:
         """Make the answer come true. If the data has changed since, it is asked again instead."""
@@ -93,10 +93,10 @@ class Applying(Questions):
         try:
             asking.apply(question, option, request.user)
         except asking.CannotApplyError as error:
-            said = {"code": error.code, "message": error, "details": []}
+            content = {"code": error.code, "message": error, "details": []}
             if isinstance(error, asking.OutdatedAnswerError):
-                said["question"] = error.again.pk
-            return Response(CannotApplySerializer(said).data, status.HTTP_409_CONFLICT)
+                content["question"] = error.again.pk
+            return Response(CannotApplySerializer(content).data, status.HTTP_409_CONFLICT)
         return Response(self.get_serializer(question).data)
 
 
@@ -115,7 +115,7 @@ def _serializers_for(kind: Kind, name: str) -> tuple[type, type]:
     return listed, type(f"{name}QuestionSerializer", (listed,), members)
 
 
-def _routes_for(kind: Kind) -> type[Questions]:
+def _viewset_for(kind: Kind) -> type[QuestionViewSet]:
     name = kind.name.title().replace("-", "")
     listed, shown = _serializers_for(kind, name)
     schemas = {"create": extend_schema(request=kind.asked, responses={202: shown})}
@@ -129,15 +129,17 @@ def _routes_for(kind: Kind) -> type[Questions]:
         "list_serializer_class": listed,
         "access": Access(VIEW, kind.capability),
     }
-    viewset = type(f"{name}ViewSet", (Applying if kind.apply else Questions,), members)
+    viewset = type(
+        f"{name}ViewSet", (ApplicableViewSet if kind.apply else QuestionViewSet,), members
+    )
     return extend_schema_view(**schemas)(viewset)
 
 
-ROUTES = {f"questions/{name}": _routes_for(kind) for name, kind in KINDS.items()}
+ROUTES = {f"questions/{name}": _viewset_for(kind) for name, kind in KINDS.items()}
 
 
 @extend_schema_field(LotKeySerializer)
-class Neighbour(serializers.Field[Any, Any, Any, Any]):
+class NeighbourField(serializers.Field[Any, Any, Any, Any]):
     """The lot that a pin names in the two columns that begin with this field's name."""
 
     def __init__(self, help_text: str) -> None:
@@ -153,8 +155,8 @@ class PinSerializer(serializers.ModelSerializer[Pin]):
     board = serializers.CharField()
     machine = serializers.CharField()
     racks = serializers.ListField(child=serializers.IntegerField(), help_text="Their numbers.")
-    behind = Neighbour("The lot that it stays after.")
-    ahead_of = Neighbour("The lot that it stays before.")
+    behind = NeighbourField("The lot that it stays after.")
+    ahead_of = NeighbourField("The lot that it stays before.")
     actor = serializers.CharField(allow_null=True)
     lifted_because = ChoiceOrNull(Pin.Reason.choices)
 
@@ -175,7 +177,7 @@ class PinFilter(django_filters.FilterSet):  # type: ignore[misc]
 class PinViewSet(viewsets.ReadOnlyModelViewSet[Pin]):
     """Runs that were moved by hand. Applying a `move` question makes one."""
 
-    queryset = with_names()
+    queryset = pins_with_names()
     serializer_class = PinSerializer
     filterset_class = PinFilter
     lookup_value_regex = ID_PATTERN

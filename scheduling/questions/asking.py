@@ -12,16 +12,16 @@ from kombu.exceptions import OperationalError
 from plant.services.editing import Actor, current_revision, editing
 from scheduling.models import Plan
 from scheduling.questions.kinds import KINDS
-from scheduling.questions.kinds.base import checked
+from scheduling.questions.kinds.base import validated
 from scheduling.questions.models import Question
 from scheduling.services.pins import propose
 from tablero.celery import app
 
 log = logging.getLogger(__name__)
 TASK = "scheduling.questions.tasks.answer_question"
-GOOD_FOR = timedelta(minutes=30)
+VALID_FOR = timedelta(minutes=30)
 """For how long an answer can be applied, at most."""
-KEPT = 100
+QUESTIONS_KEPT = 100
 """Of each kind. Older questions go, with their plans, unless someone may still wait for them."""
 
 
@@ -44,7 +44,7 @@ class OutdatedAnswerError(CannotApplyError):
 
 def ask(kind: str, data: object, actor: Actor) -> Question:
     """Queue a question. `data` is what the API takes; a fault in it raises `ValidationError`."""
-    asked, now = checked(KINDS[kind].asked, data).data, timezone.now()
+    asked, now = validated(KINDS[kind].asked, data).data, timezone.now()
     with transaction.atomic():
         question = Question.objects.create(
             kind=kind,
@@ -54,8 +54,8 @@ def ask(kind: str, data: object, actor: Actor) -> Question:
             asked_at=now,
             beat_at=now,
         )
-        old = Question.objects.filter(kind=kind).values_list("pk", flat=True)[KEPT:]
-        Question.objects.filter(pk__in=list(old), answered_at__lt=now - GOOD_FOR).only(
+        old = Question.objects.filter(kind=kind).values_list("pk", flat=True)[QUESTIONS_KEPT:]
+        Question.objects.filter(pk__in=list(old), answered_at__lt=now - VALID_FOR).only(
             "pk"
         ).delete()
         send(question.pk)
@@ -87,7 +87,7 @@ def apply(question: Question, option: str | None, actor: Actor) -> None:
     kind = KINDS[question.kind]
     with editing(actor, kind.trigger) as edit:
         question.refresh_from_db()
-        option = _chosen(question, option)
+        option = _chosen_option(question, option)
         if not is_outdated(question) and kind.apply:
             kind.apply(question, option, actor)
             propose(question.view(option).operations, actor)
@@ -98,7 +98,7 @@ def apply(question: Question, option: str | None, actor: Actor) -> None:
     raise OutdatedAnswerError(ask(question.kind, question.asked, actor))
 
 
-def _chosen(question: Question, option: str | None) -> str:
+def _chosen_option(question: Question, option: str | None) -> str:
     if question.state == Question.State.APPLIED:
         raise CannotApplyError("already_applied", _("This answer has been applied already."))
     if not question.options:

@@ -4,77 +4,83 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from scheduling.questions.context import Ground, Values
+from scheduling.questions.context import QuestionContext, Values
 from scheduling.snapshot.snapshot import Snapshot
 from solver import Effort, Problem, Progress, Solution, solve
 from solver.analysis.rivals import better_of
 from solver.engine.jit import search_clock
 
-USUAL_SECONDS = 10
+DEFAULT_SECONDS = 10
 """For each plan, unless the asker says otherwise or the plant's time limit is shorter."""
-PROBE = 0.25
+PROBE_SHARE = 0.25
 """The share of one search's time that is spent on finding how many iterations fit in it."""
-OVERRUN = 10
+MAX_SLOWDOWN = 10
 """A variant whose iterations are this many times slower is stopped short."""
 
 
-def search_seconds(ground: Ground, asked: Values) -> float:
-    return asked.get("time_limit") or min(ground.live.time_limit, USUAL_SECONDS)
+def search_seconds(context: QuestionContext, asked: Values) -> float:
+    return asked.get("time_limit") or min(context.live.time_limit, DEFAULT_SECONDS)
 
 
-def search_alike(ground: Ground, variants: Sequence[Snapshot], seconds: float) -> list[Solution]:
+def search_equally(
+    context: QuestionContext, variants: Sequence[Snapshot], seconds: float
+) -> list[Solution]:
     """Today's solution, then each variant's.
 
     All get the same seed and number of iterations: equal seconds are not equal work on a machine
     that also replans. Then each side may take over the queues that the other found.
     """
-    today, problems = ground.snapshot, [each.problem for each in (ground.snapshot, *variants)]
-    effort = ground.effort(seconds)
+    today, problems = context.snapshot, [each.problem for each in (context.snapshot, *variants)]
+    effort = context.effort(seconds)
     if effort.iterations is None:
         effort = replace(effort, iterations=_iterations_within(effort, problems))
     baseline, *found = (
-        solve(problem, "auto", _watched(ground, effort, index, len(problems)))
+        solve(problem, "auto", _with_progress(context, effort, index, len(problems)))
         for index, problem in enumerate(problems)
     )
     for variant, solution in zip(variants, found, strict=True):
-        baseline = _helped(today, baseline, variant, solution)
+        baseline = _best_of_both(today, baseline, variant, solution)
     pairs = zip(variants, found, strict=True)
-    return [baseline, *(_helped(variant, own, today, baseline) for variant, own in pairs)]
+    return [baseline, *(_best_of_both(variant, own, today, baseline) for variant, own in pairs)]
 
 
-def search_with(
-    ground: Ground,
+def search_against_auto(
+    context: QuestionContext,
     variant: Snapshot,
     seconds: float,
     algorithm: str,
     options: Mapping[str, str | float],
 ) -> list[Solution]:
     """Today's solution by `auto`, then the variant's by another method, in the same time."""
-    effort = ground.effort(seconds)
-    found = solve(variant.problem, algorithm, _watched(ground, effort, 0, 2), options)
-    return [solve(ground.problem, "auto", _watched(ground, effort, 1, 2)), found]
+    effort = context.effort(seconds)
+    found = solve(variant.problem, algorithm, _with_progress(context, effort, 0, 2), options)
+    return [solve(context.problem, "auto", _with_progress(context, effort, 1, 2)), found]
 
 
 def _iterations_within(effort: Effort, problems: Sequence[Problem]) -> int:
     """A search that ends at once, because its plan is optimal, tells nothing of the pace."""
-    most, ample = 0, replace(effort, seconds=OVERRUN * max(effort.seconds, 1))
+    most, ample = 0, replace(effort, seconds=MAX_SLOWDOWN * max(effort.seconds, 1))
     for problem in problems:
-        probe = solve(problem, "auto", _cut_short(ample, PROBE * effort.seconds))
-        most = max(most, round(probe.iterations / PROBE))
+        probe = solve(problem, "auto", _with_deadline(ample, PROBE_SHARE * effort.seconds))
+        most = max(most, round(probe.iterations / PROBE_SHARE))
         if not probe.optimal:
             break
     return most
 
 
-def _watched(ground: Ground, effort: Effort, index: int, count: int) -> Effort:
+def _with_progress(context: QuestionContext, effort: Effort, index: int, count: int) -> Effort:
     def note(progress: Progress) -> None:
-        ground.progress = (index + progress.done) / count
+        context.progress = (index + progress.done) / count
 
     watched = replace(effort, on_progress=note)
-    return _cut_short(watched, OVERRUN * effort.seconds) if ground.iterations is None else watched
+    return (
+        _with_deadline(watched, MAX_SLOWDOWN * effort.seconds)
+        if context.iterations is None
+        else watched
+    )
 
 
-def _cut_short(effort: Effort, seconds: float) -> Effort:
+def _with_deadline(effort: Effort, seconds: float) -> Effort:
     """Cancelled so long after its first news, so that building its first plan does not count."""
     deadline = math.inf
 
@@ -90,5 +96,5 @@ def _cut_short(effort: Effort, seconds: float) -> Effort:
     return replace(effort, on_progress=note, cancelled=cancelled)
 
 
-def _helped(snapshot: Snapshot, own: Solution, other: Snapshot, found: Solution) -> Solution:
+def _best_of_both(snapshot: Snapshot, own: Solution, other: Snapshot, found: Solution) -> Solution:
     return better_of(snapshot.problem, own, snapshot.schedule(other.operations(found.schedule)))

@@ -50,7 +50,7 @@ class Answer:
 
 
 @dataclass(eq=False)
-class Ground:
+class QuestionContext:
     """One revision of the data, and the plan from now on."""
 
     live: Live
@@ -90,6 +90,6 @@ def view_of_plan(snapshot: Snapshot, plan: Schedule, problem: Problem | None = N
     return PlanView.of(snapshot, verified(problem or snapshot.problem, plan))
 
 
-def varied(snapshot: Snapshot, **fields: Any) -> Snapshot:
+def with_plant(snapshot: Snapshot, **fields: Any) -> Snapshot:
     """The snapshot with other fields of its plant."""
     return replace(snapshot, plant=replace(snapshot.plant, **fields))

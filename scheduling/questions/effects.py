@@ -39,8 +39,11 @@ class EffectSerializer(serializers.Serializer[Any]):
 
 
 def outcome(view: PlanView) -> Values:
-    held = len({lot.order for lot in view.unschedulable})
-    return asdict(view.figures) | {"ends": view.origin + view.figures.makespan, "held_orders": held}
+    unschedulable = len({lot.order for lot in view.unschedulable})
+    return asdict(view.figures) | {
+        "ends": view.origin + view.figures.makespan,
+        "held_orders": unschedulable,
+    }
 
 
 def effect(before: PlanView, after: PlanView) -> Values:
@@ -53,7 +56,7 @@ def effect(before: PlanView, after: PlanView) -> Values:
         "before": outcome(before),
         "after": outcome(after),
         "suffering": sum(order["suffers"] for order in changed),
-        "orders": sorted(changed, key=_weight),
+        "orders": sorted(changed, key=_impact_rank),
     }
 
 
@@ -73,7 +76,13 @@ def _order_effect(number: str, old: OrderEnd | None, new: OrderEnd) -> Values:
     }
 
 
-def _weight(order: Values) -> tuple[int, ...]:
+def _impact_rank(order: Values) -> tuple[int, ...]:
     lateness = abs(order["lateness_after"] - order["lateness_before"])
-    held = order["end_after"] is None
-    return not order["new"], not order["suffers"], not held, -lateness, -abs(order["delay"] or 0)
+    unschedulable = order["end_after"] is None
+    return (
+        not order["new"],
+        not order["suffers"],
+        not unschedulable,
+        -lateness,
+        -abs(order["delay"] or 0),
+    )

@@ -11,14 +11,14 @@ from plant.api.fields import Code, Strict
 from plant.forms.tracked import use_pickers
 from scheduling.questions.context import Values
 
-_PLAIN: Mapping[type, type[forms.Field]] = {
+_SIMPLE_FIELDS: Mapping[type, type[forms.Field]] = {
     serializers.BooleanField: forms.BooleanField,
     serializers.DateTimeField: forms.DateTimeField,
     serializers.TimeField: forms.TimeField,
 }
 
 
-class AskingForm(forms.Form):
+class QuestionForm(forms.Form):
     """Has each field of the serializer that has a label of its own."""
 
     def __init__(self, serializer: type[Strict], *args: Any, **kwargs: Any) -> None:
@@ -32,7 +32,7 @@ class AskingForm(forms.Form):
     def values(self) -> Values:
         """What was typed, as the API takes it."""
         return {
-            name: _plain(value)
+            name: _json_value(value)
             for name, value in self.cleaned_data.items()
             if value not in (None, "") or self.sources[name].allow_null
         }
@@ -65,10 +65,12 @@ def _form_field(source: serializers.Field[Any, Any, Any, Any]) -> forms.Field:
             )
         case serializers.CharField():
             return forms.CharField(max_length=source.max_length, **shared)
-    return next(field for kind, field in _PLAIN.items() if isinstance(source, kind))(**shared)
+    return next(field for kind, field in _SIMPLE_FIELDS.items() if isinstance(source, kind))(
+        **shared
+    )
 
 
-def _plain(value: object) -> object:
+def _json_value(value: object) -> object:
     if isinstance(value, time):
         return f"{value:%H:%M}"
     return value.isoformat() if isinstance(value, datetime) else value

@@ -8,18 +8,22 @@ from django.utils import timezone
 
 from scheduling.models import Pin
 
-SEEN = "defeated-pins-seen"
+SEEN_KEY = "defeated-pins-seen"
 """The session's key for when the last pin that the planner has been told of was lifted."""
-TOLD_FOR = timedelta(days=4)
+NOTICE_SHOWN_FOR = timedelta(days=4)
 """Longer than a long weekend."""
 
 
-def with_names() -> QuerySet[Pin]:
+def pins_with_names() -> QuerySet[Pin]:
     lots = [f"{side}{row}" for side in ("", "behind_", "ahead_of_") for row in ("order", "board")]
     return Pin.objects.select_related("machine", "actor", *lots)
 
 
 def newly_defeated(request: HttpRequest) -> QuerySet[Pin]:
-    recent = timezone.now() - TOLD_FOR
-    pins = with_names().filter(lifted_because=Pin.Reason.DEFEATED, lifted_at__gt=recent)
-    return pins.filter(lifted_at__gt=request.session[SEEN]) if SEEN in request.session else pins
+    recent = timezone.now() - NOTICE_SHOWN_FOR
+    pins = pins_with_names().filter(lifted_because=Pin.Reason.DEFEATED, lifted_at__gt=recent)
+    return (
+        pins.filter(lifted_at__gt=request.session[SEEN_KEY])
+        if SEEN_KEY in request.session
+        else pins
+    )

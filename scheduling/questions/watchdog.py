@@ -9,21 +9,21 @@ from scheduling.questions.asking import send
 from scheduling.questions.models import Question
 from tablero.heartbeat.models import is_served, served_since
 
-MISSED_BEATS = timedelta(seconds=5)
+MISSED_HEARTBEATS = timedelta(seconds=5)
 """Enough to call a worker lost if all that live were started after it was last heard from."""
 SILENT_WORKER = timedelta(seconds=30)
 UNTAKEN_MESSAGE = timedelta(seconds=10)
-MOST_TRIES = 2
+MAX_TRIES = 2
 """A question that outlives this many workers may be what kills them."""
 
 
 def sweep() -> None:
     now, states = timezone.now(), Question.State
-    lost = Question.objects.filter(state=states.RUNNING, beat_at__lt=now - MISSED_BEATS)
+    lost = Question.objects.filter(state=states.RUNNING, beat_at__lt=now - MISSED_HEARTBEATS)
     for pk, tries, language, beat_at in lost.values_list("pk", "tries", "language", "beat_at"):
         if now - beat_at <= SILENT_WORKER and served_since("questions", beat_at):
             continue
-        if tries < MOST_TRIES:
+        if tries < MAX_TRIES:
             lost.filter(pk=pk).update(state=states.QUEUED, progress=0)
             continue
         with translation.override(language or None):

@@ -14,7 +14,7 @@ from scheduling.plans.pruning import prune
 from scheduling.plans.view import PlanView, broken_pins
 from scheduling.runs.fingerprint import fingerprint
 from scheduling.runs.forecasts import store_orders, without_idle_orders
-from scheduling.runs.queue import beat, locked
+from scheduling.runs.queue import heartbeat, locked
 from scheduling.selectors.live import Live
 from scheduling.snapshot.snapshot import PinSpec
 from solver import Solution
@@ -26,17 +26,17 @@ class OutdatedPlanError(RuntimeError):
     """Another plan was published after this one's snapshot was taken."""
 
 
-def publish(run: Run, live: Live, solution: Solution, kind: str) -> Plan:
+def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
     """Raises `RunOverError` if the run is no longer running."""
     snapshot = live.snapshot
     view, past = hand_over(live.followed, PlanView.of(snapshot, solution))
     packed = without_idle_orders(view).to_bytes()
     lifted = dict.fromkeys(set(snapshot.pins) - set(snapshot.live_pins), Pin.Reason.DONE)
     lifted |= dict.fromkeys(broken_pins(snapshot, solution), Pin.Reason.DEFEATED)
-    plan = _described(live, view, lifted)
-    plan.run, plan.kind, plan.triggers = run, kind, run.triggers
+    plan = _plan_record(live, view, lifted)
+    plan.run, plan.kind, plan.triggers = replan, kind, replan.triggers
     with locked():
-        beat(run, revision=live.revision)
+        heartbeat(replan, revision=live.revision)
         if Plan.objects.values_list("pk", flat=True).first() != (live.plan and live.plan.pk):
             raise OutdatedPlanError("a newer plan has been published")
         _mark_day_start(live, plan)
@@ -46,23 +46,25 @@ def publish(run: Run, live: Live, solution: Solution, kind: str) -> Plan:
         history.record(past)
         store_orders(live, view)
         for pin, reason in lifted.items():
-            standing = Pin.objects.filter(pk=pin.id or 0, lifted_at=None)
-            standing.update(lifted_at=plan.published_at, lifted_because=reason)
+            active = Pin.objects.filter(pk=pin.id or 0, lifted_at=None)
+            active.update(lifted_at=plan.published_at, lifted_because=reason)
         Proposal.objects.filter(pk__lte=live.proposal or 0).delete()
         prune()
-    log.info("Run %s published plan %s (%s) for revision %s", run.pk, plan.pk, kind, plan.revision)
+    log.info(
+        "Run %s published plan %s (%s) for revision %s", replan.pk, plan.pk, kind, plan.revision
+    )
     return plan
 
 
-def confirm(run: Run, plan: Plan, revision: int, searched: bool = False) -> None:
+def confirm(replan: Run, plan: Plan, revision: int, searched: bool = False) -> None:
     """The current plan stands for this revision too."""
     plan.revision, plan.searched = revision, plan.searched or searched
     with locked():
-        beat(run, revision=revision)
+        heartbeat(replan, revision=revision)
         plan.save(update_fields=["revision", "searched"])
 
 
-def _described(live: Live, view: PlanView, lifted: dict[PinSpec, Pin.Reason]) -> Plan:
+def _plan_record(live: Live, view: PlanView, lifted: dict[PinSpec, Pin.Reason]) -> Plan:
     made = {order for order in live.snapshot.plant.orders if order.number not in view.orders}
     old = live.followed
     before = asdict(figures_left(old, live.snapshot)) | {"ends": old.ends.isoformat()}

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 TASK = "scheduling.tasks.replan"
 
 
-class RunOverError(Exception):
+class ReplanStoppedError(Exception):
     """The run was cancelled or given up for lost, so its worker must leave it."""
 
 
@@ -36,17 +36,17 @@ def locked() -> Iterator[int]:
 def request_run(trigger: str, actor: Actor = None, edits: int = 0, errors: int = 0) -> Run:
     """Queue a run, or join the one that is queued."""
     with locked():
-        now, run = timezone.now(), queued_run()
-        if run is None:
-            run = Run(queued_at=now, unsearched_since=now, beat_at=now, errors=errors)
+        now, replan = timezone.now(), queued_replan()
+        if replan is None:
+            replan = Run(queued_at=now, unsearched_since=now, beat_at=now, errors=errors)
             send_after_commit()
-        run.changed_at = now
-        _add(run, [trigger], [actor.get_username()] if actor else [], edits)
-        run.save()
-    return run
+        replan.changed_at = now
+        _add_changes(replan, [trigger], [actor.get_username()] if actor else [], edits)
+        replan.save()
+    return replan
 
 
-def queued_run() -> Run | None:
+def queued_replan() -> Run | None:
     return Run.objects.filter(state=Run.State.QUEUED).first()
 
 
@@ -54,62 +54,64 @@ def send_after_commit() -> None:
     transaction.on_commit(_send)
 
 
-def cancel_run(run: Run, actor: Actor) -> bool:
+def cancel_run(replan: Run, actor: Actor) -> bool:
     """Stop a run, unless it is over. The plan stays as it is until the next change."""
     with locked() as revision:
-        cancelled = Run.objects.filter(pk=run.pk, state__in=ACTIVE).update(
+        cancelled = Run.objects.filter(pk=replan.pk, state__in=ACTIVE).update(
             state=Run.State.CANCELLED,
             ended_at=timezone.now(),
             revision=revision,
             cancelled_by=actor.get_username() if actor else "",
         )
-    run.refresh_from_db()
+    replan.refresh_from_db()
     return bool(cancelled)
 
 
 def claim() -> Run | None:
     """Start the queued run. While one is running, its worker takes the next when it is done."""
     with locked():
-        run = queued_run()
-        if run is None or Run.objects.filter(state=Run.State.RUNNING).exists():
+        replan = queued_replan()
+        if replan is None or Run.objects.filter(state=Run.State.RUNNING).exists():
             return None
-        run.state = Run.State.RUNNING
-        run.started_at = run.beat_at = timezone.now()
-        run.save()
-    return run
+        replan.state = Run.State.RUNNING
+        replan.started_at = replan.beat_at = timezone.now()
+        replan.save()
+    return replan
 
 
-def beat(run: Run, **fields: Any) -> None:
+def heartbeat(replan: Run, **fields: Any) -> None:
     """Tell the sweep that the run's worker lives, and store these fields of the run."""
     fields["beat_at"] = timezone.now()
-    if not Run.objects.filter(pk=run.pk, state=Run.State.RUNNING).update(**fields):
-        raise RunOverError
+    if not Run.objects.filter(pk=replan.pk, state=Run.State.RUNNING).update(**fields):
+        raise ReplanStoppedError
     for name, value in fields.items():
-        setattr(run, name, value)
+        setattr(replan, name, value)
 
 
-def absorb_queued(run: Run) -> None:
+def absorb_queued(replan: Run) -> None:
     """The running run takes over the changes for which another was queued."""
     with locked():
-        if queued := queued_run():
-            _add(run, queued.triggers, queued.actors, queued.edits)
-            kept = {name: getattr(run, name) for name in ("triggers", "actors", "edits")}
-            beat(run, changed_at=queued.changed_at, **kept)
+        if queued := queued_replan():
+            _add_changes(replan, queued.triggers, queued.actors, queued.edits)
+            kept = {name: getattr(replan, name) for name in ("triggers", "actors", "edits")}
+            heartbeat(replan, changed_at=queued.changed_at, **kept)
             queued.delete()
 
 
-def finish(run: Run, state: str, **fields: Any) -> None:
+def finish(replan: Run, state: str, **fields: Any) -> None:
     with locked():
-        beat(run, state=state, ended_at=timezone.now(), **fields)
+        heartbeat(replan, state=state, ended_at=timezone.now(), **fields)
         if state == Run.State.SUPERSEDED:
-            Run.objects.filter(state=Run.State.QUEUED).update(unsearched_since=run.unsearched_since)
-    log.info("Run %s is %s after %.1f s", run.pk, state, run.seconds)
+            Run.objects.filter(state=Run.State.QUEUED).update(
+                unsearched_since=replan.unsearched_since
+            )
+    log.info("Run %s is %s after %.1f s", replan.pk, state, replan.seconds)
 
 
-def _add(run: Run, triggers: Iterable[str], actors: Iterable[str], edits: int) -> None:
-    run.triggers = list(dict.fromkeys([*run.triggers, *triggers]))
-    run.actors = list(dict.fromkeys(filter(None, [*run.actors, *actors])))
-    run.edits += edits
+def _add_changes(replan: Run, triggers: Iterable[str], actors: Iterable[str], edits: int) -> None:
+    replan.triggers = list(dict.fromkeys([*replan.triggers, *triggers]))
+    replan.actors = list(dict.fromkeys(filter(None, [*replan.actors, *actors])))
+    replan.edits += edits
 
 
 def _send() -> None:

@@ -11,7 +11,7 @@ from solver import Effort, Problem, Progress, Solution, solve
 TRACE_POINTS = 200
 
 
-class Solving:
+class SolverThread:
     """Leaving the `with` block tells the search to stop, and does not wait for it."""
 
     def __init__(

@@ -27,14 +27,14 @@ def plan_status() -> PlanStatus:
     plan = Plan.objects.values_list("pk", "published_at", "revision").first()
     plan_id, published_at, planned = plan or (None, None, 0)
     latest = list(Run.objects.defer("trace")[:3])
-    ended = next((run for run in latest if not run.is_active), None)
+    ended = next((replan for replan in latest if not replan.is_active), None)
     revision = current_revision()
     return PlanStatus(
         plan_id=plan_id,
         published_at=published_at,
         revision=revision,
         behind=planned < revision,
-        active=next((run for run in reversed(latest) if run.is_active), None),
+        active=next((replan for replan in reversed(latest) if replan.is_active), None),
         failed=ended if ended and ended.state == Run.State.FAILED else None,
         worker_alive=is_served("live"),
     )

@@ -13,7 +13,7 @@ from tablero.heartbeat.models import BEAT, served_since
 log = logging.getLogger(__name__)
 SILENT_WORKER = timedelta(seconds=25)
 UNTAKEN_MESSAGE = timedelta(seconds=10)
-LONGEST_PAUSE = timedelta(seconds=30)
+MAX_RETRY_DELAY = timedelta(seconds=30)
 """Between runs that meet an error."""
 SEARCH_TRIES = 3
 """A plan that is behind the data is tried for ever; the search on a current one, this often."""
@@ -21,7 +21,7 @@ SEARCH_TRIES = 3
 
 def sweep() -> None:
     with locked() as revision:
-        active = {run.state: run for run in Run.objects.filter(state__in=ACTIVE)}
+        active = {replan.state: replan for replan in Run.objects.filter(state__in=ACTIVE)}
         if running := active.get(Run.State.RUNNING):
             _check_worker(running, queued=Run.State.QUEUED in active)
         elif queued := active.get(Run.State.QUEUED):
@@ -30,28 +30,28 @@ def sweep() -> None:
             _check_plan(revision)
 
 
-def _check_worker(run: Run, queued: bool) -> None:
-    silence = timezone.now() - run.beat_at
-    gone = silence > BEAT and not served_since("live", run.started_at or run.queued_at)
+def _check_worker(replan: Run, queued: bool) -> None:
+    silence = timezone.now() - replan.beat_at
+    gone = silence > BEAT and not served_since("live", replan.started_at or replan.queued_at)
     if gone or silence > SILENT_WORKER:
-        _fail_and_retry(run, Run.Cause.WORKER_LOST)
+        _fail_and_retry(replan, Run.Cause.WORKER_LOST)
         if queued:
             # Its message may have been spent on a worker that found this run in the way.
             Run.objects.filter(state=Run.State.QUEUED).update(beat_at=timezone.now())
             send_after_commit()
 
 
-def _check_message(run: Run) -> None:
+def _check_message(replan: Run) -> None:
     overdue = timezone.now() - UNTAKEN_MESSAGE
     # With no worker, or one that is only starting, the message is waiting and not lost.
-    if run.beat_at >= overdue or not served_since("live", overdue):
+    if replan.beat_at >= overdue or not served_since("live", overdue):
         return
-    before = Run.objects.filter(pk__lt=run.pk).values_list("cause", flat=True).first()
+    before = Run.objects.filter(pk__lt=replan.pk).values_list("cause", flat=True).first()
     if before != Run.Cause.MESSAGE_LOST:
-        _fail_and_retry(run, Run.Cause.MESSAGE_LOST)
+        _fail_and_retry(replan, Run.Cause.MESSAGE_LOST)
     else:
         # One failed run tells of an outage, however long it lasts.
-        Run.objects.filter(pk=run.pk).update(beat_at=timezone.now())
+        Run.objects.filter(pk=replan.pk).update(beat_at=timezone.now())
         send_after_commit()
 
 
@@ -59,20 +59,20 @@ def _check_plan(revision: int) -> None:
     last, planned = Run.objects.first(), Plan.objects.values_list("revision", flat=True).first()
     behind = Order.objects.exists() if planned is None else planned < revision
     if last and last.state == Run.State.FAILED and last.ended_at:
-        pause = min(timedelta(seconds=2 ** min(last.errors, 10)), LONGEST_PAUSE)
+        pause = min(timedelta(seconds=2 ** min(last.errors, 10)), MAX_RETRY_DELAY)
         if (behind or last.errors + 1 < SEARCH_TRIES) and timezone.now() >= last.ended_at + pause:
             _retry(last, last.errors + 1)
     elif behind and not (last and last.state == Run.State.CANCELLED and last.revision >= revision):
         request_run("catch-up")
 
 
-def _fail_and_retry(run: Run, cause: str) -> None:
-    log.warning("Run %s failed (%s) and is tried again", run.pk, cause)
-    run.state, run.cause, run.ended_at = Run.State.FAILED, cause, timezone.now()
-    run.save()
-    _retry(run, run.errors)
+def _fail_and_retry(replan: Run, cause: str) -> None:
+    log.warning("Run %s failed (%s) and is tried again", replan.pk, cause)
+    replan.state, replan.cause, replan.ended_at = Run.State.FAILED, cause, timezone.now()
+    replan.save()
+    _retry(replan, replan.errors)
 
 
-def _retry(run: Run, errors: int) -> None:
-    for trigger in (*run.triggers, "retry"):
+def _retry(replan: Run, errors: int) -> None:
+    for trigger in (*replan.triggers, "retry"):
         request_run(trigger, errors=errors)

@@ -15,7 +15,7 @@ from scheduling.models import Plan, Run
 from scheduling.runs import queue
 from scheduling.runs.fingerprint import is_planned
 from scheduling.runs.publishing import confirm, publish
-from scheduling.runs.solving import Solving
+from scheduling.runs.solving import SolverThread
 from scheduling.selectors.live import Live, read_live
 from scheduling.snapshot.snapshot import Snapshot
 from solver import ALGORITHMS, Effort, NotApplicableError, Problem, Schedule, Solution, measure
@@ -24,12 +24,12 @@ from solver.thesis.options import OptionError
 
 log = logging.getLogger(__name__)
 POLL_SECONDS = 0.05
-BEAT_SECONDS = 0.5
-QUIET = timedelta(seconds=0.3)
+HEARTBEAT_SECONDS = 0.5
+DEBOUNCE = timedelta(seconds=0.3)
 """The search waits for this long a pause in the changes."""
 BURST = timedelta(seconds=2)
 """Changes this close together belong to one run."""
-LONGEST_LEAD = timedelta(minutes=1)
+MAX_LEAD = timedelta(minutes=1)
 """A search may end long before its limit, so a first plan allows for no more than this."""
 MOVE = "move"
 """The trigger of a run that a planner has moved by hand."""
@@ -50,14 +50,14 @@ class _Repaired(NamedTuple):
 
 def work(iterations: int | None = None) -> None:
     """Do the queued run, and any that is queued meanwhile. `iterations` replaces the time limit."""
-    while run := queue.claim():
+    while replan := queue.claim():
         try:
-            _Replanning(run, iterations).see_through()
-        except queue.RunOverError:
-            log.info("Run %s was stopped", run.pk)
+            _Replanning(replan, iterations).execute()
+        except queue.ReplanStoppedError:
+            log.info("Run %s was stopped", replan.pk)
         except Exception as error:
-            log.exception("Run %s failed", run.pk)
-            Run.objects.filter(pk=run.pk, state=Run.State.RUNNING).update(
+            log.exception("Run %s failed", replan.pk)
+            Run.objects.filter(pk=replan.pk, state=Run.State.RUNNING).update(
                 state=Run.State.FAILED,
                 ended_at=timezone.now(),
                 cause=Run.Cause.ERROR,
@@ -66,64 +66,64 @@ def work(iterations: int | None = None) -> None:
 
 
 class _Replanning:
-    def __init__(self, run: Run, iterations: int | None) -> None:
-        self.run, self.iterations = run, iterations
-        self.beaten = time.monotonic()
+    def __init__(self, replan: Run, iterations: int | None) -> None:
+        self.replan, self.iterations = replan, iterations
+        self.last_heartbeat = time.monotonic()
         self.repair_seconds = 0.0
 
-    def see_through(self) -> None:
+    def execute(self) -> None:
         while True:
             repaired = self._repair()
-            if not self._starving(repaired.live) and self._more_changes():
+            if not self._search_overdue(repaired.live) and self._more_changes():
                 continue
             try:
                 outcome = self._improve(*repaired)
             except _OutdatedSearchError:
-                queued = queue.queued_run()
-                if queued is None or queued.queued_at - self.run.changed_at <= BURST:
+                queued = queue.queued_replan()
+                if queued is None or queued.queued_at - self.replan.changed_at <= BURST:
                     continue
-                queue.finish(self.run, Run.State.SUPERSEDED)
+                queue.finish(self.replan, Run.State.SUPERSEDED)
             else:
-                queue.finish(self.run, Run.State.DONE, outcome=outcome, progress=1)
+                queue.finish(self.replan, Run.State.DONE, outcome=outcome, progress=1)
             return
 
     def _repair(self) -> _Repaired:
         began = time.monotonic()
-        queue.absorb_queued(self.run)
+        queue.absorb_queued(self.replan)
         live = read_live()
         if live.plan and is_planned(live):
-            confirm(self.run, live.plan, live.revision)
+            confirm(self.replan, live.plan, live.revision)
             return _Repaired(live, live.plan, live.snapshot.problem.previous)
         # A repair may give a ruined plan up for dispatch, but not one that people have chosen.
         chosen = live.proposal or live.algorithm != "auto"
-        solution = self._follow(live.snapshot.problem, "retime" if chosen else "repair")
-        plan = publish(self.run, live, solution, Plan.Kind.REPAIR)
+        solution = self._solve_quickly(live.snapshot.problem, "retime" if chosen else "repair")
+        plan = publish(self.replan, live, solution, Plan.Kind.REPAIR)
         self.repair_seconds = time.monotonic() - began
         return _Repaired(live, plan, solution.schedule)
 
-    def _follow(self, problem: Problem, algorithm: str) -> Solution:
-        with Solving(problem, algorithm, Effort(threads=1), {}) as solving:
+    def _solve_quickly(self, problem: Problem, algorithm: str) -> Solution:
+        with SolverThread(problem, algorithm, Effort(threads=1), {}) as solving:
             while not solving.wait(POLL_SECONDS):
-                self._beat()
+                self._heartbeat()
             return solving.result()
 
     def _more_changes(self) -> bool:
-        pause = self.run.changed_at + QUIET - timezone.now()
-        if self.iterations is None and timedelta(0) < pause <= QUIET:
+        pause = self.replan.changed_at + DEBOUNCE - timezone.now()
+        if self.iterations is None and timedelta(0) < pause <= DEBOUNCE:
             time.sleep(pause.total_seconds())
-        return queue.queued_run() is not None
+        return queue.queued_replan() is not None
 
-    def _starving(self, live: Live) -> bool:
+    def _search_overdue(self, live: Live) -> bool:
         """Changes have put off the search for as long as it takes, so now none may stop it."""
         patience = max(timedelta(seconds=live.time_limit), 2 * BURST)
-        return timezone.now() - self.run.unsearched_since > patience
+        return timezone.now() - self.replan.unsearched_since > patience
 
     def _improve(self, live: Live, plan: Plan, published: Schedule | None) -> str:
         if plan.searched:
             return Run.Outcome.UNCHANGED
-        if self.run.triggers == [MOVE] and live.plan and live.plan.searched:
+        if self.replan.triggers == [MOVE] and live.plan and live.plan.searched:
             # A search would reshuffle the plan that the planner has just seen and confirmed.
-            confirm(self.run, plan, live.revision, searched=True)
+            confirm(self.replan, plan, live.revision, searched=True)
             return Run.Outcome.MOVE_KEPT
         snapshot = self._to_search(live)
         problem = snapshot.problem
@@ -133,16 +133,16 @@ class _Replanning:
             frozen_until = problem.frozen_until + round(live.time_limit)
             problem = replace(problem, previous=published, frozen_until=frozen_until)
         if not published or _all_frozen(problem):
-            confirm(self.run, plan, live.revision, searched=True)
+            confirm(self.replan, plan, live.revision, searched=True)
             return Run.Outcome.NOTHING_TO_MOVE
         found = self._search_or_fall_back(live, problem).schedule
         improved = not _same(found, published) and self._publish_if_better(snapshot, found)
         plan = Plan.objects.all()[0]
         if plan.revision == live.revision:
-            confirm(self.run, plan, live.revision, searched=True)
+            confirm(self.replan, plan, live.revision, searched=True)
         else:
             queue.request_run("catch-up")
-        if self.run.algorithm != "auto":
+        if self.replan.algorithm != "auto":
             return Run.Outcome.BY_METHOD
         return Run.Outcome.IMPROVED if improved else Run.Outcome.NO_GAIN
 
@@ -151,7 +151,7 @@ class _Replanning:
         snapshot = live.snapshot
         if snapshot.problem.previous is not None or self.iterations is not None:
             return snapshot
-        lead = min(timedelta(seconds=live.time_limit), LONGEST_LEAD)
+        lead = min(timedelta(seconds=live.time_limit), MAX_LEAD)
         return replace(snapshot, at=snapshot.at + lead)
 
     def _search_or_fall_back(self, live: Live, problem: Problem) -> Solution:
@@ -159,51 +159,53 @@ class _Replanning:
             try:
                 return self._search(live, problem, live.algorithm, live.options)
             except (NotApplicableError, OptionError) as error:
-                log.warning("Run %s cannot use %s: %s", self.run.pk, live.algorithm, error)
-        queue.beat(self.run, instead_of=live.algorithm)
+                log.warning("Run %s cannot use %s: %s", self.replan.pk, live.algorithm, error)
+        queue.heartbeat(self.replan, instead_of=live.algorithm)
         return self._search(live, problem, "auto", {})
 
     def _search(
         self, live: Live, problem: Problem, algorithm: str, options: Mapping[str, str | float]
     ) -> Solution:
-        starving = self._starving(live)
+        overdue = self._search_overdue(live)
         # Verifying, timing again and publishing what is found take longer than a repair does.
-        spent = (timezone.now() - self.run.changed_at).total_seconds() + 2 * self.repair_seconds
+        spent = (timezone.now() - self.replan.changed_at).total_seconds() + 2 * self.repair_seconds
         effort = Effort(
             seconds=max(live.time_limit - spent, live.time_limit / 2),
             iterations=self.iterations,
-            seed=self.run.errors,
+            seed=self.replan.errors,
             threads=settings.SOLVER_THREADS,
         )
-        queue.beat(self.run, algorithm=algorithm, objective=problem.objective, progress=0, trace=[])
-        with Solving(problem, algorithm, effort, options) as solving:
+        queue.heartbeat(
+            self.replan, algorithm=algorithm, objective=problem.objective, progress=0, trace=[]
+        )
+        with SolverThread(problem, algorithm, effort, options) as solving:
             while not solving.wait(POLL_SECONDS):
-                self._beat(solving)
-                if queue.queued_run():
-                    if not starving:
+                self._heartbeat(solving)
+                if queue.queued_replan():
+                    if not overdue:
                         raise _OutdatedSearchError
                     self._repair()
             solution = solving.result()
-        queue.beat(self.run, progress=1, trace=solving.trace())
+        queue.heartbeat(self.replan, progress=1, trace=solving.trace())
         return solution
 
     def _publish_if_better(self, searched: Snapshot, found: Schedule) -> bool:
         """The floor went on while the search ran, so its plan is timed again from there."""
-        if queue.queued_run():
+        if queue.queued_replan():
             self._repair()
         live = read_live()
         candidate = replace(live.snapshot, previous=searched.operations(found))
-        solution = self._follow(candidate.problem, "retime")
-        if self.run.algorithm == "auto" and not _beats(solution, live):
+        solution = self._solve_quickly(candidate.problem, "retime")
+        if self.replan.algorithm == "auto" and not _improves_on_published(solution, live):
             return False
-        publish(self.run, live, solution, Plan.Kind.IMPROVED)
+        publish(self.replan, live, solution, Plan.Kind.IMPROVED)
         return True
 
-    def _beat(self, solving: Solving | None = None) -> None:
-        if time.monotonic() - self.beaten >= BEAT_SECONDS:
+    def _heartbeat(self, solving: SolverThread | None = None) -> None:
+        if time.monotonic() - self.last_heartbeat >= HEARTBEAT_SECONDS:
             news = {"progress": solving.done, "trace": solving.trace()} if solving else {}
-            queue.beat(self.run, **news)
-            self.beaten = time.monotonic()
+            queue.heartbeat(self.replan, **news)
+            self.last_heartbeat = time.monotonic()
 
 
 def _all_frozen(problem: Problem) -> bool:
@@ -215,7 +217,7 @@ def _same(one: Schedule, other: Schedule) -> bool:
     return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in COLUMNS)
 
 
-def _beats(solution: Solution, live: Live) -> bool:
+def _improves_on_published(solution: Solution, live: Live) -> bool:
     """Whether it is better than what is left of the published plan."""
     problem = live.snapshot.problem
     published = measure(problem, live.snapshot.schedule(live.followed.operations))

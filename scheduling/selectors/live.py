@@ -15,7 +15,7 @@ from plant.services.editing import current_revision, lock_revision
 from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor import corrections
 from scheduling.floor.calendar import epoch, instant
-from scheduling.floor.lots import square
+from scheduling.floor.lots import reconcile
 from scheduling.floor.operations import LotKey
 from scheduling.floor.state import Floor, racks_from_json
 from scheduling.models import Order, Pin, Plan, Proposal, Report, Shelf
@@ -60,51 +60,52 @@ def read_live() -> Live:
 
 def order_specs(orders: QuerySet[Order]) -> list[OrderSpec]:
     """Each field of `OrderSpec` is read from the order's column of the same name."""
-    rows = orders.order_by("id").annotate(item=Coalesce("tv_model__code", "board__code"))
-    return [OrderSpec(**row) for row in rows.values(*(field.name for field in fields(OrderSpec)))]
+    columns = [field.name for field in fields(OrderSpec) if field.name != "item"]
+    rows = orders.order_by("id").values(*columns, code=Coalesce("tv_model__code", "board__code"))
+    return [OrderSpec(item=row.pop("code"), **row) for row in rows]
 
 
 def floor_now(plant: PlantSpec, orders: QuerySet[Order]) -> Floor:
     """With the racks of these orders, whether or not they are in the plan."""
     plan = current_plan()
-    followed = _followed(plan)
-    return _floor(plant, followed, _now(followed), orders, _pending(plan))
+    followed = _followed_view(plan)
+    return _floor(plant, followed, _now(followed), orders, _pending_reports(plan))
 
 
 def planned_floor() -> Floor:
     """With the racks of the plan's orders alone, which is enough to tell what is where."""
     plan = current_plan()
-    if _pending(plan):
+    if _pending_reports(plan):
         return floor_now(stored_plant(), Order.objects.none())
-    followed = _followed(plan)
+    followed = _followed_view(plan)
     return followed.floor_at(_now(followed))
 
 
-def corrected(plant: PlantSpec, floor: Floor, report: Report, plan: PlanView, now: int) -> Floor:
+def apply_report(plant: PlantSpec, floor: Floor, report: Report, plan: PlanView, now: int) -> Floor:
     """The floor at `now` with the report. Since it was made, the plan has been followed."""
     board = report.board.code if report.board else None
     if report.machine:
-        return corrections.loaded(floor, report.machine.code, board)
+        return corrections.apply_feeder(floor, report.machine.code, board)
     if not (report.order and report.order.item and report.process and board):
         return floor
     key, process = LotKey(report.order.number, board), report.process.code
     ordered = plant.lots(report.order.item.code, report.order.quantity).get(board)
     if ordered is None or process not in plant.route(board):
         return floor
-    lot = square(plant, board, ordered, floor.racks.get(key, ()))
+    lot = reconcile(plant, board, ordered, floor.racks.get(key, ()))
     floor, boards = floor.with_lots({key: lot.wanted + lot.spare}), report.boards or 0
     if report.kind == Report.Kind.SCRAP:
-        return corrections.scrapped(plant, floor, key, lot.wanted, process, boards)
+        return corrections.apply_scrap(plant, floor, key, lot.wanted, process, boards)
     rows = plan.operations.of_order(key.order).rows()
     planned = [row for row in rows if (row.board, row.process) == (board, process)]
     boards += sum(row.boards for row in planned if epoch(report.at) < row.end <= now)
     machines = {row.rack: row.machine for row in planned}
-    return corrections.counted(plant, floor, key, lot.wanted, process, boards, machines)
+    return corrections.apply_count(plant, floor, key, lot.wanted, process, boards, machines)
 
 
 def _read(revision: int) -> Live:
     settings, plan = PlantSettings.load(), current_plan()
-    followed, reports = _followed(plan), _pending(plan)
+    followed, reports = _followed_view(plan), _pending_reports(plan)
     now = _now(followed)
     reported = Q(pk__in={report.order_id for report in reports if report.order_id})
     orders = Order.objects.filter(Q(pk__in=Order.objects.to_plan()) | reported)
@@ -134,7 +135,7 @@ def _read(revision: int) -> Live:
     )
 
 
-def _followed(plan: Plan | None) -> PlanView:
+def _followed_view(plan: Plan | None) -> PlanView:
     return view_of(plan) if plan else PlanView(instant(epoch(timezone.now())))
 
 
@@ -143,7 +144,7 @@ def _now(followed: PlanView) -> datetime:
     return max(instant(epoch(timezone.now())), followed.at)
 
 
-def _pending(plan: Plan | None) -> list[Report]:
+def _pending_reports(plan: Plan | None) -> list[Report]:
     reports = Report.objects.filter(pk__gt=plan.last_report if plan else 0).order_by("pk")
     related = ("order__tv_model", "order__board", "board", "process", "machine")
     return list(reports.select_related(*related))
@@ -167,7 +168,7 @@ def _floor(
         }
     )
     for report in reports:
-        floor = corrected(plant, floor, report, followed, epoch(now))
+        floor = apply_report(plant, floor, report, followed, epoch(now))
     return floor
 
 

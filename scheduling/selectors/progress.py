@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
 from scheduling.floor.corrections import boards_in, passed
-from scheduling.floor.lots import square
+from scheduling.floor.lots import reconcile
 from scheduling.floor.operations import LotKey
 from scheduling.floor.state import RackState
 from scheduling.models import Order
@@ -44,7 +44,7 @@ def order_progress(order: Order, plant: PlantSpec | None = None) -> list[LotProg
     order = stored.select_related("tv_model", "board").get()
     floor, lots = floor_now(plant, stored), []
     for board, boards in plant.lots(str(order.item), order.quantity).items():
-        lot = square(plant, board, boards, floor.racks.get(LotKey(order.number, board), ()))
+        lot = reconcile(plant, board, boards, floor.racks.get(LotKey(order.number, board), ()))
         done = {process: passed(plant, lot.wanted, process) for process in plant.route(board)}
         steps = [
             Step(name, len(racks), min(boards_in(racks), boards)) for name, racks in done.items()

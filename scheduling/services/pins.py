@@ -17,12 +17,14 @@ def pin(spec: PinSpec, actor: Actor) -> Pin:
     with editing(actor, TRIGGER) as edit:
         machine = Machine.objects.get(code=spec.machine)
         order, board = _stored(spec.lot)
-        rivals = order.pins.filter(lifted_at=None, board=board, machine__process=machine.process)
-        for rival in rivals:
-            if racks := sorted(set(rival.racks) - set(spec.racks)):
-                rivals.filter(pk=rival.pk).update(racks=racks)
+        overlapping = order.pins.filter(
+            lifted_at=None, board=board, machine__process=machine.process
+        )
+        for other in overlapping:
+            if racks := sorted(set(other.racks) - set(spec.racks)):
+                overlapping.filter(pk=other.pk).update(racks=racks)
             else:
-                lift_pin(rival, actor)
+                lift_pin(other, actor)
         new = Pin(order=order, board=board, machine=machine, racks=sorted(spec.racks))
         if spec.behind:
             new.behind_order, new.behind_board = _stored(spec.behind)
@@ -36,8 +38,8 @@ def pin(spec: PinSpec, actor: Actor) -> Pin:
 
 def lift_pin(stored: Pin, actor: Actor) -> None:
     with editing(actor, TRIGGER) as edit:
-        standing = Pin.objects.filter(pk=stored.pk, lifted_at=None)
-        if standing.update(lifted_at=timezone.now(), lifted_because=Pin.Reason.LIFTED):
+        active = Pin.objects.filter(pk=stored.pk, lifted_at=None)
+        if active.update(lifted_at=timezone.now(), lifted_because=Pin.Reason.LIFTED):
             was = f"{stored.board}: {stored.machine}"
             edit.note(stored.order, {"pinned": was}, {"pinned": None})
     stored.refresh_from_db()

@@ -59,9 +59,9 @@ def upsert(rows: Sequence[Mapping[str, Any]], actor: Actor) -> Upserted:
         added = sum(order.pk is None for order in orders)
         saved = {*edit.save_many(orders), *_set_statuses(orders, rows, actor)}
     warnings = {
-        f"{place}.{name}": doubt
+        f"{place}.{name}": warning
         for place, order in enumerate(orders)
-        for name, doubt in order.doubts().items()
+        for name, warning in order.doubts().items()
     }
     return Upserted(added, len(saved) - added, len(orders) - len(saved), warnings)
 

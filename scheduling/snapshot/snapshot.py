@@ -14,7 +14,7 @@ import numpy as np
 
 from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor.calendar import Hours, epoch, merged, shifts_from
-from scheduling.floor.lots import LotRacks, next_stage, square
+from scheduling.floor.lots import LotRacks, next_stage, reconcile
 from scheduling.floor.operations import TIMES, LotKey, Operations, Result, indices
 from scheduling.floor.state import Floor, RackState
 from scheduling.snapshot import tables
@@ -59,13 +59,15 @@ class Snapshot:
     def ordered(self) -> Mapping[LotKey, LotRacks]:
         plant, started = self.plant, self.floor.racks
         return {
-            (key := LotKey(order.number, board)): square(plant, board, boards, started.get(key, ()))
+            (key := LotKey(order.number, board)): reconcile(
+                plant, board, boards, started.get(key, ())
+            )
             for order in plant.orders
             for board, boards in plant.lots(order.item, order.quantity).items()
         }
 
     @cached_property
-    def squared_floor(self) -> Floor:
+    def reconciled_floor(self) -> Floor:
         """The floor with every rack that no order needs set aside."""
         lots = {
             key: [rack.set_aside() for rack in racks]

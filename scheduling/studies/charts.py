@@ -11,7 +11,7 @@ from scheduling.studies.study import ALGORITHM, Findings
 from solver.model.schedule import Ints
 
 Figure = dict[str, Any]
-_MOST_POINTS = 3000
+_MAX_POINTS = 3000
 # Okabe and Ito's palette for colour-blind readers, after Tablero's own blue.
 _COLOURS = ("#1f56c4", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#171c26", "#8b94a3")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "star", "triangle-down")
@@ -83,7 +83,7 @@ def _levels(found: Findings, factor: str) -> list[str]:
 
 def _sample(count: int) -> Ints:
     """Evenly spaced places, the first and the last among them."""
-    return np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(np.int64)
+    return np.linspace(0, count - 1, min(count, _MAX_POINTS)).round().astype(np.int64)
 
 
 def _dots(x: list[float], y: list[float]) -> dict[str, Any]:

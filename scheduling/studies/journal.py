@@ -84,9 +84,11 @@ def _read(path: Path, text: str) -> list[Outcome]:
     try:
         if next(rows, _header()) != _header():
             raise ValueError
-        for subject, variant, run, objective, makespan, tardiness, cpu in filter(None, rows):
+        for subject, variant, repetition, objective, makespan, tardiness, cpu in filter(None, rows):
             figures = float(objective), int(makespan), int(tardiness), float(cpu)
-            outcomes[subject, variant, int(run)] = Outcome(subject, variant, int(run), *figures)
+            outcomes[subject, variant, int(repetition)] = Outcome(
+                subject, variant, int(repetition), *figures
+            )
     except (ValueError, csv.Error):
         raise CommandError(f"{path}, line {rows.line_num}: not a row of a study.") from None
     return list(outcomes.values())

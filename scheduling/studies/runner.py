@@ -24,7 +24,7 @@ from scheduling.studies.workers import on_workers
 from solver.model.effort import thread_count
 
 REPORT = "report.html"
-MOST_RUNS = 2_000_000
+MAX_TRIALS = 2_000_000
 _LOG_SECONDS = 10
 
 
@@ -43,23 +43,23 @@ def add_study_arguments(parser: ArgumentParser) -> None:
     )
 
 
-def check_size(runs: int) -> None:
-    if runs > MOST_RUNS:
-        raise CommandError(f"This design has {runs:,} runs, and the most is {MOST_RUNS:,}.")
+def check_size(trials: int) -> None:
+    if trials > MAX_TRIALS:
+        raise CommandError(f"This design has {trials:,} runs, and the most is {MAX_TRIALS:,}.")
 
 
-def conduct(study: Study, subjects: Mapping[str, bytes], options: Mapping[str, Any]) -> Findings:
+def run_study(study: Study, subjects: Mapping[str, bytes], options: Mapping[str, Any]) -> Findings:
     """With an output folder, resumes from it and leaves the results and the report there."""
     check_size(len(study.subjects) * len(study.variants) * study.runs)
     folder: Path | None = options["output"]
     trials = study.trials()
     try:
         if folder is None:
-            return findings(study, list(_run(subjects, trials, len(trials), options)))
+            return findings(study, list(_run_trials(subjects, trials, len(trials), options)))
         with open_journal(folder, _design(study, subjects)) as journal:
             done = {outcome.key for outcome in journal.outcomes}
             left = [trial for trial in trials if trial.key not in done]
-            for outcome in _run(subjects, left, len(trials), options):
+            for outcome in _run_trials(subjects, left, len(trials), options):
                 journal.add(outcome)
     except KeyboardInterrupt:
         advice = " Run the same command again to resume." if folder else ""
@@ -82,7 +82,7 @@ def _design(study: Study, subjects: Mapping[str, bytes]) -> dict[str, object]:
     }
 
 
-def _run(
+def _run_trials(
     subjects: Mapping[str, bytes], trials: Sequence[Trial], total: int, options: Mapping[str, Any]
 ) -> Iterator[Outcome]:
     done = total - len(trials)

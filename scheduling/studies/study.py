@@ -49,7 +49,7 @@ class Study:
 
     def trials(self) -> list[Trial]:
         """In random order, so that a drift in the machine does not pass for an effect."""
-        chance = random.Random(self.seed)
+        rng = random.Random(self.seed)
         variants = {variant.name: variant for variant in self.variants}
         if self.reference:
             variants.setdefault(self.reference.name, self.reference)
@@ -57,17 +57,17 @@ class Study:
             Trial(
                 subject,
                 name,
-                run + 1,
+                repetition + 1,
                 variant.algorithm,
                 dict(variant.options),
-                chance.getrandbits(31),
+                rng.getrandbits(31),
                 self.seconds if variant.levels else None,
             )
-            for subject, (name, variant), run in product(
+            for subject, (name, variant), repetition in product(
                 self.subjects, variants.items(), range(self.runs)
             )
         ]
-        chance.shuffle(trials)
+        rng.shuffle(trials)
         return trials
 
 

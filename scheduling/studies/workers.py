@@ -25,9 +25,9 @@ TASK = "scheduling.studies.tasks.run_study_trial"
 LIFETIME = 3600
 """Seconds for which a study's keys outlive a command that was killed."""
 QUEUE = "questions"
-QUEUED = 2
+MAX_QUEUED = 2
 """Enough to feed any number of workers, and few enough that a planner's question waits little."""
-PATIENCE = 60.0
+TIMEOUT_SECONDS = 60.0
 """Seconds without an answer, at least, before work is taken to be lost."""
 _POLL = 0.05
 
@@ -76,18 +76,18 @@ def _answers_key(study: str) -> str:
 
 def _collect(redis: Redis, study: str, trials: Sequence[Trial]) -> Generator[Outcome]:
     missing, unsent = {trial.key: trial for trial in trials}, deque(trials)
-    heard_at, patience = time.monotonic(), PATIENCE
+    heard_at, timeout = time.monotonic(), TIMEOUT_SECONDS
     while missing:
-        while unsent and redis.llen(QUEUE) < QUEUED:
+        while unsent and redis.llen(QUEUE) < MAX_QUEUED:
             app.send_task(TASK, (study, asdict(unsent.popleft())), queue=QUEUE)
         redis.expire(study, LIFETIME)
         if outcome := _next_answer(redis, study):
-            heard_at, patience = time.monotonic(), max(patience, 10 * outcome.cpu_seconds)
+            heard_at, timeout = time.monotonic(), max(timeout, 10 * outcome.cpu_seconds)
             if missing.pop(outcome.key, None):
                 yield outcome
-        elif time.monotonic() - heard_at > patience:
+        elif time.monotonic() - heard_at > timeout:
             _note_silence(len(unsent) + redis.llen(QUEUE) >= len(trials) == len(missing))
-            heard_at, patience = time.monotonic(), 2 * patience
+            heard_at, timeout = time.monotonic(), 2 * timeout
             unsent = unsent or deque(missing.values())
 
 

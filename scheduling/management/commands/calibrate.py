@@ -66,7 +66,7 @@ class Command(BaseCommand):
             options["seed"],
             options["time_limit"],
         )
-        found = runner.conduct(study, subjects, options)
+        found = runner.run_study(study, subjects, options)
         for table in (tables.anova_table(found.anova), tables.levels_table(found)):
             self.stdout.write(table.markdown() + "\n\n")
         self.stdout.write(f"The report is {options['output'] / runner.REPORT}")

@@ -55,7 +55,7 @@ class Command(BaseCommand):
         study = Study(
             tuple(subjects), factors, variants, options["runs"], options["seed"], limit, reference
         )
-        found = runner.conduct(study, subjects, options)
+        found = runner.run_study(study, subjects, options)
         for table in (tables.comparison_table(found), tables.anova_table(found.anova)):
             self.stdout.write(table.markdown() + "\n\n")
         if found.anova.effects[0].significant:

@@ -16,7 +16,7 @@ from solver.thesis.families import (
 from solver.thesis.instances import format_instance
 
 _FAMILIES = {"5.7": setup_families, "6.7.2": buffer_families}
-_MOST_SETUPS = 50_000_000
+_MAX_SETUPS = 50_000_000
 """Numbers in one file, which then takes 150 MB."""
 
 
@@ -64,8 +64,8 @@ class Command(BaseCommand):
 
 def _check_size(families: list[Family]) -> None:
     for family in families:
-        if family.jobs**2 * family.stages * family.machines[1] > _MOST_SETUPS:
+        if family.jobs**2 * family.stages * family.machines[1] > _MAX_SETUPS:
             raise CommandError(
                 f"{family.jobs} jobs by {family.stages} stages may need more than "
-                f"{_MOST_SETUPS:,} setup times. Ask for fewer jobs or stages."
+                f"{_MAX_SETUPS:,} setup times. Ask for fewer jobs or stages."
             )

@@ -17,12 +17,12 @@ from plant.models import Machine, PlantSettings
 from plant.services.editing import Actor
 from plant.spec import OrderSpec
 from scheduling.models import Order
-from scheduling.questions.context import Answer, Ground, Values
+from scheduling.questions.context import Answer, QuestionContext, Values
 from scheduling.questions.models import Question
 from scheduling.services.upsert import Items
 from tablero.accounts.roles import PLAN, Capability
 
-LONGEST_SEARCH = 300
+MAX_SEARCH_SECONDS = 300
 NEW_ORDER_FIELDS = ("number", "item", "quantity", "priority", "release", "due")
 
 
@@ -32,7 +32,7 @@ class Kind:
     title: StrOrPromise
     asked: type[Strict]
     answered: type[serializers.Serializer[Any]]
-    answer: Callable[[Ground, Values], Answer]
+    answer: Callable[[QuestionContext, Values], Answer]
     """Takes the validated values."""
     about: Callable[[Values], str]
     """A line that tells one question from the next, from the values as they are stored."""
@@ -44,7 +44,7 @@ class Kind:
     searches: bool = False
 
 
-def checked(serializer: type[Strict], data: object) -> Strict:
+def validated(serializer: type[Strict], data: object) -> Strict:
     """Validated, or Django's error, which pages and the API both show field by field."""
     given = serializer(data=data)
     try:
@@ -66,7 +66,7 @@ def time_limit_field() -> Number:
         label=_("Seconds of search for each plan"),
         help_text=_("Empty is 10, or the plant's time limit if that is shorter."),
         min_value=0.1,
-        max_value=LONGEST_SEARCH,
+        max_value=MAX_SEARCH_SECONDS,
         required=False,
         allow_null=True,
     )
@@ -126,5 +126,5 @@ def order_row(values: Values) -> Order:
 
 def order_spec(values: Values) -> OrderSpec:
     row = order_row(values)
-    given = {name: getattr(row, name) for name in NEW_ORDER_FIELDS}
-    return OrderSpec(**given | {"item": str(row.item)})
+    given = {name: getattr(row, name) for name in NEW_ORDER_FIELDS if name != "item"}
+    return OrderSpec(item=str(row.item), **given)

@@ -12,8 +12,15 @@ from plant import limits
 from plant.api.fields import Strict
 from scheduling.floor.state import Feeder
 from scheduling.plans.view import PlanView
-from scheduling.questions.comparison import search_alike, search_seconds
-from scheduling.questions.context import Answer, Ground, Refusal, RefusedError, Values, varied
+from scheduling.questions.comparison import search_equally, search_seconds
+from scheduling.questions.context import (
+    Answer,
+    QuestionContext,
+    Refusal,
+    RefusedError,
+    Values,
+    with_plant,
+)
 from scheduling.questions.effects import FiguresWithHeldSerializer, PlanOutcomeSerializer, outcome
 from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field
 from scheduling.snapshot.snapshot import Snapshot
@@ -25,7 +32,7 @@ CONSTRAINTS = {
     "eligibility": gettext_lazy("Eligibility"),
     "downtime": gettext_lazy("Downtime"),
 }
-BUFFERS_NAMED = 8
+BUFFERS_SHOWN = 8
 
 
 class ConstraintsAskedSerializer(Strict):
@@ -63,13 +70,13 @@ class ConstraintsAnswerSerializer(serializers.Serializer[Any]):
     buffers = LargerBufferSerializer(many=True, help_text="Where one more rack pays, best first.")
 
 
-def answer(ground: Ground, asked: Values) -> Answer:
-    today, seconds = ground.snapshot, search_seconds(ground, asked)
+def answer(context: QuestionContext, asked: Values) -> Answer:
+    today, seconds = context.snapshot, search_seconds(context, asked)
     if not today.lots:
         message = _("There is no work to plan, so no constraint costs anything.")
         raise RefusedError(Refusal.NO_WORK, message)
-    variants = dict(_lifted(today))
-    first, *found = search_alike(ground, list(variants.values()), seconds)
+    variants = dict(_relaxations(today))
+    first, *found = search_equally(context, list(variants.values()), seconds)
     baseline = PlanView.of(today, first)
     views = dict.fromkeys(CONSTRAINTS, baseline) | {
         name: PlanView.of(variant, solution)
@@ -82,19 +89,21 @@ def answer(ground: Ground, asked: Values) -> Answer:
     # A plan that keeps a constraint is a plan without it too, so lifting one never loses.
     views = {name: min(baseline, view, key=cost) for name, view in views.items()}
     ranked = sorted(views, key=lambda name: (cost(views[name]), name not in variants))
-    places = places_that_pay(today.problem, first.schedule)[:BUFFERS_NAMED]
+    places = places_that_pay(today.problem, first.schedule)[:BUFFERS_SHOWN]
     return Answer(
         {
             "objective": today.objective,
             "baseline": outcome(baseline),
-            "constraints": [_row(name, name in variants, baseline, views[name]) for name in ranked],
-            "buffers": [_place(today, place) for place in places],
+            "constraints": [
+                _constraint_row(name, name in variants, baseline, views[name]) for name in ranked
+            ],
+            "buffers": [_buffer_row(today, place) for place in places],
             "time_limit": seconds,
         }
     )
 
 
-def _lifted(today: Snapshot) -> Iterator[tuple[str, Snapshot]]:
+def _relaxations(today: Snapshot) -> Iterator[tuple[str, Snapshot]]:
     """Today without each constraint that it has."""
     plant, problem = today.plant, today.problem
 
@@ -102,21 +111,21 @@ def _lifted(today: Snapshot) -> Iterator[tuple[str, Snapshot]]:
         return tuple(replace(machine, **fields) for machine in plant.machines)
 
     if any(machine.buffer is not None for machine in problem.machines):
-        yield "buffers", varied(today, machines=machines(buffer_racks=None))
+        yield "buffers", with_plant(today, machines=machines(buffer_racks=None))
     if problem.setups is not None and problem.setups.any():
         quick = machines(changeover_minutes=0, reel_minutes=0)
         feeders = {code: Feeder(feeder.board) for code, feeder in today.floor.feeders.items()}
         ready = replace(today, floor=replace(today.floor, feeders=feeders))
-        yield "setups", varied(ready, machines=quick, setup_overrides={})
+        yield "setups", with_plant(ready, machines=quick, setup_overrides={})
     visited = problem.routes[:, [machine.stage for machine in problem.machines]]
     if (visited & (problem.board_seconds < 0)).any():
         wide = machines(feeder_slots=limits.MAX_COUNT)
-        yield "eligibility", varied(today, machines=wide, exclusions=frozenset())
+        yield "eligibility", with_plant(today, machines=wide, exclusions=frozenset())
     if any(machine.downtime for machine in problem.machines):
-        yield "downtime", varied(today, downtime=())
+        yield "downtime", with_plant(today, downtime=())
 
 
-def _row(name: str, present: bool, baseline: PlanView, lifted: PlanView) -> Values:
+def _constraint_row(name: str, present: bool, baseline: PlanView, lifted: PlanView) -> Values:
     before, after = outcome(baseline), outcome(lifted)
     return {
         "constraint": name,
@@ -127,7 +136,7 @@ def _row(name: str, present: bool, baseline: PlanView, lifted: PlanView) -> Valu
     }
 
 
-def _place(today: Snapshot, place: OneMorePlace) -> Values:
+def _buffer_row(today: Snapshot, place: OneMorePlace) -> Values:
     machine = today.plant.machines[place.machine]
     return {
         "machine": machine.code,

@@ -17,7 +17,7 @@ from scheduling.models import Order
 from scheduling.questions.context import (
     BASELINE,
     Answer,
-    Ground,
+    QuestionContext,
     Refusal,
     RefusedError,
     Values,
@@ -88,11 +88,11 @@ class MoveAnswerSerializer(serializers.Serializer[Any]):
     effect = EffectSerializer()
 
 
-def answer(ground: Ground, asked: Values) -> Answer:
-    snapshot, plan = ground.snapshot, ground.plan
+def answer(context: QuestionContext, asked: Values) -> Answer:
+    snapshot, plan = context.snapshot, context.plan
     key, source = _asked_lot(asked), asked["machine"].code
     try:
-        move = _undone(ground, asked) or _moved(snapshot, plan, asked)
+        move = _undo_last_move(context, asked) or _requested_move(snapshot, plan, asked)
     except ImpossibleMoveError as error:
         raise RefusedError(error.reason, _why_refused(snapshot, error, source)) from None
     pin, view = move.pin, view_of_plan(snapshot, move.schedule)
@@ -100,28 +100,28 @@ def answer(ground: Ground, asked: Values) -> Answer:
     after = place_of(move.schedule, pin.lot, pin.machine, pin.racks)
     values = {
         "racks": [snapshot.racks[key][rack].number for rack in pin.racks],
-        "before": _named(snapshot, before),
-        "after": _named(snapshot, replace(after, behind=pin.behind, ahead_of=pin.ahead_of)),
+        "before": _place_values(snapshot, before),
+        "after": _place_values(snapshot, replace(after, behind=pin.behind, ahead_of=pin.ahead_of)),
         "carried": [snapshot.machines[machine] for machine in move.carried],
-        "effect": effect(ground.view, view),
+        "effect": effect(context.view, view),
     }
     view = replace(view, pinned=view.pinned | {(*key, asked["to_machine"].code)})
     # The move is no longer this one once the run has started, or the one that it is to go before.
     overtaken = plan.start[(plan.lot == pin.ahead_of) & (plan.machine == pin.machine)]
     good_until = snapshot.origin + int(overtaken[overtaken > 0].min(initial=before.start))
-    return Answer(values, {BASELINE: ground.view, MOVED: view}, [MOVED], good_until)
+    return Answer(values, {BASELINE: context.view, MOVED: view}, [MOVED], good_until)
 
 
-def _moved(snapshot: Snapshot, plan: Schedule, asked: Values) -> Move:
+def _requested_move(snapshot: Snapshot, plan: Schedule, asked: Values) -> Move:
     source, target = (snapshot.machines.index(asked[n].code) for n in ("machine", "to_machine"))
-    lot, racks = _find(snapshot, plan, asked, source)
+    lot, racks = _find_run(snapshot, plan, asked, source)
     other, its_racks = None, None
     if asked.get("ahead_of"):
-        other, its_racks = _find(snapshot, plan, asked["ahead_of"], target)
+        other, its_racks = _find_run(snapshot, plan, asked["ahead_of"], target)
     return move_run(snapshot.problem, plan, lot, source, target, other, racks, its_racks)
 
 
-def _find(
+def _find_run(
     snapshot: Snapshot, plan: Schedule, run: Values, machine: int
 ) -> tuple[int, list[int] | None]:
     """The index of a run's lot and, if one of its racks is named, those of all its racks."""
@@ -137,13 +137,13 @@ def _find(
     return lot, racks
 
 
-def _undone(ground: Ground, asked: Values) -> Move | None:
+def _undo_last_move(context: QuestionContext, asked: Values) -> Move | None:
     """If this takes back the last change of all, the plan from before that change.
 
     Moving the run alone would leave its lot where the first move carried it on other machines.
     """
     applied = Question.objects.filter(kind=KIND.name, state=Question.State.APPLIED)
-    last, snapshot = applied.filter(revision=ground.live.revision).first(), ground.snapshot
+    last, snapshot = applied.filter(revision=context.live.revision).first(), context.snapshot
     if last is None or (key := _asked_lot(asked)) != _stored_lot(last.asked):
         return None
     before, after, numbers = (last.answer[name] for name in ("before", "after", "racks"))
@@ -156,7 +156,7 @@ def _undone(ground: Ground, asked: Values) -> Move | None:
     if snapshot.origin > min(before["start"], after["start"]):
         return None
     old = snapshot.schedule(last.view(BASELINE).operations)
-    problem = replace(ground.problem, previous=old, pins=())
+    problem = replace(context.problem, previous=old, pins=())
     lot, machine = snapshot.lots.index(key), snapshot.machines.index(before["machine"])
     racks = _rack_indices(snapshot, key, numbers)
     return pinned_in_place(problem, as_it_stands(problem), lot, machine, racks)
@@ -174,7 +174,7 @@ def _stored_lot(named: Values | None) -> LotKey | None:
     return LotKey(named["order"], named["board"]) if named else None
 
 
-def _named(snapshot: Snapshot, place: Place) -> Values:
+def _place_values(snapshot: Snapshot, place: Place) -> Values:
     def lot(index: int | None) -> Values | None:
         return None if index is None else snapshot.lots[index]._asdict()
 

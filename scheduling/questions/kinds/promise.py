@@ -17,15 +17,15 @@ from scheduling.formatting import why_unschedulable
 from scheduling.plans.view import PlanView, UnschedulableLot, UnschedulableReason
 from scheduling.questions.context import (
     Answer,
-    Ground,
+    QuestionContext,
     Refusal,
     RefusedError,
     Values,
-    varied,
     view_of_plan,
+    with_plant,
 )
 from scheduling.questions.effects import EffectSerializer, effect
-from scheduling.questions.kinds.base import Kind, NewOrder, checked, order_row, order_spec
+from scheduling.questions.kinds.base import Kind, NewOrder, order_row, order_spec, validated
 from scheduling.questions.models import Question
 from scheduling.services import orders
 from solver import Effort
@@ -35,10 +35,10 @@ from solver.engine.jit import search_clock
 
 HARMLESS, RUSHED = "harmless", "rushed"
 MINUTE = 60
-USUAL_ITERATIONS, PATIENCE = 350_000, 5
+DEFAULT_ITERATIONS, TIMEOUT_SECONDS = 350_000, 5
 """A month needs about so many to win back a rush. Given seconds instead, a busy host would do too
-few, and promise weeks later. It is stopped after `PATIENCE` seconds all the same."""
-LONGEST_SEARCH = 20
+few, and promise weeks later. It is stopped after `TIMEOUT_SECONDS` seconds all the same."""
+MAX_SEARCH_SECONDS = 20
 """Seconds. Even the longest is short, since a promise does not queue with the other searches."""
 
 
@@ -53,7 +53,7 @@ class PromiseAskedSerializer(NewOrder):
     time_limit = Number(
         help_text="Seconds for a longer search, which may find a sooner date.",
         min_value=0.1,
-        max_value=LONGEST_SEARCH,
+        max_value=MAX_SEARCH_SECONDS,
         required=False,
         allow_null=True,
     )
@@ -72,12 +72,12 @@ class PromiseAnswerSerializer(serializers.Serializer[Any]):
     rushed = DeliverySerializer(allow_null=True, help_text="Null if rushing gains nothing.")
 
 
-def answer(ground: Ground, asked: Values) -> Answer:
-    order, plant = order_spec(asked), ground.snapshot.plant
+def answer(context: QuestionContext, asked: Values) -> Answer:
+    order, plant = order_spec(asked), context.snapshot.plant
     _require_routes(plant, order)
-    grown = replace(varied(ground.snapshot, orders=(*plant.orders, order)), previous=None)
+    grown = replace(with_plant(context.snapshot, orders=(*plant.orders, order)), previous=None)
     try:
-        found = quote(grown.problem, ground.plan, len(grown.orders) - 1, _effort(ground, asked))
+        found = quote(grown.problem, context.plan, len(grown.orders) - 1, _effort(context, asked))
     except NoMachineError as error:
         message = _("Board %(board)s needs a machine that is down until further notice.")
         raise RefusedError(
@@ -86,24 +86,26 @@ def answer(ground: Ground, asked: Values) -> Answer:
     plans = {HARMLESS: view_of_plan(grown, found.harmless)}
     if found.rushed is not None:
         plans[RUSHED] = view_of_plan(grown, found.rushed)
-    values = {name: _delivery(ground.view, view, order) for name, view in plans.items()}
+    values = {name: _delivery(context.view, view, order) for name, view in plans.items()}
     if rushed := values.get(RUSHED):
         gain = values[HARMLESS]["end"] - rushed["end"]
-        rushed["priority"] = max(order.priority, _outweighing(ground.view, rushed["effect"], gain))
+        rushed["priority"] = max(
+            order.priority, _rush_priority(context.view, rushed["effect"], gain)
+        )
     offered = plans if order.number else {}
     return Answer({RUSHED: None, **values}, offered, list(offered))
 
 
-def _effort(ground: Ground, asked: Values) -> Effort:
-    effort = ground.effort(asked.get("time_limit") or PATIENCE)
+def _effort(context: QuestionContext, asked: Values) -> Effort:
+    effort = context.effort(asked.get("time_limit") or TIMEOUT_SECONDS)
     if asked.get("time_limit") or effort.iterations is not None:
         return effort
-    deadline = search_clock() + PATIENCE
+    deadline = search_clock() + TIMEOUT_SECONDS
 
     def cancelled() -> bool:
-        return search_clock() > deadline or ground.cancelled()
+        return search_clock() > deadline or context.cancelled()
 
-    return replace(effort, iterations=USUAL_ITERATIONS, threads=1, cancelled=cancelled)
+    return replace(effort, iterations=DEFAULT_ITERATIONS, threads=1, cancelled=cancelled)
 
 
 def _require_routes(plant: PlantSpec, order: OrderSpec) -> None:
@@ -131,7 +133,7 @@ def _delivery(before: PlanView, after: PlanView, order: OrderSpec) -> Values:
     }
 
 
-def _outweighing(before: PlanView, harm: Values, gain: int) -> int:
+def _rush_priority(before: PlanView, harm: Values, gain: int) -> int:
     """The priority at which a replan gains nothing by letting those who suffer go first again."""
     hit = [(before.orders[row["order"]].priority, row) for row in harm["orders"] if row["suffers"]]
     lost = sum(weight * (row["lateness_after"] - row["lateness_before"]) for weight, row in hit)
@@ -140,7 +142,7 @@ def _outweighing(before: PlanView, harm: Values, gain: int) -> int:
 
 def apply(question: Question, option: str, actor: Actor) -> None:
     """The promised end becomes the due date, so that replans keep the promise."""
-    order = order_row(checked(PromiseAskedSerializer, question.asked).validated_data)
+    order = order_row(validated(PromiseAskedSerializer, question.asked).validated_data)
     promised = question.answer[option]
     order.due, order.priority = instant(promised["due"]), promised["priority"]
     orders.save_order(order, actor)

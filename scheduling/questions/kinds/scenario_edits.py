@@ -19,7 +19,7 @@ from plant.services import downtime
 from plant.services.editing import Edit
 from plant.spec import DowntimeSpec, ShiftSpec
 from scheduling.models import Order
-from scheduling.questions.context import Values, varied
+from scheduling.questions.context import Values, with_plant
 from scheduling.questions.kinds.base import (
     NewOrder,
     machine_field,
@@ -51,7 +51,7 @@ class ScenarioChange(Strict):
         raise NotImplementedError
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         raise NotImplementedError
 
 
@@ -74,7 +74,7 @@ class MachineDownChange(ScenarioChange):
         stop = DowntimeSpec(
             given["machine"].code, given.get("start") or snapshot.at, given.get("end")
         )
-        return varied(snapshot, downtime=(*snapshot.plant.downtime, stop))
+        return with_plant(snapshot, downtime=(*snapshot.plant.downtime, stop))
 
     def store(self, edit: Edit) -> None:
         given = self.validated_data
@@ -83,7 +83,7 @@ class MachineDownChange(ScenarioChange):
         downtime.save(window, edit.actor)
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         start, end = stored.get("start"), stored.get("end")
         return gettext("%(machine)s is down from %(start)s until %(end)s") % {
             "machine": stored["machine"],
@@ -106,7 +106,7 @@ class MachineAddedChange(ScenarioChange):
         plant, like, code = snapshot.plant, self.data["like"], self.data["code"]
         cycles = {(code, k[1]): v for k, v in plant.cycle_overrides.items() if k[0] == like}
         setups = {(code, *k[1:]): v for k, v in plant.setup_overrides.items() if k[0] == like}
-        return varied(
+        return with_plant(
             snapshot,
             machines=(*plant.machines, replace(plant.machine[like], code=code)),
             exclusions=plant.exclusions | {(code, b) for m, b in plant.exclusions if m == like},
@@ -125,7 +125,7 @@ class MachineAddedChange(ScenarioChange):
             edit.save(row.__class__(**values | {"machine": twin}))
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         return gettext("%(code)s is added, a twin of %(like)s") % stored
 
 
@@ -143,7 +143,7 @@ class BufferChange(ScenarioChange):
     def vary(self, snapshot: Snapshot) -> Snapshot:
         machines, code = dict(snapshot.plant.machine), self.data["machine"]
         machines[code] = replace(machines[code], buffer_racks=self.data["buffer_racks"])
-        return varied(snapshot, machines=tuple(machines.values()))
+        return with_plant(snapshot, machines=tuple(machines.values()))
 
     def store(self, edit: Edit) -> None:
         machine = Machine.objects.get(pk=self.validated_data["machine"].pk)
@@ -151,7 +151,7 @@ class BufferChange(ScenarioChange):
         edit.save(machine)
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         if stored["buffer_racks"] is None:
             return gettext("The buffer of %(machine)s is unlimited") % stored
         return gettext("The buffer of %(machine)s holds %(buffer_racks)s") % stored
@@ -176,14 +176,14 @@ class ShiftChange(ScenarioChange):
     def vary(self, snapshot: Snapshot) -> Snapshot:
         given = self.validated_data
         shift = ShiftSpec("", tuple(given["days"]), given["start"], given["end"])
-        return varied(snapshot, shifts=(*snapshot.plant.shifts, shift))
+        return with_plant(snapshot, shifts=(*snapshot.plant.shifts, shift))
 
     def store(self, edit: Edit) -> None:
         given = {name: self.validated_data[name] for name in ("days", "start", "end")}
         edit.save(Shift(name=gettext("Extra shift"), **given))
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         days = ", ".join(str(WEEKDAYS_ABBR[day]) for day in stored["days"])
         return gettext("An extra shift on %(days)s, %(start)s–%(end)s") % (stored | {"days": days})
 
@@ -193,13 +193,15 @@ class RushOrderChange(ScenarioChange, NewOrder):
     due = Deadline(label=_("Due"))
 
     def vary(self, snapshot: Snapshot) -> Snapshot:
-        return varied(snapshot, orders=(*snapshot.plant.orders, order_spec(self.validated_data)))
+        return with_plant(
+            snapshot, orders=(*snapshot.plant.orders, order_spec(self.validated_data))
+        )
 
     def store(self, edit: Edit) -> None:
         orders.save_order(order_row(self.validated_data), edit.actor)
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         worded = {"quantity": in_digits(stored["quantity"]), "due": stored_deadline(stored["due"])}
         message = gettext("Rush order %(number)s: %(quantity)s × %(item)s, due %(due)s")
         return message % (stored | worded)
@@ -213,7 +215,7 @@ class DueDateChange(ScenarioChange):
     def vary(self, snapshot: Snapshot) -> Snapshot:
         number, due = self.data["order"], self.validated_data["due"]
         specs = (replace(o, due=due) if o.number == number else o for o in snapshot.plant.orders)
-        return varied(snapshot, orders=tuple(specs))
+        return with_plant(snapshot, orders=tuple(specs))
 
     def store(self, edit: Edit) -> None:
         order = Order.objects.get(pk=self.validated_data["order"].pk)
@@ -221,7 +223,7 @@ class DueDateChange(ScenarioChange):
         orders.save_order(order, edit.actor)
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         worded = {"order": stored["order"], "due": stored_deadline(stored["due"])}
         return gettext("%(order)s is due %(due)s") % worded
 
@@ -239,7 +241,7 @@ class ObjectiveChange(ScenarioChange):
         save_settings(settings, edit.actor)
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         label = PlantSettings.Objective(stored["objective"]).label
         return gettext("Objective: %(objective)s") % {"objective": label}
 
@@ -264,7 +266,7 @@ class AlgorithmChange(ScenarioChange):
         save_settings(settings, edit.actor)
 
     @staticmethod
-    def in_words(stored: Values) -> str:
+    def describe(stored: Values) -> str:
         return gettext("Planned by %(algorithm)s, against auto") % stored
 
 

@@ -20,7 +20,7 @@ from scheduling.floor.calendar import DAY, epoch, instant, working_spans
 from scheduling.questions.context import (
     BASELINE,
     Answer,
-    Ground,
+    QuestionContext,
     Refusal,
     RefusedError,
     Values,
@@ -36,8 +36,8 @@ from tablero.accounts.roles import MAINTAIN
 
 NOTICE = timedelta(minutes=15)
 """Unless the asker says otherwise, no window starts sooner: there must be time to book it."""
-FURTHEST = timedelta(days=731)
-MOST_TIMES = 26
+MAX_HORIZON = timedelta(days=731)
+MAX_TIMES = 26
 
 
 class ServiceAskedSerializer(Strict):
@@ -56,7 +56,7 @@ class ServiceAskedSerializer(Strict):
         allow_null=True,
     )
     times = serializers.IntegerField(
-        label=_("Times in all"), min_value=1, max_value=MOST_TIMES, default=1
+        label=_("Times in all"), min_value=1, max_value=MAX_TIMES, default=1
     )
     reason = serializers.CharField(
         label=_("Reason"), max_length=limits.NAME_LENGTH, default="", allow_blank=True
@@ -73,7 +73,7 @@ class ServiceAskedSerializer(Strict):
             raise ValidationError({"times": gettext("Say how many times the work is done.")})
         if every and every * DAY <= length:
             raise ValidationError({"every_days": gettext("The work takes longer than that.")})
-        if values["deadline"] + (values["times"] - 1) * every * DAY > timezone.now() + FURTHEST:
+        if values["deadline"] + (values["times"] - 1) * every * DAY > timezone.now() + MAX_HORIZON:
             raise ValidationError(gettext("Work can be placed up to two years ahead."))
         return values
 
@@ -100,8 +100,8 @@ def _earliest(asked: Values) -> int:
     return -(-epoch(moment) // MINUTE) * MINUTE
 
 
-def answer(ground: Ground, asked: Values) -> Answer:
-    snapshot, origin = ground.snapshot, ground.snapshot.origin
+def answer(context: QuestionContext, asked: Values) -> Answer:
+    snapshot, origin = context.snapshot, context.snapshot.origin
     service = Service(
         machine=snapshot.machines.index(asked["machine"].code),
         seconds=MINUTE * asked["minutes"],
@@ -111,7 +111,7 @@ def answer(ground: Ground, asked: Values) -> Answer:
         times=asked["times"],
         interval=round(((asked.get("every_days") or 0) * DAY).total_seconds()),
     )
-    found = service_offers(_far_sighted(snapshot, service), ground.plan, service)
+    found = service_offers(_with_longer_calendar(snapshot, service), context.plan, service)
     if not found:
         raise RefusedError(
             Refusal.NO_WINDOW,
@@ -120,7 +120,7 @@ def answer(ground: Ground, asked: Values) -> Answer:
                 "Give a later deadline, or allow work outside the shifts."
             ),
         )
-    plans, offers = {BASELINE: ground.view}, []
+    plans, offers = {BASELINE: context.view}, []
     for place, offer in enumerate(found, 1):
         view = plans[str(place)] = view_of_plan(snapshot, offer.schedule, offer.queues.problem)
         windows = [
@@ -128,13 +128,13 @@ def answer(ground: Ground, asked: Values) -> Answer:
             for (start, end), idle in zip(offer.windows, offer.idle, strict=True)
         ]
         offers.append(
-            {"option": str(place), "windows": windows, "effect": effect(ground.view, view)}
+            {"option": str(place), "windows": windows, "effect": effect(context.view, view)}
         )
     first = origin + min(offer.windows[0][0] for offer in found)
     return Answer({"offers": offers}, plans, list(plans)[1:], good_until=first)
 
 
-def _far_sighted(snapshot: Snapshot, service: Service) -> Problem:
+def _with_longer_calendar(snapshot: Snapshot, service: Service) -> Problem:
     """The problem with shifts that reach past the last window, and past the work it delays."""
     problem, plant, origin = snapshot.problem, snapshot.plant, snapshot.origin
     if problem.shifts is None:

@@ -13,10 +13,17 @@ from plant.api.fields import Strict
 from plant.services.editing import Actor, editing
 from scheduling.api.plans import HeldLotSerializer
 from scheduling.plans.view import PlanView
-from scheduling.questions.comparison import search_alike, search_seconds, search_with
-from scheduling.questions.context import BASELINE, Answer, Ground, Refusal, RefusedError, Values
+from scheduling.questions.comparison import search_against_auto, search_equally, search_seconds
+from scheduling.questions.context import (
+    BASELINE,
+    Answer,
+    QuestionContext,
+    Refusal,
+    RefusedError,
+    Values,
+)
 from scheduling.questions.effects import EffectSerializer, effect
-from scheduling.questions.kinds.base import Kind, checked, objective_field, time_limit_field
+from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field, validated
 from scheduling.questions.kinds.scenario_edits import CHANGES, AlgorithmChange, ScenarioChange
 from scheduling.questions.models import Question
 from scheduling.snapshot.snapshot import Snapshot
@@ -25,7 +32,7 @@ from solver import NotApplicableError, Objective, Solution
 from solver.thesis.scope import obstacle_in
 
 SCENARIO = "scenario"
-MOST_CHANGES = 50
+MAX_CHANGES = 50
 NEGLIGIBLE = 0.001
 """A figure that differs by less than this share decides no verdict."""
 
@@ -46,7 +53,7 @@ class ChangeField(serializers.Field[ScenarioChange, Any, Values, Any]):
 
 
 class WhatIfAskedSerializer(Strict):
-    changes = serializers.ListField(child=ChangeField(), allow_empty=False, max_length=MOST_CHANGES)
+    changes = serializers.ListField(child=ChangeField(), allow_empty=False, max_length=MAX_CHANGES)
     time_limit = time_limit_field()
 
     def validate_changes(self, changes: list[ScenarioChange]) -> list[ScenarioChange]:
@@ -66,32 +73,32 @@ class WhatIfAnswerSerializer(serializers.Serializer[Any]):
     effect_on_live = EffectSerializer(help_text="Against the live plan: what applying it does.")
 
 
-def answer(ground: Ground, asked: Values) -> Answer:
-    changes, seconds = asked["changes"], search_seconds(ground, asked)
-    scenario = reduce(lambda snapshot, change: change.vary(snapshot), changes, ground.snapshot)
-    today, found = _solutions(ground, scenario, changes, seconds)
-    before, after = PlanView.of(ground.snapshot, today), PlanView.of(scenario, found)
+def answer(context: QuestionContext, asked: Values) -> Answer:
+    changes, seconds = asked["changes"], search_seconds(context, asked)
+    scenario = reduce(lambda snapshot, change: change.vary(snapshot), changes, context.snapshot)
+    today, found = _solutions(context, scenario, changes, seconds)
+    before, after = PlanView.of(context.snapshot, today), PlanView.of(scenario, found)
     values = {
         "verdict": _verdict(before, after, scenario.objective),
         "objective": scenario.objective,
         "time_limit": seconds,
         "held": [lot._asdict() for lot in after.unschedulable if lot not in before.unschedulable],
         "effect": effect(before, after),
-        "effect_on_live": effect(ground.view, after),
+        "effect_on_live": effect(context.view, after),
     }
     return Answer(values, {BASELINE: before, SCENARIO: after}, [SCENARIO])
 
 
 def _solutions(
-    ground: Ground, scenario: Snapshot, changes: list[ScenarioChange], seconds: float
+    context: QuestionContext, scenario: Snapshot, changes: list[ScenarioChange], seconds: float
 ) -> list[Solution]:
     methods = [change.data for change in changes if isinstance(change, AlgorithmChange)]
     if not methods or (algorithm := methods[-1]["algorithm"]) == "auto":
-        return search_alike(ground, [scenario], seconds)
+        return search_equally(context, [scenario], seconds)
     if obstacle := obstacle_in(scenario.problem, algorithm):
         raise RefusedError(Refusal.NOT_APPLICABLE, why_not(obstacle))
     try:
-        return search_with(ground, scenario, seconds, algorithm, methods[-1]["options"])
+        return search_against_auto(context, scenario, seconds, algorithm, methods[-1]["options"])
     except NotApplicableError as error:
         message = _("%(algorithm)s does not apply to this plant: %(reason)s")
         words = {"algorithm": algorithm, "reason": error}
@@ -111,12 +118,12 @@ def _verdict(before: PlanView, after: PlanView, objective: Objective) -> str:
 
 def apply(question: Question, option: str, actor: Actor) -> None:
     with editing(actor, KIND.trigger) as edit:
-        for change in checked(WhatIfAskedSerializer, question.asked).validated_data["changes"]:
+        for change in validated(WhatIfAskedSerializer, question.asked).validated_data["changes"]:
             change.store(edit)
 
 
-def in_words(changes: list[Values]) -> list[str]:
-    return [CHANGES[change["kind"]].in_words(change) for change in changes]
+def describe(changes: list[Values]) -> list[str]:
+    return [CHANGES[change["kind"]].describe(change) for change in changes]
 
 
 KIND = Kind(
@@ -125,7 +132,7 @@ KIND = Kind(
     WhatIfAskedSerializer,
     WhatIfAnswerSerializer,
     answer,
-    about=lambda asked: "; ".join(in_words(asked["changes"])),
+    about=lambda asked: "; ".join(describe(asked["changes"])),
     apply=apply,
     searches=True,
 )

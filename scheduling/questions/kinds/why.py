@@ -13,7 +13,14 @@ from plant.formatting import duration, moment
 from scheduling.floor.calendar import instant
 from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
-from scheduling.questions.context import BASELINE, Answer, Ground, Refusal, RefusedError, Values
+from scheduling.questions.context import (
+    BASELINE,
+    Answer,
+    QuestionContext,
+    Refusal,
+    RefusedError,
+    Values,
+)
 from scheduling.questions.kinds.base import Kind
 from solver import lower_bounds
 from solver.analysis.critical_chain import Cause, critical_chain
@@ -76,16 +83,16 @@ class WhyAnswerSerializer(serializers.Serializer[Any]):
         return " ".join(sentences(values))
 
 
-def answer(ground: Ground, asked: Values) -> Answer:
-    number, snapshot = asked["order"].number, ground.snapshot
-    if held := [lot for lot in ground.view.unschedulable if lot.order == number]:
-        message = " ".join([_("The order has no end."), *map(why_unschedulable, held)])
+def answer(context: QuestionContext, asked: Values) -> Answer:
+    number, snapshot = asked["order"].number, context.snapshot
+    if lots := [lot for lot in context.view.unschedulable if lot.order == number]:
+        message = " ".join([_("The order has no end."), *map(why_unschedulable, lots)])
         raise RefusedError(Refusal.UNSCHEDULABLE, message)
-    if (order := ground.view.orders.get(number)) is None or order.end is None:
+    if (order := context.view.orders.get(number)) is None or order.end is None:
         message = _("%(order)s is not in the plan: it is done, on hold or cancelled.")
         raise RefusedError(Refusal.NOT_PLANNED, message % {"order": number})
     index = [spec.number for spec in snapshot.orders].index(number)
-    earliest = snapshot.origin + int(lower_bounds(ground.problem).order_ends[index])
+    earliest = snapshot.origin + int(lower_bounds(context.problem).order_ends[index])
     chain = [
         {
             "cause": link.cause,
@@ -94,7 +101,7 @@ def answer(ground: Ground, asked: Values) -> Answer:
             "machine": snapshot.machines[link.machine],
             **snapshot.lots[link.lot]._asdict(),
         }
-        for link in critical_chain(ground.problem, ground.plan, index)
+        for link in critical_chain(context.problem, context.plan, index)
     ]
     values = {
         "order": number,
@@ -108,7 +115,7 @@ def answer(ground: Ground, asked: Values) -> Answer:
         "parts": [_part(cause, number, chain) for cause in CAUSES],
         "chain": chain,
     }
-    return Answer(values, {BASELINE: ground.view})
+    return Answer(values, {BASELINE: context.view})
 
 
 def _part(cause: Cause, number: str, chain: list[Values]) -> Values:
@@ -128,16 +135,16 @@ def _part(cause: Cause, number: str, chain: list[Values]) -> Values:
 
 def sentences(values: Values) -> list[str]:
     """How the order stands, what takes most of its time, and whether any plan could help."""
-    said = [_standing(values), _release(values), _main_cause(values)]
+    parts = [_due_status(values), _release(values), _main_cause(values)]
     if values["impossible"] and values["due"] <= values["start"]:
-        said.append(_("Its due date has passed, so no plan can make it on time."))
+        parts.append(_("Its due date has passed, so no plan can make it on time."))
     elif values["impossible"]:
         message = _("No plan could make it on time: even alone it cannot end before %(earliest)s.")
-        said.append(message % {"earliest": moment(instant(values["earliest_end"]))})
-    return [sentence for sentence in said if sentence]
+        parts.append(message % {"earliest": moment(instant(values["earliest_end"]))})
+    return [sentence for sentence in parts if sentence]
 
 
-def _standing(values: Values) -> str:
+def _due_status(values: Values) -> str:
     due, end = values["due"], values["end"]
     if due is None:
         message = _("%(order)s ends on %(end)s, and has no due date.")
@@ -149,7 +156,7 @@ def _standing(values: Values) -> str:
     return message % {"order": values["order"], "end": moment(instant(end)), "gap": gap}
 
 
-def released(values: Values) -> int:
+def release_time(values: Values) -> int:
     """When the order may start, or the answer's start if it may already."""
     for first in values["chain"][:1]:
         if (first["cause"], first["order"]) == (Cause.RELEASE, values["order"]):
@@ -158,7 +165,7 @@ def released(values: Values) -> int:
 
 
 def _release(values: Values) -> str:
-    if (release := released(values)) == values["start"]:
+    if (release := release_time(values)) == values["start"]:
         return ""
     return _("It is released on %(release)s.") % {"release": moment(instant(release))}
 
@@ -192,7 +199,10 @@ def _main_cause(values: Values) -> str:
             "planned ahead of it, longest for %(order)s on %(machine)s."
         ),
     }[cause]
-    lengths = {"part": duration(spent[cause]), "whole": duration(values["end"] - released(values))}
+    lengths = {
+        "part": duration(spent[cause]),
+        "whole": duration(values["end"] - release_time(values)),
+    }
     return message % (lengths | dict(places[cause][0]))
 
 

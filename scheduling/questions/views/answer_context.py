@@ -17,12 +17,12 @@ from scheduling.questions.context import BASELINE, Values
 from scheduling.questions.kinds import constraints, move, what_if, why
 from scheduling.questions.models import Question
 
-PLACES_NAMED = 4
+PLACES_SHOWN = 4
 HOUR = 3600
 
 
-def shown(question: Question) -> Values:
-    return _SHOWN[question.kind](question.asked, question.answer or {})
+def answer_context(question: Question) -> Values:
+    return _BY_KIND[question.kind](question.asked, question.answer or {})
 
 
 def _why(asked: Values, answer: Values) -> Values:
@@ -32,34 +32,34 @@ def _why(asked: Values, answer: Values) -> Values:
         | {
             "label": why.CAUSES[part["cause"]],
             "share": part["seconds"] / whole,
-            "named": part["where"][:PLACES_NAMED],
-            "others": sum(place["seconds"] for place in part["where"][PLACES_NAMED:]),
+            "named": part["where"][:PLACES_SHOWN],
+            "others": sum(place["seconds"] for place in part["where"][PLACES_SHOWN:]),
         }
         for part in answer["parts"]
     ]
     # Weeks of waiting for its release would leave no room to see the rest.
-    released = why.released(answer)
-    chain = [link for link in answer["chain"] if link["start"] >= released]
+    release_time = why.release_time(answer)
+    chain = [link for link in answer["chain"] if link["start"] >= release_time]
     chart = {
         "machines": sorted({link["machine"] for link in chain}) or None,
         "order": answer["order"],
         "runs": sorted({(link["order"], link["board"], link["machine"]) for link in chain}),
         "marks": [link | {"colour": f"cause-{link['cause']}"} for link in chain],
-        "window": [released, answer["end"]],
+        "window": [release_time, answer["end"]],
     }
     return {"sentences": why.sentences(answer), "parts": parts, "chart": chart}
 
 
 def _promise(asked: Values, answer: Values) -> Values:
-    return {"doubts": _doubts([asked])}
+    return {"warnings": _warnings([asked])}
 
 
-def _doubts(new_orders: list[Values]) -> list[str]:
+def _warnings(new_orders: list[Values]) -> list[str]:
     """What saving these orders would have warned of."""
     dates = [
         {n: each[n] and parse_datetime(each[n]) for n in ("release", "due")} for each in new_orders
     ]
-    return [doubt for each in dates for doubt in Order(**each).doubts().values()]
+    return [warning for each in dates for warning in Order(**each).doubts().values()]
 
 
 def _what_if(asked: Values, answer: Values) -> Values:
@@ -73,10 +73,12 @@ def _what_if(asked: Values, answer: Values) -> Values:
     return {
         "sides": ("auto", methods[-1]) if only_a_method else (_("Baseline"), _("Scenario")),
         "only_a_method": only_a_method,
-        "held": dict.fromkeys(why_unschedulable(UnschedulableLot(**lot)) for lot in answer["held"]),
-        "doubts": _doubts([each for each in asked["changes"] if each["kind"] == "rush-order"]),
+        "unschedulable": dict.fromkeys(
+            why_unschedulable(UnschedulableLot(**lot)) for lot in answer["held"]
+        ),
+        "warnings": _warnings([each for each in asked["changes"] if each["kind"] == "rush-order"]),
         "given_up": [row for row in live if row["suffers"] and row["order"] not in told],
-        "listed": what_if.in_words(asked["changes"]),
+        "listed": what_if.describe(asked["changes"]),
         "objective": PlantSettings.Objective(answer["objective"]).label,
         "chart": {"window": [first, last]},
     }
@@ -120,7 +122,7 @@ def _move(asked: Values, answer: Values) -> Values:
     return {"chart": chart}
 
 
-_SHOWN: Mapping[str, Callable[[Values, Values], Values]] = {
+_BY_KIND: Mapping[str, Callable[[Values, Values], Values]] = {
     "why": _why,
     "promise": _promise,
     "what-if": _what_if,

@@ -15,7 +15,7 @@ from scheduling.questions import asking
 from scheduling.questions.context import Values
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import AnswerPlan, Question
-from scheduling.questions.views.answer_context import shown
+from scheduling.questions.views.answer_context import answer_context
 from scheduling.selectors.gantt import gantt_response
 from tablero.accounts.roles import MAINTAIN, VIEW, requires, signed_in
 from tablero.heartbeat.models import is_compiling, is_served
@@ -31,13 +31,15 @@ def question_page(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("questions")
         return render(request, "questions/answers/page.html", _context(request, question))
     if question and "inline" in request.GET:
-        return fragment(request, question, rechecked="rechecked" in request.GET)
+        return inline_answer(request, question, rechecked="rechecked" in request.GET)
     if question and question.is_open:
         return render(request, "questions/answers/answer.html", _context(request, question))
     return HttpResponseClientRefresh()
 
 
-def fragment(request: HttpRequest, question: Question, rechecked: bool = False) -> HttpResponse:
+def inline_answer(
+    request: HttpRequest, question: Question, rechecked: bool = False
+) -> HttpResponse:
     context = _context(request, question) | {"inline": True, "rechecked": rechecked}
     return render(request, "questions/answers/answer.html", context)
 
@@ -54,10 +56,12 @@ def _context(request: HttpRequest, question: Question) -> Values:
         context["changes"] = json.dumps(question.asked["changes"])
     if question.answer is None:
         return context
-    standing = question.state == Question.State.ANSWERED
-    context["can_apply"] = allowed and standing and bool(question.options)
-    context["outdated"] = standing and asking.is_outdated(question)
-    return context | shown(question) | {"body": f"questions/answers/kinds/{kind.name}.html"}
+    answered = question.state == Question.State.ANSWERED
+    context["can_apply"] = allowed and answered and bool(question.options)
+    context["outdated"] = answered and asking.is_outdated(question)
+    return (
+        context | answer_context(question) | {"body": f"questions/answers/kinds/{kind.name}.html"}
+    )
 
 
 @requires(VIEW)
@@ -71,18 +75,18 @@ def plan_data(request: HttpRequest, pk: int, name: str) -> HttpResponse:
 @requires(MAINTAIN)
 @require_POST
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
-    question, inline = _own(request, pk), "inline" in request.GET
+    question, inline = _permitted_question(request, pk), "inline" in request.GET
     try:
         asking.apply(question, request.POST.get("option"), request.user)
     except asking.OutdatedAnswerError as outdated:
         if inline:
-            return fragment(request, outdated.again, rechecked=True)
+            return inline_answer(request, outdated.again, rechecked=True)
         messages.warning(request, f"{outdated} {_('Nothing has been applied yet.')}")
         return redirect(outdated.again)
     except asking.CannotApplyError as error:
-        return _refused(request, question, [str(error)])
+        return _error_response(request, question, [str(error)])
     except ValidationError as error:
-        return _refused(request, question, error.messages)
+        return _error_response(request, question, error.messages)
     if question.kind == "promise":
         order = Order.objects.get(number=question.asked["number"])
         messages.success(request, _("Order %s is saved.") % order.number)
@@ -96,26 +100,26 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def again(request: HttpRequest, pk: int) -> HttpResponse:
     """A promise may be given the order number that it lacked, or a longer search."""
-    question = _own(request, pk)
+    question = _permitted_question(request, pk)
     more = {name: value for name in ("number", "time_limit") if (value := request.POST.get(name))}
     try:
         new = asking.ask(question.kind, question.asked | more, request.user)
     except ValidationError as error:
-        return _refused(request, question, error.messages)
+        return _error_response(request, question, error.messages)
     if "inline" in request.GET:
-        return fragment(request, new)
+        return inline_answer(request, new)
     return redirect(new)
 
 
 @requires(MAINTAIN)
 @require_POST
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
-    _own(request, pk).delete()
+    _permitted_question(request, pk).delete()
     messages.success(request, _("The question is discarded. The plan is as it was."))
     return redirect("questions")
 
 
-def _own(request: HttpRequest, pk: int) -> Question:
+def _permitted_question(request: HttpRequest, pk: int) -> Question:
     """The question, for someone who could have asked it."""
     question = get_object_or_404(Question, pk=pk)
     if not signed_in(request).can(KINDS[question.kind].capability):
@@ -123,8 +127,8 @@ def _own(request: HttpRequest, pk: int) -> Question:
     return question
 
 
-def _refused(request: HttpRequest, question: Question, faults: list[str]) -> HttpResponse:
+def _error_response(request: HttpRequest, question: Question, errors: list[str]) -> HttpResponse:
     if "inline" in request.GET:
-        return render(request, "questions/errors.html", {"faults": faults})
-    messages.error(request, " ".join(faults))
+        return render(request, "questions/errors.html", {"errors": errors})
+    messages.error(request, " ".join(errors))
     return redirect(question)

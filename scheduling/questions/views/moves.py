@@ -14,8 +14,8 @@ from scheduling.models import Pin
 from scheduling.questions.asking import ask
 from scheduling.questions.context import Values
 from scheduling.questions.kinds.move import KIND
-from scheduling.questions.selectors import SEEN, with_names
-from scheduling.questions.views.answers import fragment
+from scheduling.questions.selectors import SEEN_KEY, pins_with_names
+from scheduling.questions.views.answers import inline_answer
 from scheduling.services.pins import lift_pin
 from tablero.accounts.roles import PLAN, VIEW, requires
 
@@ -31,9 +31,9 @@ def move(request: HttpRequest) -> HttpResponse:
     data = _posted(request, "", *RUN, "machine", "to_machine")
     data["ahead_of"] = _posted(request, "ahead_of.", *RUN) or None
     try:
-        return fragment(request, ask(KIND.name, data, request.user))
+        return inline_answer(request, ask(KIND.name, data, request.user))
     except ValidationError as error:
-        return render(request, "questions/errors.html", {"faults": error.messages})
+        return render(request, "questions/errors.html", {"errors": error.messages})
 
 
 def _posted(request: HttpRequest, prefix: str, *names: str) -> Values:
@@ -58,9 +58,9 @@ def _panel(request: HttpRequest) -> HttpResponse:
 
 @requires(VIEW)
 def pins(request: HttpRequest) -> HttpResponse:
-    lifted = with_names().exclude(lifted_at=None).exclude(lifted_because=Pin.Reason.DONE)
+    lifted = pins_with_names().exclude(lifted_at=None).exclude(lifted_because=Pin.Reason.DONE)
     context = {
-        "standing": with_names().filter(lifted_at=None),
+        "standing": pins_with_names().filter(lifted_at=None),
         "lifted": lifted.order_by("-lifted_at")[:LIFTED_SHOWN],
     }
     return render(request, "questions/moves/pins.html", context)
@@ -82,5 +82,5 @@ def lift(request: HttpRequest, pk: int) -> HttpResponse:
 def acknowledge(request: HttpRequest) -> HttpResponse:
     """Puts away the notices of defeated pins, for this session."""
     if last := Pin.objects.aggregate(last=Max("lifted_at"))["last"]:
-        request.session[SEEN] = last.isoformat()
+        request.session[SEEN_KEY] = last.isoformat()
     return render(request, "questions/moves/defeated_notices.html")

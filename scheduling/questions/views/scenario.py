@@ -12,10 +12,10 @@ from plant.forms.tracked import show_error
 from scheduling.forms.orders import items, next_number
 from scheduling.questions.asking import ask
 from scheduling.questions.context import Values
-from scheduling.questions.forms import AskingForm
-from scheduling.questions.kinds.base import checked
+from scheduling.questions.forms import QuestionForm
+from scheduling.questions.kinds.base import validated
 from scheduling.questions.kinds.scenario_edits import CHANGES
-from scheduling.questions.kinds.what_if import KIND, MOST_CHANGES, WhatIfAskedSerializer, in_words
+from scheduling.questions.kinds.what_if import KIND, MAX_CHANGES, WhatIfAskedSerializer, describe
 from tablero.accounts.roles import PLAN, requires
 
 OFFERED = {name: change for name, change in CHANGES.items() if name != "algorithm"}
@@ -26,14 +26,14 @@ OFFERED = {name: change for name, change in CHANGES.items() if name != "algorith
 def ask_what_if(request: HttpRequest) -> HttpResponse:
     data = request.POST if request.method == "POST" else request.GET
     pressed = request.POST.get("do")
-    changes, faults = _changes_in(data)
+    changes, errors = _changes_in(data)
     name = data["type"] if data.get("type") in OFFERED else next(iter(OFFERED))
     initial = {"number": next_number(), **request.GET.dict()}
-    adding = AskingForm(OFFERED[name], data if pressed == "add" else None, initial=initial)
-    solving = AskingForm(WhatIfAskedSerializer, data if pressed == "solve" else None)
+    adding = QuestionForm(OFFERED[name], data if pressed == "add" else None, initial=initial)
+    solving = QuestionForm(WhatIfAskedSerializer, data if pressed == "solve" else None)
     if adding.is_valid() and _add(changes, adding, name):
-        adding = AskingForm(OFFERED[name], initial={"number": next_number()})
-    if solving.is_valid() and not faults:
+        adding = QuestionForm(OFFERED[name], initial={"number": next_number()})
+    if solving.is_valid() and not errors:
         try:
             return redirect(ask(KIND.name, solving.values() | {"changes": changes}, request.user))
         except ValidationError as error:
@@ -41,8 +41,8 @@ def ask_what_if(request: HttpRequest) -> HttpResponse:
     context = {
         "kind": KIND,
         "changes": json.dumps(changes),
-        "listed": in_words(changes),
-        "faults": faults,
+        "listed": describe(changes),
+        "errors": errors,
         "types": [(key, change.title) for key, change in OFFERED.items()],
         "type": name,
         "adding": adding,
@@ -60,21 +60,21 @@ def _changes_in(data: QueryDict) -> tuple[list[Values], list[str]]:
         given = None
     if not isinstance(given, list):
         return [], [_("The list of changes could not be read. Add them again.")]
-    changes, faults = [], []
-    for place, change in enumerate(given[:MOST_CHANGES]):
+    changes, errors = [], []
+    for place, change in enumerate(given[:MAX_CHANGES]):
         try:
             if str(place) != data.get("remove"):
-                changes += checked(WhatIfAskedSerializer, {"changes": [change]}).data["changes"]
+                changes += validated(WhatIfAskedSerializer, {"changes": [change]}).data["changes"]
         except ValidationError as error:
             message = _("Change %(place)s no longer holds, and is left out: %(reason)s")
-            faults.append(message % {"place": place + 1, "reason": " ".join(error.messages)})
-    return changes, faults
+            errors.append(message % {"place": place + 1, "reason": " ".join(error.messages)})
+    return changes, errors
 
 
-def _add(changes: list[Values], form: AskingForm, name: str) -> bool:
+def _add(changes: list[Values], form: QuestionForm, name: str) -> bool:
     try:
-        change = checked(OFFERED[name], form.values() | {"kind": name}).data
-        checked(WhatIfAskedSerializer, {"changes": [*changes, change]})
+        change = validated(OFFERED[name], form.values() | {"kind": name}).data
+        validated(WhatIfAskedSerializer, {"changes": [*changes, change]})
     except ValidationError as error:
         show_error(form, error)
         return False

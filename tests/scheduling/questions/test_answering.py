@@ -76,7 +76,7 @@ def test_a_third_search_waits_for_its_turn_and_a_quick_question_does_not(sent):
 
 
 def test_an_error_fails_only_its_question(monkeypatch):
-    answering_with(monkeypatch, lambda ground, asked: 1 / 0)
+    answering_with(monkeypatch, lambda context, asked: 1 / 0)
     question = ask("why", {"order": "O1"}, None)
     answer(question.pk)
     assert (state(question), Question.objects.get().message[:17]) == ("failed", "ZeroDivisionError")
@@ -85,9 +85,9 @@ def test_an_error_fails_only_its_question(monkeypatch):
 def test_a_question_discarded_while_it_is_answered_leaves_nothing(monkeypatch):
     explain = KINDS["why"].answer
 
-    def discarding(ground, asked):
+    def discarding(context, asked):
         Question.objects.all().delete()
-        return explain(ground, asked)
+        return explain(context, asked)
 
     answering_with(monkeypatch, discarding)
     answer(ask("why", {"order": "O1"}, None).pk)

@@ -1,7 +1,7 @@
 import pytest
 
 from scheduling.runs import worker
-from scheduling.runs.solving import Solving
+from scheduling.runs.solving import SolverThread
 from solver.solve import FOLLOWERS
 
 
@@ -10,7 +10,7 @@ def during_search(monkeypatch):
     """`during_search(step, …)`: searches do not end until each has been called, one at a poll."""
     steps = []
 
-    class Interrupted(Solving):
+    class Interrupted(SolverThread):
         def __init__(self, problem, algorithm, effort, options):
             super().__init__(problem, algorithm, effort, options)
             self.searching = algorithm not in FOLLOWERS
@@ -21,7 +21,7 @@ def during_search(monkeypatch):
                 return False
             return super().wait(seconds)
 
-    monkeypatch.setattr(worker, "Solving", Interrupted)
+    monkeypatch.setattr(worker, "SolverThread", Interrupted)
     monkeypatch.setattr(worker, "BEAT_SECONDS", 0)
     yield lambda *more: steps.extend(more)
     assert not steps

@@ -51,8 +51,8 @@ def test_the_run_of_a_silent_worker_fails_and_is_retried(clock, messages):
         assert runs()[0][0] == expected
     assert runs() == [("failed", "worker-lost"), ("queued", "")]
     assert (Plan.objects.first(), plan_status().failed, len(messages)) == (good, lost, 2)
-    with pytest.raises(queue.RunOverError):
-        queue.beat(lost)
+    with pytest.raises(queue.ReplanStoppedError):
+        queue.heartbeat(lost)
     assert recovers()
     assert Run.objects.first().triggers == ["order", "retry"]
 

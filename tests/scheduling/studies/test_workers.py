@@ -74,7 +74,7 @@ def test_with_no_worker_it_says_so_and_withdraws_its_tasks(deliver, redis, monke
         monkeypatch.setattr(workers, "PATIENCE", 0.1)
         with pytest.raises(CommandError, match="No worker takes work"):
             list(workers.on_workers(SUBJECTS, trials("spt", "lpt", "neh")))
-        assert len(sent) == workers.QUEUED
+        assert len(sent) == workers.MAX_QUEUED
         run_study_trial(*sent[0])
         assert client.keys("tablero:study:*") == []
 
