@@ -1,1 +1,1 @@
-"""What the plant makes and when: orders, progress, runs, plans and their pages."""
+"""What the plant makes and when: orders, progress, replans, plans and their pages."""

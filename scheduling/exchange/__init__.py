@@ -1,1 +1,1 @@
-"""Bringing a plant and its orders in from files, and taking them and the plan out."""
+"""Imports of a plant and its orders from files, and exports of them and of the plan."""

@@ -1,4 +1,4 @@
-"""What in the stored data would stop an order from being planned."""
+"""Finds problems in the stored data that would stop an order from being planned."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,15 +14,15 @@ class Issue(NamedTuple):
     text: str
     remedy: str
     page: str
-    """The name of the route on which it is mended."""
+    """The name of the route of the page where it can be fixed."""
     code: str = ""
-    """Of the board, model or order that the page is about."""
+    """The code of the board, model or order that the page is about."""
     orders: Sequence[str] = ()
-    """Those that it stops."""
+    """The numbers of the orders that it stops."""
 
 
 def obstacles(plant: PlantSpec, now: datetime) -> list[Issue]:
-    """Those that stop the most orders come first; the last ones stop none yet."""
+    """Problems that stop planning, sorted by how many orders each one stops, most first."""
     needing: dict[str, list[str]] = defaultdict(list)
     for order in plant.orders:
         for code in {order.item, *plant.lots(order.item, order.quantity)}:
@@ -47,7 +47,7 @@ def obstacles(plant: PlantSpec, now: datetime) -> list[Issue]:
 
 
 def doubts(plant: PlantSpec) -> Iterator[Issue]:
-    """What can be planned, but is often a slip."""
+    """Data that can be planned, but is often a mistake."""
     if not plant.shifts:
         text = _("There are no shifts, so the plant works round the clock.")
         yield Issue(text, _("Add shifts if it does not."), "shifts")
@@ -74,7 +74,9 @@ def _board_issues(plant: PlantSpec, board: str, stopped: set[str]) -> Iterator[I
                 "Every machine that can take %(board)s at %(process)s is down until further "
                 "notice: %(machines)s."
             ) % {"board": board, "process": process, "machines": ", ".join(eligible)}
-            yield Issue(text, _("Bring one up, or give its repair an end."), "maintenance")
+            yield Issue(
+                text, _("Mark one as working again, or give its repair an end time."), "maintenance"
+            )
 
 
 def _no_machine(plant: PlantSpec, board: str, process: str) -> Issue:
@@ -86,7 +88,7 @@ def _no_machine(plant: PlantSpec, board: str, process: str) -> Issue:
     allowed = [m for m in machines if plant.obstacle(m.code, board) is not Obstacle.EXCLUDED]
     if not allowed:
         text = _("The board %(board)s is excluded from every machine of %(process)s.")
-        return Issue(text % words, _("Lift an exclusion."), "board", board)
+        return Issue(text % words, _("Remove an exclusion."), "board", board)
     text = _(
         "The board %(board)s needs %(reels)s feeder slots at %(process)s, and the largest machine "
         "that may take it has %(slots)s."

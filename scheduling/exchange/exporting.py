@@ -62,7 +62,7 @@ def _plan_pages(name: str) -> list[Page]:
 
 
 def _process_pages(operations: Operations, zone: ZoneInfo) -> Iterator[Page]:
-    """Each by machine and then by time, as the floor works through it."""
+    """One sheet for each process, sorted by machine and then by time."""
     sheets: dict[str, list[tuple[object, ...]]] = {
         code: [] for code in Process.objects.values_list("code", flat=True)
     }

@@ -1,4 +1,4 @@
-"""An import: what some files would do to the stored plant, and doing it."""
+"""Previews what some files would change in the stored plant, and applies those changes."""
 
 import dataclasses
 import hashlib
@@ -33,12 +33,12 @@ class Preview:
     contents: Contents
     replace: bool
     revision: int
-    """Of the stored data that it was compared with."""
+    """The revision of the stored data that the files were compared with."""
     plant: PlantSpec
-    """As it would be afterwards."""
+    """The plant as it would be after the import."""
     differences: dict[str, Difference]
     discards: PlantSpec | None
-    """The stored plant, if it would go with all its plans and progress."""
+    """The stored plant, if the import would erase it with all its plans and progress."""
     demo: bool
 
     @property
@@ -52,13 +52,13 @@ class Preview:
 
     @property
     def tables(self) -> list[Difference]:
-        """Those that the files have, or that would change."""
+        """The tables that the files contain, or that would change."""
         given = self.contents.tables
         return [each for each in self.differences.values() if each or each.table in given]
 
     @property
     def fingerprint(self) -> str:
-        """The same as long as the import would do the same."""
+        """A hash that stays the same as long as the import would make the same changes."""
         digest = hashlib.sha256(repr(self.discards and len(self.discards.orders)).encode())
         for each in self.differences.values():
             changes = [(each.before.get(key), each.after.get(key)) for key in each.keys]
@@ -97,7 +97,7 @@ def preview(contents: Contents, *, replace: bool) -> Preview:
 
 
 def carry_out(shown: Preview, actor: Actor) -> None:
-    """All or nothing, as one edit. If other edits since make it do something else, nothing."""
+    """Applies the import as one edit. Refuses if later edits have changed what it would do."""
     with editing(actor, TRIGGER) as edit:
         result = shown
         if current_revision() != shown.revision:
@@ -110,7 +110,7 @@ def carry_out(shown: Preview, actor: Actor) -> None:
 
 
 def load_demo(actor: Actor = None) -> bool:
-    """Only into an installation that holds no plant; says whether it did."""
+    """Stores the demo plant, unless a plant is already stored. Returns whether it did."""
     with editing(actor, TRIGGER) as edit:
         stored = stored_with_orders()
         if stored != PlantSpec(stored.time_zone, stored.transfer_seconds):
@@ -121,7 +121,7 @@ def load_demo(actor: Actor = None) -> bool:
 
 
 def clear_demo(actor: Actor) -> bool:
-    """With its settings, so that the first-start guide begins anew. Says whether there was one."""
+    """Erases the demo and its settings, so the start guide returns. False if there is no demo."""
     with editing(actor, TRIGGER) as edit:
         if not PlantSettings.load().is_demo:
             return False
@@ -142,7 +142,7 @@ def _with_missing_orders(plant: PlantSpec, stored: PlantSpec, made: set[str]) ->
 
 
 def _require_time_zone(contents: Contents) -> None:
-    """Until someone has chosen one, times would be taken for UTC."""
+    """Refuses files with times until a time zone is chosen, or they would be read as UTC."""
     timed = contents.whole or {ORDERS, DOWNTIME} & set(contents.tables)
     if timed and not contents.has_time_zone:
         text = _(

@@ -13,7 +13,7 @@ from plant.files.formats.writing import cell_text
 from plant.files.records import Key
 
 ROWS_SHOWN = 50
-"""Rows of each kind, in each table."""
+"""How many added, changed and removed rows are shown for each table."""
 ACTIONS = {
     "removed": (_("Removed"), "bad"),
     "changed": (_("Changed"), "warn"),
@@ -66,7 +66,7 @@ def _cells(
 
 
 def _text(column: Column, value: object, zone: ZoneInfo) -> str:
-    """Months by name, so that a day and a month that changed places are seen."""
+    """Shows months by name, so that a swapped day and month are easy to see."""
     if isinstance(value, datetime):
         local = value.astimezone(zone)
         if column.kind is Kind.END and local.time() == time():

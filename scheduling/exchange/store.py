@@ -1,4 +1,4 @@
-"""Making the database hold a given plant, by writing only what differs."""
+"""Makes the database hold a given plant, by writing only what differs."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -24,12 +24,12 @@ FIELDS = {"planning_status": "status", "downtime_kind": "kind"}
 
 
 def stored_with_orders() -> PlantSpec:
-    """All that an export holds: every order, whatever has become of it."""
+    """The stored plant with all its orders, whatever their status. An export holds this."""
     return replace(stored_plant(), orders=tuple(order_specs(Order.objects.all())))
 
 
 def loses_master_data(differences: Differences) -> bool:
-    """Whether something that plans and progress refer to would go, or become something else."""
+    """Whether something that plans and progress refer to would be removed or redefined."""
     models_kept = {key[0] for key in differences["tv_models"].after}
     return (
         any(differences[name].removed for name in ("processes", "machines", "boards"))
@@ -39,7 +39,7 @@ def loses_master_data(differences: Differences) -> bool:
 
 
 def store(plant: PlantSpec, actor: Actor = None) -> None:
-    """One edit, so one run. Plans and progress are kept unless what they refer to goes."""
+    """Stores the plant in one edit. Plans and progress stay unless what they refer to goes."""
     with editing(actor, TRIGGER) as edit:
         differences = compare(stored_with_orders(), plant)
         if loses_master_data(differences) or differences["orders"].removed:
@@ -49,7 +49,7 @@ def store(plant: PlantSpec, actor: Actor = None) -> None:
 
 
 def erase(edit: Edit) -> None:
-    """Leaves the users, the planning settings and the audit trail."""
+    """Erases the plant, orders and plans. Users, planning settings and the audit trail stay."""
     forget_plans()
     Question.objects.only("pk").delete()
     for model in (
@@ -69,7 +69,7 @@ def set_demo(edit: Edit, *, demo: bool) -> None:
 
 
 def write(edit: Edit, plant: PlantSpec, differences: Differences) -> None:
-    """`differences` lead from what is stored to `plant`, and keep all that plans refer to."""
+    """Writes the differences between the stored data and `plant`. They must not break plans."""
     if differences["settings"]:
         settings = models.PlantSettings.load()
         settings.time_zone, settings.transfer_seconds = plant.time_zone, plant.transfer_seconds
@@ -91,7 +91,7 @@ def _ids(model: Any) -> dict[str, int]:
 
 
 def _fields_maker() -> Callable[[Record], dict[str, object]]:
-    """Turns a record into a model's fields, with the ids that codes have at this moment."""
+    """Returns a function that turns a record into model fields, with codes replaced by ids."""
     boards, tv_models = _ids(models.Board), _ids(models.TvModel)
     ids = {"process": _ids(models.Process), "machine": _ids(models.Machine)}
 

@@ -1,4 +1,4 @@
-"""What the import page and the API are sent."""
+"""Reads and imports the files that are sent to the import page or to the API."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -28,7 +28,7 @@ def preview_upload(files: Sequence["UploadedFile[Any]"], values: Mapping[str, An
 
 
 def import_upload(shown: Preview, actor: Actor) -> None:
-    """After a backup, if the stored plant goes. Raises `PlantFileError`."""
+    """Imports, after a backup if the stored plant would be erased. Raises `PlantFileError`."""
     if shown.discards is not None and not shown.demo:
         back_up_to_data_folder("before-import")
     carry_out(shown, actor)

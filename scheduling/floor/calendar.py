@@ -37,7 +37,7 @@ def shift_span(shift: ShiftSpec, day: date, zone: ZoneInfo) -> Span:
 def shifts_from(
     shifts: Sequence[ShiftSpec], holidays: Iterable[HolidaySpec], zone: ZoneInfo, start: int
 ) -> Iterator[Span]:
-    """Every shift from `start` on, by its start and for ever. They may overlap."""
+    """Yields every shift from `start` on, in order and without end. Shifts may overlap."""
     closed = frozenset(holiday.date for holiday in holidays)
     block = (datetime.fromtimestamp(start, zone).date() - DAY).toordinal() // BLOCK_DAYS
     while any(shift.days for shift in shifts):
@@ -88,7 +88,7 @@ def working_spans(
 def production_day(
     shifts: Sequence[ShiftSpec], zone: ZoneInfo, moment: datetime
 ) -> tuple[datetime, datetime]:
-    """The day around `moment`, which turns when the earliest shift starts, or at midnight."""
+    """The production day around `moment`. It begins with the earliest shift, or at midnight."""
     turn = min((shift.start for shift in shifts), default=time())
     day = moment.astimezone(zone).date()
     before, today, after = (
@@ -102,12 +102,12 @@ class Hours:
     """The shifts and the downtime under which a plan was timed."""
 
     shifts: Sequence[Span] | None = None
-    """Sorted and disjoint; None is round the clock."""
+    """The spans are sorted and disjoint. None means that the plant works round the clock."""
     downtime: Mapping[str, Sequence[Span]] = field(default_factory=dict)
-    """By machine, sorted and disjoint."""
+    """Each machine's downtime, as sorted and disjoint spans."""
 
     def worked(self, machine: str, start: int, end: int) -> int:
-        """The seconds in between in which work advances on the machine."""
+        """The seconds from `start` to `end` in which the machine is on shift and not down."""
         stops = self.downtime.get(machine, ())
         lost = sum(self._on_shift(max(start, a), min(end, b)) for a, b in stops)
         return self._on_shift(start, end) - lost

@@ -1,4 +1,4 @@
-"""How people's reports change the floor that the plan assumes."""
+"""How progress reports correct the state of the floor that the plan assumes."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,7 +28,7 @@ def apply_count(
     boards: int,
     machines: Mapping[int, str],
 ) -> Floor:
-    """Exactly `boards` of these racks of a lot are done at the process: the most advanced.
+    """Marks exactly `boards` boards of a lot as done at the process, most advanced racks first.
 
     A rack that is further than was assumed waits behind the machine planned for it, which
     `machines` gives by rack number, while that buffer has room. One that is not as far is set
@@ -74,7 +74,7 @@ def apply_scrap(
     process: str,
     boards: int,
 ) -> Floor:
-    """Boards are lost at the process. The lot is then short of them, so they are made again."""
+    """Removes boards that were lost at the process. The next plan makes them again."""
     every = {rack.number: rack for rack in floor.racks.get(key, ())}
     for rack in scrappable(plant, racks, process):
         lost = min(rack.size, boards)
@@ -84,7 +84,7 @@ def apply_scrap(
 
 
 def apply_feeder(floor: Floor, machine: str, board: str | None) -> Floor:
-    """The feeder is ready for `board`, or empty. No rack of another board is on the machine."""
+    """Sets the feeder for `board`, or empties it. A rack of another board is set aside."""
     for key, rack in floor.placed():
         if rack.machine == machine and key.board != board:
             racks = [each.set_aside() if each == rack else each for each in floor.racks[key]]

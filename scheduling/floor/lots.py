@@ -1,4 +1,4 @@
-"""Squares the racks on the floor with what is ordered now, in the plant as it is now."""
+"""Reconciles the racks on the floor with the current orders and the current plant."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
@@ -10,9 +10,9 @@ from scheduling.floor.state import RackState
 
 class LotRacks(NamedTuple):
     wanted: list[RackState]
-    """They add up to the order, whether finished, half-made or not started. By number."""
+    """The racks that make up the order, whether finished, started or not, sorted by number."""
     spare: list[RackState]
-    """Made or half-made beyond the order, or scrapped whole. They take no place on the floor."""
+    """Racks beyond the order's quantity, or fully scrapped. They take no place on the floor."""
 
 
 def reconcile(plant: PlantSpec, board: str, boards: int, started: Iterable[RackState]) -> LotRacks:
@@ -36,7 +36,7 @@ def reconcile(plant: PlantSpec, board: str, boards: int, started: Iterable[RackS
 
 
 def by_progress(racks: Iterable[RackState]) -> list[RackState]:
-    """The most advanced first."""
+    """Sorts racks so that the most advanced comes first."""
 
     def lag(rack: RackState) -> tuple[int, ...]:
         aside = not (rack.machine or rack.buffer)
@@ -51,20 +51,20 @@ def free_numbers(racks: Iterable[RackState]) -> Iterator[int]:
 
 
 def resized(rack: RackState, size: int) -> RackState:
-    """The rack with fewer boards. If it is being worked on, the work shrinks with it."""
+    """The rack with fewer boards. Its remaining processing time shrinks in proportion."""
     if not size:
         return RackState(rack.number, 0)
     return rack._replace(size=size, run_left=-(-rack.run_left * size // rack.size))
 
 
 def next_stage(plant: PlantSpec, rack: RackState) -> int:
-    """The first of the plant's processes that lies beyond everything the rack has passed."""
+    """The index of the first process that comes after all those that the rack has passed."""
     stages = plant.stages
     return max((stages.index(code) + 1 for code in rack.done if code in stages), default=0)
 
 
 def _fit_to_route(plant: PlantSpec, route: Sequence[str], rack: RackState) -> RackState:
-    """Routes and machines may have changed under a half-made rack."""
+    """Adjusts a started rack to its route and the machines, which may have changed since."""
     if rack.finished or not rack.size:
         return rack
     stage = next_stage(plant, rack)

@@ -29,10 +29,10 @@ class Result(IntEnum):
     """What an operation does for its rack."""
 
     NOTHING = 0
-    """It was broken off, or it only stands for a rack that people reported in a buffer."""
+    """The operation was interrupted, or it is a placeholder for a rack reported in a buffer."""
     PASSED = 1
     FINISHED = 2
-    """It is the rack's last."""
+    """The operation is the last one of its rack."""
 
 
 class Row(NamedTuple):
@@ -60,7 +60,7 @@ class Wip(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Work:
-    """What operations and runs share. `lot`, `process` and `machine` index the tuples of names."""
+    """Columns of operations or runs. `lot`, `process` and `machine` index the tuples of names."""
 
     COLUMNS: ClassVar[tuple[str, ...]] = ("lot", "rack", "boards", "process", "machine", *TIMES)
 
@@ -69,7 +69,7 @@ class Work:
     machines: tuple[str, ...] = ()
     lot: Ints = field(default_factory=_no_rows)
     rack: Ints = field(default_factory=_no_rows)
-    """Counts from 1 within the lot, and stays with the rack from plan to plan."""
+    """The rack's number. It counts from 1 within the lot, and is the same in every plan."""
     boards: Ints = field(default_factory=_no_rows)
     process: Ints = field(default_factory=_no_rows)
     machine: Ints = field(default_factory=_no_rows)
@@ -87,7 +87,7 @@ class Work:
         return replace(self, **{name: getattr(self, name)[rows] for name in self.COLUMNS})
 
     def within(self, start: int, end: int) -> Self:
-        """What occupies its machine at some time in the window."""
+        """The rows that occupy their machine at some time in the window."""
         return self.take((self.setup_start < end) & (self.leave > start))
 
     def of_order(self, number: str) -> Self:
@@ -122,7 +122,7 @@ class Operations(Work):
     result: Ints = field(default_factory=_no_rows)
 
     def queues(self) -> tuple[Ints, Ints]:
-        """The rows of real work by machine and time, and the places among them that open a run."""
+        """The rows of real work by machine and time, and the positions where a run starts."""
         real = np.flatnonzero((self.result != Result.NOTHING) | (self.end > self.setup_start))
         rows = real[np.lexsort((self.end[real], self.start[real], self.machine[real]))]
         opens = np.diff(self.machine[rows], prepend=-1) | np.diff(self.lot[rows], prepend=-1)
@@ -160,13 +160,13 @@ class Operations(Work):
 
 
 def indices(names: Sequence[object], among: Sequence[object]) -> Ints:
-    """Each name's place in `among`, or -1."""
+    """The index of each name in `among`, or -1 if it is not there."""
     place = {name: index for index, name in enumerate(among)}
     return np.array([place.get(name, -1) for name in names], dtype=np.int64)
 
 
 def joined(*parts: Operations) -> Operations:
-    """All the parts' rows, in order. The first part's names keep their indices."""
+    """Concatenates the rows of the parts. The first part's names keep their indices."""
     parts = parts or (Operations(),)
     lots = tuple(dict.fromkeys(p.lots[i] for p in parts for i in _used(p, p is parts[0])))
     processes = tuple(dict.fromkeys(code for part in parts for code in part.processes))

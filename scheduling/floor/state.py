@@ -13,18 +13,18 @@ from scheduling.floor.operations import LotKey, Operations, Result, Row
 
 
 class RackState(NamedTuple):
-    """A half-made rack that is neither in a buffer nor on a machine has been set aside."""
+    """One rack. A started rack that is neither in a buffer nor on a machine is set aside."""
 
     number: int
     size: int
-    """0 once all its boards are scrap; it stays so that its number is not used again."""
+    """The number of boards. A fully scrapped rack stays with 0, so its number is not reused."""
     done: tuple[str, ...] = ()
     """The processes that it has passed, in order."""
     finished: bool = False
     buffer: str | None = None
     machine: str | None = None
     run_left: int = 0
-    """Working seconds still needed on `machine`; with 0 the rack is done there and blocks it."""
+    """Processing seconds left on `machine`. With 0, the rack is done and blocks the machine."""
 
     @property
     def started(self) -> bool:
@@ -41,11 +41,11 @@ class Feeder(NamedTuple):
 
 @dataclass(frozen=True)
 class Floor:
-    """Only racks that have started are listed. What an order needs beyond them is still to make."""
+    """The racks that have started, and the feeders. Racks not listed are still to be made."""
 
     racks: Mapping[LotKey, tuple[RackState, ...]] = field(default_factory=dict)
     feeders: Mapping[str, Feeder] = field(default_factory=dict)
-    """By machine; one that is missing is empty."""
+    """Each machine's feeder. A machine that is not listed has an empty feeder."""
 
     def with_lots(self, lots: Mapping[LotKey, Iterable[RackState]]) -> Floor:
         changed = {key: _listed(racks) for key, racks in lots.items()}
@@ -74,7 +74,7 @@ def racks_from_json(racks: Iterable[Sequence[object]]) -> tuple[RackState, ...]:
 
 
 def adopt_plan(floor: Floor, plan: Operations) -> Floor:
-    """The floor once the plan has taken off it the racks that it holds, or does again elsewhere."""
+    """The floor with racks set aside that the plan leaves out or restarts on another machine."""
     lots: dict[LotKey, list[RackState]] = {}
     used = {plan.machines[machine] for machine in np.unique(plan.machine)}
     index = {key: place for place, key in enumerate(plan.lots)}
@@ -85,7 +85,7 @@ def adopt_plan(floor: Floor, plan: Operations) -> Floor:
             rows = (plan.lot == lot) & (plan.rack == rack.number)
             stays = (plan.machine[rows] == plan.machines.index(rack.machine)).any()
         else:
-            # A held rack waits on its broken machine, so that it can resume after the repair.
+            # An unschedulable rack waits on its broken machine, to resume after the repair.
             stays = lot in planned if rack.buffer else lot not in planned and rack.run_left > 0
         if not stays:
             racks = lots.setdefault(key, list(floor.racks[key]))

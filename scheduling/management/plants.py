@@ -1,4 +1,4 @@
-"""A plant's files as a command's argument, planned from an empty floor."""
+"""Reads a plant's files, given as a command's argument, to plan them from an empty floor."""
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Mapping

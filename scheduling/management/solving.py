@@ -132,7 +132,7 @@ def solve_with_progress(
 
 
 def summary(solution: Solution, hours: bool = True) -> str:
-    """A plant's plan in hours, or an instance's in its own unit of time."""
+    """The plan's figures: in hours for a plant, or in its own unit of time for an instance."""
     plan, dispatch = solution.figures, solution.dispatch
     rows = [("operations", str(len(solution.schedule)))]
     if hours:
@@ -163,7 +163,7 @@ def check_output(path: Path) -> None:
 
 
 def check_not_input(output: Path, source: Path) -> None:
-    """Refuses the file that is read, and one that would be read as a table of that folder."""
+    """Refuses to overwrite the input, or to write what would be read as one of its tables."""
     if output.resolve() == source.resolve():
         raise CommandError(f"Cannot write {output}: it is the input.")
     if output.parent.resolve() == source.resolve() and table_named(output.stem):

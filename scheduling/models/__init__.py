@@ -1,4 +1,4 @@
-"""What the plant makes and when: orders, reports from the floor, runs and plans."""
+"""Orders, reports from the floor, replans and plans."""
 
 from scheduling.models.floor import History, Pin, Report, Shelf
 from scheduling.models.orders import Forecast, Order

@@ -1,4 +1,4 @@
-"""What people say of the floor, and what became of it."""
+"""Reports from the floor, pins, and the record of past work."""
 
 from django.conf import settings
 from django.db import models
@@ -25,13 +25,13 @@ class Report(models.Model):
     actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, "+", null=True)
     order = models.ForeignKey(Order, models.CASCADE, "reports", null=True)
     board = models.ForeignKey(Board, models.CASCADE, "+", null=True)
-    """In a feeder's report, None is an empty feeder."""
+    """In a feeder report, None means that the feeder is empty."""
     process = models.ForeignKey(Process, models.CASCADE, "+", null=True)
     machine = models.ForeignKey(Machine, models.CASCADE, "+", null=True)
     boards = models.PositiveBigIntegerField(null=True)
-    """All that are done at the process so far, or those just scrapped."""
+    """In a count, the total done at the process so far. In a scrap report, the boards lost."""
     assumed = models.PositiveBigIntegerField(null=True)
-    """How many had been taken as done at the process."""
+    """How many boards were assumed to be done at the process before this report."""
     gained = models.BigIntegerField(default=0)
     """What the report adds to the plant's output of finished boards."""
 
@@ -67,7 +67,7 @@ class Pin(models.Model):
     board = models.ForeignKey(Board, models.CASCADE, "+")
     machine = models.ForeignKey(Machine, models.CASCADE, "+")
     racks = models.JSONField()
-    """Their numbers."""
+    """The numbers of the pinned racks."""
     behind_order = models.ForeignKey(Order, models.SET_NULL, "+", null=True)
     behind_board = models.ForeignKey(Board, models.SET_NULL, "+", null=True)
     ahead_of_order = models.ForeignKey(Order, models.SET_NULL, "+", null=True)
@@ -89,14 +89,14 @@ class Shelf(models.Model):
 
     order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="shelf")
     racks = models.JSONField()
-    """By board."""
+    """The list of racks for each board code."""
 
     def __str__(self) -> str:
         return str(self.order)
 
 
 class History(models.Model):
-    """The operations that were over on one day, in UTC. Rows only grow, and are never pruned."""
+    """The operations that ended on one day, in UTC. Rows only grow, and are never pruned."""
 
     day = models.DateField(primary_key=True)
     start = models.DateTimeField()

@@ -1,4 +1,4 @@
-"""Orders, as people give them, and what the plan says of each."""
+"""Orders as people enter them, and the plan's forecast for each."""
 
 from datetime import datetime, timedelta
 from typing import Self
@@ -21,7 +21,7 @@ LONG_PAST = timedelta(days=90)
 
 
 class OrderStatus(models.TextChoices):
-    """What people have decided."""
+    """The status that a person has given the order."""
 
     OPEN = "open", _("Open")
     ON_HOLD = "on-hold", _("On hold")
@@ -30,7 +30,7 @@ class OrderStatus(models.TextChoices):
 
 
 class OrderState(models.TextChoices):
-    """Where the order stands. An open order moves through the first three by itself."""
+    """The order's progress. An open order moves through the first three states by itself."""
 
     PLANNED = "planned", _("Planned")
     IN_PROGRESS = "in-progress", _("In progress")
@@ -63,7 +63,7 @@ class OrderQuerySet(models.QuerySet["Order"]):
         return self.with_plan().filter(Q(state__in=states))
 
     def to_plan(self) -> Self:
-        """Open, and not known to be made."""
+        """The orders that are open and not known to be finished."""
         made = Q(forecast__settled=True, forecast__quantity__gte=F("quantity"))
         return self.filter(status=OrderStatus.OPEN).exclude(made)
 
@@ -158,7 +158,7 @@ class Order(Tracked):
                 raise ValidationError({"quantity": too_many_racks(racks)})
 
     def doubts(self) -> dict[str, str]:
-        """Late material can put a release after the due date, so that is no error."""
+        """Warnings by field. A release after the due date is no error: material may be late."""
         if self._state.adding and self.due and self.due < timezone.now() - LONG_PAST:
             return {"due": gettext("This date is long past. Check its year.")}
         wanted = self.status in (OrderStatus.OPEN, OrderStatus.ON_HOLD)
@@ -183,13 +183,13 @@ class Forecast(models.Model):
 
     order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="forecast")
     quantity = models.IntegerField()
-    """The one that was planned."""
+    """The quantity that was planned."""
     start = models.DateTimeField(null=True)
     end = models.DateTimeField(null=True)
     held = models.BooleanField(default=False)
     impossible = models.BooleanField(default=False)
     settled = models.BooleanField(default=False)
-    """A plan found it all made, so later plans need not read it."""
+    """True once a plan found the order finished, so later plans need not read it."""
 
     def __str__(self) -> str:
         return f"{self.order}: {self.end}"

@@ -9,39 +9,39 @@ from scheduling.models.runs import Run
 
 
 class Plan(models.Model):
-    """What is said about a plan. It outlives its operations, which are in `PlanContent`."""
+    """The summary of a plan. It is kept longer than its operations, which are in `PlanContent`."""
 
     class Kind(models.TextChoices):
         REPAIR = "repair", _("Quick repair")
         IMPROVED = "improved", _("Improved plan")
 
     key = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
-    """Unlike an id it never comes back after a restore, so caches can rely on it."""
+    """A key for caches. Unlike an id, it is never reused after a backup is restored."""
     run = models.ForeignKey(Run, models.SET_NULL, "plans", null=True)
     kind = models.CharField(max_length=10, choices=Kind)
     triggers = models.JSONField(default=list)
     revision = models.PositiveBigIntegerField()
-    """The newest revision of the data for which it holds."""
+    """The newest revision of the data for which the plan is valid."""
     fingerprint = models.CharField(max_length=64)
-    """Of all that it was planned from, but for the time."""
+    """A hash of all the data that it was planned from, except the time."""
     last_report = models.PositiveBigIntegerField(default=0)
     """The id of the newest report that its floor includes."""
     searched = models.BooleanField(default=False)
-    """A whole search has run on its data."""
+    """True once a complete search has been done on its data."""
     at = models.DateTimeField(db_index=True)
-    """The planning time, from which it is taken to be followed."""
+    """The planning time. The floor is assumed to follow the plan from then on."""
     published_at = models.DateTimeField()
     ends = models.DateTimeField()
     operations = models.PositiveIntegerField()
     figures = models.JSONField()
-    """The fields of `solver.Figures`, like `dispatch`."""
+    """The fields of `solver.Figures`. `dispatch` has the same for earliest-due-date dispatch."""
     dispatch = models.JSONField()
     before = models.JSONField(null=True)
-    """The same for what the last plan had left to do at `at`, with its `ends` added."""
+    """The figures of the work that the previous plan had left at `at`, with its `ends` added."""
     bound = models.BigIntegerField()
     optimal = models.BooleanField()
     impossible = models.JSONField(default=list)
-    """Numbers of the orders that no plan has on time."""
+    """The numbers of the orders that are late under every plan."""
     changes = models.JSONField()
     """The fields of `scheduling.plans.diff.Changes`."""
     opened_day = models.DateTimeField(null=True)
@@ -63,7 +63,7 @@ class PlanContent(models.Model):
 
 
 class Proposal(models.Model):
-    """A plan that a person has accepted. The next run starts from it, not from the current plan."""
+    """A plan that a person has accepted. The next replan starts from it, not the current plan."""
 
     packed = models.BinaryField()
 

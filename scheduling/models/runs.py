@@ -1,4 +1,4 @@
-"""Runs of the planner. The database, not the broker, knows which one is due."""
+"""Replans. The database, not the broker, knows which one is due."""
 
 from django.db import models
 from django.db.models import Q
@@ -20,7 +20,7 @@ ACTIVE = (RunState.QUEUED, RunState.RUNNING)
 
 
 class Run(models.Model):
-    """A quick repair and then a search, for one change or for a burst of them."""
+    """A replan: a quick repair and then a search, for one change or for a burst of them."""
 
     State = RunState
 
@@ -44,20 +44,20 @@ class Run(models.Model):
     """Names of the people who made the changes."""
     edits = models.PositiveIntegerField(default=0)
     revision = models.PositiveBigIntegerField(default=0)
-    """The newest that it has planned or, if it was cancelled, was to plan."""
+    """The newest revision that it has planned or, if it was cancelled, was to plan."""
     errors = models.PositiveIntegerField(default=0)
-    """How many runs before it met an error, with no edit since."""
+    """How many replans before it failed with an error, with no edit since."""
     queued_at = models.DateTimeField()
     changed_at = models.DateTimeField()
-    """Of its newest change."""
+    """The time of its newest change."""
     unsearched_since = models.DateTimeField()
-    """Of the oldest change that no whole search has followed."""
+    """The time of the oldest change that no complete search has followed."""
     beat_at = models.DateTimeField()
     """When its message was last sent, or its worker was last heard from."""
     started_at = models.DateTimeField(null=True)
     ended_at = models.DateTimeField(null=True)
     algorithm = models.CharField(max_length=20, blank=True)
-    """The one that searched. Empty until the search starts."""
+    """The algorithm that searched. It is empty until the search starts."""
     objective = models.CharField(max_length=20, blank=True)
     """What the search minimised."""
     instead_of = models.CharField(max_length=20, blank=True)
@@ -68,7 +68,7 @@ class Run(models.Model):
     outcome = models.CharField(max_length=20, choices=Outcome, blank=True)
     cause = models.CharField(max_length=20, choices=Cause, blank=True)
     detail = models.TextField(blank=True)
-    """The error's own words."""
+    """The text of the exception."""
     cancelled_by = models.CharField(max_length=150, blank=True)
 
     class Meta:

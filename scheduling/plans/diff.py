@@ -1,4 +1,4 @@
-"""What a plan changes, against the one before it."""
+"""What a plan changes, compared with the plan before it."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -30,10 +30,10 @@ class Changes:
     delays: dict[str, int] = field(default_factory=dict)
     """By how many seconds an order's end has moved; negative if it is earlier."""
     runs: int = 0
-    """Those of the earlier plan whose work is still to do."""
+    """How many runs of the earlier plan are still to be done."""
     moved: int = 0
     runs_soon: int = 0
-    """Those of them that were to start within eight hours."""
+    """How many of those runs were to start within eight hours."""
     moved_soon: int = 0
 
 
@@ -65,7 +65,7 @@ def compare(before: PlanView, after: PlanView) -> Changes:
 
 
 def figures_left(plan: PlanView, snapshot: Snapshot) -> Figures:
-    """Of what a plan has yet to do at the snapshot's time, so that they compare with the next's."""
+    """The figures of the work left at the snapshot's time, to compare with the next plan's."""
     now, releases = snapshot.origin, {o.number: o.release for o in snapshot.plant.orders}
     left = [(n, order) for n, order in plan.orders.items() if order.end and order.end > now]
     flows = [
@@ -90,7 +90,7 @@ def figures_left(plan: PlanView, snapshot: Snapshot) -> Figures:
 
 
 def _runs_with_moved(before: PlanView, after: PlanView) -> Iterator[tuple[Row, bool]]:
-    """Each run that still matters, and whether it has moved."""
+    """Each run of the earlier plan that is still needed, and whether it has moved."""
     old, new = (
         _keyed(plan.operations.take(plan.operations.end > after.origin).runs())
         for plan in (before, after)
@@ -119,7 +119,7 @@ def _keyed(runs: Runs) -> dict[RunKey, Row]:
 
 
 def _longest_increasing(values: Sequence[int]) -> Iterator[int]:
-    """The most runs of a queue that can be said to have kept their order (patience sorting)."""
+    """A longest increasing subsequence (patience sorting): the runs that kept their order."""
     tails: list[int] = []
     after: dict[int, int | None] = {}
     for value in values:

@@ -1,4 +1,4 @@
-"""Joins a new plan to the one it replaces, so that each operation is told once and whole."""
+"""Joins a new plan to the one it replaces, so that each operation is recorded once, whole."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,9 +13,9 @@ from solver.model.schedule import Ints
 
 class Handover(NamedTuple):
     plan: PlanView
-    """The new plan, with the true start of the work in hand, and with the racks that wait."""
+    """The new plan, with the true start of work in progress, and with the racks in buffers."""
     past: Operations
-    """What the old plan had done, or begun in vain, by the time of the new one."""
+    """What the old plan had finished or abandoned by the time of the new one."""
 
 
 def hand_over(old: PlanView, new: PlanView) -> Handover:
@@ -38,7 +38,7 @@ def hand_over(old: PlanView, new: PlanView) -> Handover:
             plan.setup_start[ahead], plan.start[ahead] = begun.setup_start[was], begun.start[was]
             if not rack.run_left:
                 plan.end[ahead] = begun.end[was]
-    # A setup whose rack has been reported done stays with that rack, and is not told again.
+    # A setup whose rack was reported done stays with that rack, and is not recorded again.
     for row in np.flatnonzero((begun.start >= now) & ~still_open).tolist():
         still_open[row] = _continue_setup(begun, row, plan, new)
     over = ~still_open & (begun.setup_start < now)
@@ -52,7 +52,7 @@ def _copy(plan: Operations) -> Operations:
 
 
 def _started_before(plan: Operations, now: int) -> Operations:
-    """The plan as far as it has come. A mere setup has its start and end at `now`."""
+    """The operations begun by `now`, cut off there. One still in setup starts and ends at `now`."""
     begun = plan.take((plan.setup_start < now) | (plan.end <= now))
     times = {n: np.minimum(getattr(begun, n), now) for n in ("start", "end", "leave", "taken")}
     return replace(begun, **times, result=np.where(begun.end > now, Result.NOTHING, begun.result))
@@ -68,14 +68,14 @@ def _rows(plan: Operations, key: LotKey, rack: int, machine: str | None = None) 
 
 
 def _reported(key: LotKey, rack: RackState, now: int) -> Operations:
-    """Stands for the unplanned operation that put a rack in a buffer."""
+    """A placeholder for the unplanned operation that put a rack in a buffer."""
     values = [0, rack.number, rack.size, 0, 0, now, now, now, now, now, Result.NOTHING]
     columns = dict(zip(Operations.COLUMNS, np.array(values)[:, None], strict=True))
     return Operations((key,), rack.done[-1:], (rack.buffer or "",), **columns)
 
 
 def _continue_setup(begun: Operations, row: int, plan: Operations, new: PlanView) -> bool:
-    """If the new plan carries a setup straight on, the setup keeps its start."""
+    """If the new plan continues a setup without a pause, the setup keeps its original start."""
     machine, board = begun.machines[begun.machine[row]], begun.lots[begun.lot[row]].board
     queue = np.flatnonzero(plan.machine == indices([machine], plan.machines)[0])
     if not len(queue):

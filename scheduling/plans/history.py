@@ -1,4 +1,4 @@
-"""What the floor did, kept by day apart from the plans so that it outlives them."""
+"""Past operations, stored by day and apart from the plans, so that pruning keeps them."""
 
 from functools import lru_cache
 
@@ -26,7 +26,7 @@ def record(past: Operations) -> None:
 
 
 def recorded(start: int, end: int) -> list[Operations]:
-    """Every day's operations that reach into the window."""
+    """The operations of each day that overlaps the window."""
     days = History.objects.filter(start__lte=instant(end), end__gte=instant(start)).order_by("day")
     return [_unpacked(bytes(packed)) for packed in days.values_list("operations", flat=True)]
 

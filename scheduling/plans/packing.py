@@ -53,6 +53,6 @@ def unpack(packed: bytes | memoryview) -> tuple[dict[str, Any], list[Operations]
 
 
 def unpack_operations(packed: bytes | memoryview) -> Operations:
-    """Of bytes that hold one table and no header."""
+    """Unpacks bytes that hold one table and no header."""
     _, (operations,) = unpack(packed)
     return operations

@@ -21,7 +21,7 @@ FULL_PLANS_KEPT = 10
 """The newest plans keep their operations. So does one under which a recent day began."""
 RECENT_DAYS = timedelta(days=62)
 RECORDS_KEPT = 1000
-"""Runs, and the figures and changes of plans."""
+"""How many replans, and how many summaries of plans, are kept."""
 
 
 def prune() -> None:
@@ -36,7 +36,7 @@ def prune() -> None:
 
 
 def forget_plans() -> None:
-    """Empty the floor and drop every plan, run and past operation. Call it inside an edit."""
+    """Empties the floor and drops every plan, replan and past operation. Call it in an edit."""
     for model in (Plan, Run, Proposal, History, Report, Pin, Shelf, Forecast):
         model.objects.all().delete()
 

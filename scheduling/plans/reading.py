@@ -35,7 +35,7 @@ def timeline(start: datetime, end: datetime) -> Operations:
     """
     while key := current_key():
         past = recorded(epoch(start), epoch(end))
-        # A publication in between would have put some of this plan into the past as well.
+        # If a plan was published in between, part of this plan is in the past too. Read again.
         if key == current_key():
             return joined(_unpacked(key).with_waiting, *past)
     return Operations()

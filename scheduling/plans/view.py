@@ -32,17 +32,17 @@ class UnschedulableLot(NamedTuple):
     order: str
     board: str
     process: str
-    """Empty for a board with no route."""
+    """The process that stops it. It is empty for a board with no route."""
     reason: UnschedulableReason
     machines: tuple[str, ...]
-    """Those that could take it, were they not down until further notice."""
+    """The machines that could take it if they were not down until further notice."""
 
 
 class OrderEnd(NamedTuple):
-    """Times are seconds since the epoch."""
+    """An order's planned start and end. Times are seconds since the epoch."""
 
     start: int | None
-    """Of the first operation in this plan; None if all the order's lots are unschedulable."""
+    """The start of its first operation in this plan; None if all its lots are unschedulable."""
     end: int | None
     """None if a lot is unschedulable."""
     due: int | None
@@ -56,7 +56,7 @@ class OrderEnd(NamedTuple):
 
     @property
     def late(self) -> int:
-        """Seconds; 0 if it is on time."""
+        """By how many seconds the order is late; 0 if it is on time."""
         return 0 if self.end is None or self.due is None else max(self.end - self.due, 0)
 
     @property
@@ -67,21 +67,21 @@ class OrderEnd(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PlanView:
-    """Figures and the bound count from `at`; all other times are seconds since the epoch."""
+    """A plan. Figures and the bound count from `at`; other times are seconds since the epoch."""
 
     at: datetime
     operations: Operations = field(default_factory=Operations)
-    """By lot, rack and process. In a published plan, work in hand at `at` has its true start."""
+    """Sorted by lot, rack and process. Once published, work in progress has its true start."""
     waiting: Operations = field(default_factory=Operations)
     """In a published plan, the past operations whose racks are in a buffer at `at`."""
     floor: Floor = field(default_factory=Floor)
-    """At `at`."""
+    """The state of the floor at the planning time."""
     hours: Hours = field(default_factory=Hours)
     orders: Mapping[str, OrderEnd] = field(default_factory=dict)
-    """Those that have something left to make at `at`."""
+    """The orders that have something left to make at `at`."""
     unschedulable: tuple[UnschedulableLot, ...] = ()
     pinned: frozenset[tuple[str, str, str]] = frozenset()
-    """Order, board and machine."""
+    """The order, board and machine of each pinned run."""
     figures: Figures = field(default_factory=Figures)
     dispatch: Figures = field(default_factory=Figures)
     """What earliest-due-date dispatch achieves from the same floor."""
@@ -124,11 +124,11 @@ class PlanView:
 
     @cached_property
     def with_waiting(self) -> Operations:
-        """The operations from which buffer levels follow."""
+        """The planned and the waiting operations, from which buffer levels are computed."""
         return joined(self.operations, self.waiting)
 
     def floor_at(self, moment: datetime) -> Floor:
-        """If the plan is followed from `at`."""
+        """The state of the floor at `moment`, if the plan is followed from `at`."""
         return follow_plan(self.floor, self.operations, self.hours, max(epoch(moment), self.origin))
 
     def to_bytes(self) -> bytes:
@@ -166,10 +166,8 @@ class PlanView:
             ),
             orders={number: OrderEnd(*order) for number, order in header["orders"].items()},
             unschedulable=tuple(
-                UnschedulableLot(
-                    order, board, process, UnschedulableReason(reason), tuple(machines)
-                )
-                for order, board, process, reason, machines in header["held"]
+                UnschedulableLot(order, board, stage, UnschedulableReason(reason), tuple(machines))
+                for order, board, stage, reason, machines in header["held"]
             ),
             pinned=frozenset(map(tuple, header["pinned"])),
             figures=Figures(**header["figures"]),

@@ -1,4 +1,4 @@
-"""The worker's side: takes a question, answers it on one snapshot, and stores the answer."""
+"""The worker's side: claims a question, answers it on one snapshot, and stores the answer."""
 
 import logging
 import threading
@@ -23,7 +23,7 @@ from tablero.heartbeat.models import alive
 log = logging.getLogger(__name__)
 HEARTBEAT_SECONDS = 1.0
 SEARCHES_PER_WORKER = 2
-"""Its other threads stay free, so that a quick question never waits behind searches."""
+"""A worker's other threads stay free, so that a quick question never waits behind searches."""
 SEARCH_KINDS = [name for name, kind in KINDS.items() if kind.searches]
 
 
@@ -100,14 +100,14 @@ def _finish(question: Question, state: str, **fields: Any) -> int:
 
 
 def _still_claimed(question: Question) -> QuerySet[Question]:
-    """Empty once the question is discarded, or given to another worker."""
+    """The question's row, or no row once it is discarded or given to another worker."""
     running = Question.objects.filter(state=Question.State.RUNNING)
     return running.filter(pk=question.pk, tries=question.tries)
 
 
 @contextmanager
 def _heartbeat(question: Question, context: QuestionContext) -> Iterator[None]:
-    """A thread tells of progress, even while kernels compile, and stops an unwanted search."""
+    """A thread stores progress, even while kernels compile, and stops an unwanted search."""
     over = threading.Event()
     context.cancelled = over.is_set
 

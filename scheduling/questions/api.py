@@ -1,4 +1,4 @@
-"""Routes for questions: one for each kind, alike but for what is asked and answered."""
+"""The API for questions and pins. Each kind of question has its own route and serializers."""
 
 import inspect
 from typing import Any, ClassVar
@@ -36,7 +36,7 @@ class QuestionSerializer(serializers.ModelSerializer[Question]):
     refusal = ChoiceOrNull(REFUSALS, help_text="Why it is `refused`. Stable, unlike `message`.")
     message = serializers.CharField(help_text="Why it is `refused`, or has `failed`.")
     options = serializers.ListField(child=serializers.CharField(), help_text="What can be applied.")
-    applied = OrNull(help_text="The option that was.")
+    applied = OrNull(help_text="Which of `options` was applied.")
 
     class Meta:
         model = Question
@@ -47,7 +47,7 @@ class QuestionSerializer(serializers.ModelSerializer[Question]):
         read_only_fields = fields
         extra_kwargs = {
             "progress": {"help_text": "From 0 to 1."},
-            "revision": {"help_text": "Of the data that it was answered on or, applied, made."},
+            "revision": {"help_text": "The revision answered on or, once applied, the new one."},
         }
 
 
@@ -88,7 +88,7 @@ class QuestionViewSet(
 class ApplicableViewSet(QuestionViewSet):
     @action(["post"], detail=True)
     def apply(self, request: Request, pk: str) -> Response:
-        """Make the answer come true. If the data has changed since, it is asked again instead."""
+        """Apply the answer. If the data has changed since, the question is asked again instead."""
         question, option = self.get_object(), body(ApplyAnswerSerializer, request).get("option")
         try:
             asking.apply(question, option, request.user)
@@ -101,11 +101,11 @@ class ApplicableViewSet(QuestionViewSet):
 
 
 def _serializers_for(kind: Kind, name: str) -> tuple[type, type]:
-    """For a question in a list, and for one with its answer."""
+    """The serializer for a question in a list, and the one for a question with its answer."""
 
     @extend_schema_field(kind.asked)
     class Asked(serializers.DictField):
-        """Shown as it is stored, since the rows that it names may be gone."""
+        """What was asked, exactly as stored, since the rows that it names may have been deleted."""
 
     class Meta(QuestionSerializer.Meta):
         fields = (*QuestionSerializer.Meta.fields, "answer")
@@ -154,7 +154,7 @@ class PinSerializer(serializers.ModelSerializer[Pin]):
     order = serializers.CharField()
     board = serializers.CharField()
     machine = serializers.CharField()
-    racks = serializers.ListField(child=serializers.IntegerField(), help_text="Their numbers.")
+    racks = serializers.ListField(child=serializers.IntegerField(), help_text="The racks' numbers.")
     behind = NeighbourField("The lot that it stays after.")
     ahead_of = NeighbourField("The lot that it stays before.")
     actor = serializers.CharField(allow_null=True)

@@ -20,13 +20,13 @@ from tablero.celery import app
 log = logging.getLogger(__name__)
 TASK = "scheduling.questions.tasks.answer_question"
 VALID_FOR = timedelta(minutes=30)
-"""For how long an answer can be applied, at most."""
+"""The longest time for which an answer can be applied."""
 QUESTIONS_KEPT = 100
-"""Of each kind. Older questions go, with their plans, unless someone may still wait for them."""
+"""How many of each kind are kept. Older ones are deleted, unless they were answered recently."""
 
 
 class CannotApplyError(Exception):
-    """The question is in no state to be applied. `code` is the API's."""
+    """The answer cannot be applied in the question's state. `code` is the API's error code."""
 
     def __init__(self, code: str, message: str) -> None:
         super().__init__(message)
@@ -43,7 +43,7 @@ class OutdatedAnswerError(CannotApplyError):
 
 
 def ask(kind: str, data: object, actor: Actor) -> Question:
-    """Queue a question. `data` is what the API takes; a fault in it raises `ValidationError`."""
+    """Queues a question. `data` is what the API takes; invalid data raises `ValidationError`."""
     asked, now = validated(KINDS[kind].asked, data).data, timezone.now()
     with transaction.atomic():
         question = Question.objects.create(
@@ -55,9 +55,8 @@ def ask(kind: str, data: object, actor: Actor) -> Question:
             beat_at=now,
         )
         old = Question.objects.filter(kind=kind).values_list("pk", flat=True)[QUESTIONS_KEPT:]
-        Question.objects.filter(pk__in=list(old), answered_at__lt=now - VALID_FOR).only(
-            "pk"
-        ).delete()
+        expired = Question.objects.filter(pk__in=list(old), answered_at__lt=now - VALID_FOR)
+        expired.only("pk").delete()
         send(question.pk)
     return question
 
@@ -67,13 +66,15 @@ def send(pk: int) -> None:
         try:
             app.send_task(TASK, [pk])
         except (OperationalError, OSError) as error:
-            log.warning("The broker is away, so the sweep will send the question: %s", error)
+            log.warning(
+                "The broker is unreachable, so the watchdog will resend the question: %s", error
+            )
 
     transaction.on_commit(publish)
 
 
 def is_outdated(question: Question) -> bool:
-    """Whether the data, the floor or, for an answer that only retimed it, the plan has moved on."""
+    """Whether the data or the floor has changed. For a kind with no search, the plan counts too."""
     if question.revision != current_revision():
         return True
     if question.good_until and timezone.now().replace(microsecond=0) > question.good_until:
@@ -83,7 +84,7 @@ def is_outdated(question: Question) -> bool:
 
 
 def apply(question: Question, option: str | None, actor: Actor) -> None:
-    """Make an answer's option, or its first, come true: one edit, and its plan to start from."""
+    """Applies an option (or the first) as one edit. The next replan starts from its plan."""
     kind = KINDS[question.kind]
     with editing(actor, kind.trigger) as edit:
         question.refresh_from_db()

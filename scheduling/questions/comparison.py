@@ -1,4 +1,4 @@
-"""Searches today's data and variants of it with the same effort, so that luck is no gain."""
+"""Searches today's data and variants of it with equal effort, so that they compare fairly."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,11 @@ from solver.analysis.rivals import better_of
 from solver.engine.jit import search_clock
 
 DEFAULT_SECONDS = 10
-"""For each plan, unless the asker says otherwise or the plant's time limit is shorter."""
+"""Seconds of search for each plan, unless others are asked for or the plant's limit is lower."""
 PROBE_SHARE = 0.25
 """The share of one search's time that is spent on finding how many iterations fit in it."""
 MAX_SLOWDOWN = 10
-"""A variant whose iterations are this many times slower is stopped short."""
+"""A search that takes this many times its allotted time is stopped."""
 
 
 def search_seconds(context: QuestionContext, asked: Values) -> float:
@@ -58,7 +58,7 @@ def search_against_auto(
 
 
 def _iterations_within(effort: Effort, problems: Sequence[Problem]) -> int:
-    """A search that ends at once, because its plan is optimal, tells nothing of the pace."""
+    """How many iterations fit in the time. A probe that ends early, at an optimum, is no guide."""
     most, ample = 0, replace(effort, seconds=MAX_SLOWDOWN * max(effort.seconds, 1))
     for problem in problems:
         probe = solve(problem, "auto", _with_deadline(ample, PROBE_SHARE * effort.seconds))
@@ -81,7 +81,7 @@ def _with_progress(context: QuestionContext, effort: Effort, index: int, count: 
 
 
 def _with_deadline(effort: Effort, seconds: float) -> Effort:
-    """Cancelled so long after its first news, so that building its first plan does not count."""
+    """Stops a search `seconds` after its first progress report, not counting its first plan."""
     deadline = math.inf
 
     def note(progress: Progress) -> None:

@@ -1,4 +1,4 @@
-"""What a question is answered on, and what an answer is."""
+"""The data that a question is answered on, and the types for answers and refusals."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,7 +21,7 @@ BASELINE = "baseline"
 
 
 class Refusal(StrEnum):
-    """Why a question has no answer. A move may also meet an `Obstacle`."""
+    """Why a question has no answer. A move may also be refused with an `Obstacle`."""
 
     INVALID = "invalid"
     NOT_PLANNED = "not-planned"
@@ -46,7 +46,7 @@ class Answer:
     options: Sequence[str] = ()
     """The names of the plans that can be applied."""
     good_until: int | None = None
-    """Seconds since the epoch, if the answer is overtaken by the floor sooner than most."""
+    """When the answer expires, in seconds since the epoch, if that is sooner than usual."""
 
 
 @dataclass(eq=False)
@@ -55,7 +55,7 @@ class QuestionContext:
 
     live: Live
     iterations: int | None = None
-    """If set, every search does this many and ignores the clock."""
+    """If set, every search does this many iterations and ignores the clock."""
     cancelled: Callable[[], bool] = lambda: False
     progress: float = 0.0
 
@@ -77,7 +77,7 @@ class QuestionContext:
 
     @cached_property
     def plan(self) -> Schedule:
-        """The live plan, brought up to any change that it has not yet followed."""
+        """The live plan, repaired for any change that no replan has handled yet."""
         return as_it_stands(self.problem)
 
     @cached_property
@@ -86,10 +86,10 @@ class QuestionContext:
 
 
 def view_of_plan(snapshot: Snapshot, plan: Schedule, problem: Problem | None = None) -> PlanView:
-    """Verified against the snapshot's problem, or against a variant with the same indices."""
+    """A view of the plan, verified against the snapshot's problem or one with the same indices."""
     return PlanView.of(snapshot, verified(problem or snapshot.problem, plan))
 
 
 def with_plant(snapshot: Snapshot, **fields: Any) -> Snapshot:
-    """The snapshot with other fields of its plant."""
+    """A copy of the snapshot with these fields of its plant replaced."""
     return replace(snapshot, plant=replace(snapshot.plant, **fields))

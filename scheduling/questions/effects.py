@@ -14,28 +14,28 @@ from scheduling.questions.context import Values
 class OrderEffectSerializer(serializers.Serializer[Any]):
     order = serializers.CharField()
     due = Moment(allow_null=True)
-    end_before = Moment(allow_null=True, help_text="Null if it is new, or held.")
-    end_after = Moment(allow_null=True, help_text="Null if it is held.")
+    end_before = Moment(allow_null=True, help_text="Null if it is new or unschedulable.")
+    end_after = Moment(allow_null=True, help_text="Null if it is unschedulable.")
     delay = serializers.IntegerField(allow_null=True, help_text="Seconds; negative if earlier.")
     lateness_before = serializers.IntegerField(help_text="Seconds; 0 if it is on time.")
     lateness_after = serializers.IntegerField(help_text="Seconds; 0 if it is on time.")
     new = serializers.BooleanField()
-    suffers = serializers.BooleanField(help_text="It becomes late, later than it was, or held.")
+    suffers = serializers.BooleanField(help_text="It becomes late, later or unschedulable.")
 
 
 class FiguresWithHeldSerializer(FiguresSerializer):
-    held_orders = serializers.IntegerField(help_text="The other figures leave out held lots.")
+    held_orders = serializers.IntegerField(help_text="Other figures leave out unschedulable lots.")
 
 
 class PlanOutcomeSerializer(FiguresWithHeldSerializer):
-    ends = Moment(help_text="When all work does.")
+    ends = Moment(help_text="When all work ends.")
 
 
 class EffectSerializer(serializers.Serializer[Any]):
     before = PlanOutcomeSerializer()
     after = PlanOutcomeSerializer()
     suffering = serializers.IntegerField(help_text="How many of `orders` suffer.")
-    orders = OrderEffectSerializer(many=True, help_text="Those that change, the worst hit first.")
+    orders = OrderEffectSerializer(many=True, help_text="Orders that change, the worst first.")
 
 
 def outcome(view: PlanView) -> Values:

@@ -19,7 +19,7 @@ _SIMPLE_FIELDS: Mapping[type, type[forms.Field]] = {
 
 
 class QuestionForm(forms.Form):
-    """Has each field of the serializer that has a label of its own."""
+    """A form with one field for each serializer field that has an explicit label."""
 
     def __init__(self, serializer: type[Strict], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

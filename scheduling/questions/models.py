@@ -23,10 +23,10 @@ class Question(models.Model):
 
     kind = models.CharField(max_length=20)
     asked = models.JSONField()
-    """As the API takes it."""
+    """What was asked, as the API takes it."""
     actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, "+", null=True)
     language = models.CharField(max_length=10)
-    """The asker's, in which `message` is written."""
+    """The language of the person who asked. `message` is written in it."""
     state = models.CharField(
         max_length=10, choices=QuestionState, default=QuestionState.QUEUED, db_index=True
     )
@@ -47,13 +47,13 @@ class Question(models.Model):
     message = models.TextField(blank=True)
     """Why it was refused, or failed."""
     revision = models.PositiveBigIntegerField(null=True)
-    """Of the data that it was answered on or, once applied, that it made."""
+    """The revision of the data that it was answered on or, once applied, that applying it made."""
     plan_key = models.UUIDField(null=True)
-    """Of the plan that it was answered on."""
+    """The key of the plan that it was answered on."""
     good_until = models.DateTimeField(null=True)
-    """By then the floor has moved on too far for the answer to be applied."""
+    """After this time the floor has changed too much for the answer to be applied."""
     applied = models.CharField(max_length=20, blank=True)
-    """The option that was."""
+    """Which of the answer's options was applied."""
 
     class Meta:
         ordering = ("-id",)

@@ -9,9 +9,9 @@ from django.utils import timezone
 from scheduling.models import Pin
 
 SEEN_KEY = "defeated-pins-seen"
-"""The session's key for when the last pin that the planner has been told of was lifted."""
+"""The session key that holds when the last pin that the planner was told about was lifted."""
 NOTICE_SHOWN_FOR = timedelta(days=4)
-"""Longer than a long weekend."""
+"""How long the notice of a broken pin is shown. It covers a long weekend."""
 
 
 def pins_with_names() -> QuerySet[Pin]:

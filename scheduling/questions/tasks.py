@@ -1,4 +1,4 @@
-"""Celery's way in. The work itself is in `scheduling.questions.answering`."""
+"""Celery tasks. The work itself is done in `scheduling.questions.answering`."""
 
 from celery import shared_task
 

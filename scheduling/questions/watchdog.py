@@ -1,4 +1,4 @@
-"""Mends what a dead worker or a lost message left behind. Call it every few seconds."""
+"""Recovers questions after a dead worker or a lost message. Call it every few seconds."""
 
 from datetime import timedelta
 
@@ -10,11 +10,11 @@ from scheduling.questions.models import Question
 from tablero.heartbeat.models import is_served, served_since
 
 MISSED_HEARTBEATS = timedelta(seconds=5)
-"""Enough to call a worker lost if all that live were started after it was last heard from."""
+"""After this silence a worker is lost, if every live worker started after its last heartbeat."""
 SILENT_WORKER = timedelta(seconds=30)
 UNTAKEN_MESSAGE = timedelta(seconds=10)
 MAX_TRIES = 2
-"""A question that outlives this many workers may be what kills them."""
+"""A question fails after this many workers died on it, since it may be what kills them."""
 
 
 def sweep() -> None:

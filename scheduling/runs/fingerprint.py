@@ -9,7 +9,7 @@ from scheduling.selectors.live import Live
 
 
 def fingerprint(live: Live, since: datetime, without: Collection[object] = ()) -> str:
-    """Of the data, less names and the downtime that was over by `since`.
+    """A hash of the data, without names and without downtime that ended by `since`.
 
     `without` are the orders and pins that a publication takes out of the next snapshot.
     """
@@ -33,6 +33,6 @@ def fingerprint(live: Live, since: datetime, without: Collection[object] = ()) -
 
 
 def is_planned(live: Live) -> bool:
-    """Whether the published plan was made from this very data."""
+    """Whether the published plan was made from exactly this data."""
     plan = live.plan
     return bool(plan and not live.proposal and plan.fingerprint == fingerprint(live, plan.at))

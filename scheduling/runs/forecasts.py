@@ -1,4 +1,4 @@
-"""What a publication writes for each order: its start and end, and the racks it leaves behind."""
+"""What publishing writes for each order: its start and end, and its racks outside the plan."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,13 +14,13 @@ _FIELDS = ("quantity", "start", "end", "held", "impossible", "settled")
 
 
 def without_idle_orders(view: PlanView) -> PlanView:
-    """The racks of orders with nothing to plan go to the shelf, so that plans do not grow."""
+    """Drops the racks of orders with nothing to plan. `Shelf` keeps them, so plans stay small."""
     racks = {key: racks for key, racks in view.floor.racks.items() if key.order in view.orders}
     return replace(view, floor=Floor(racks, view.floor.feeders))
 
 
 def store_orders(live: Live, view: PlanView) -> None:
-    """`view` still has the racks of every order that the snapshot read."""
+    """Writes forecasts and shelves. `view` must have the racks of every order in the snapshot."""
     quantities = {order.number: order.quantity for order in live.snapshot.plant.orders}
     lots: dict[str, dict[str, tuple[RackState, ...]]] = {}
     for key, racks in view.floor.racks.items():
@@ -51,11 +51,8 @@ def _forecast(
         new.start = min(old.start or view.at, view.at)
     if planned := view.orders.get(number):
         new.start = new.start or _moment(planned.start)
-        new.end, new.held, new.impossible = (
-            _moment(planned.end),
-            planned.unschedulable,
-            planned.impossible,
-        )
+        new.end = _moment(planned.end)
+        new.held, new.impossible = planned.unschedulable, planned.impossible
     elif number in quantities:
         new.end, new.settled = min(old.end or view.at, view.at), True
     return new

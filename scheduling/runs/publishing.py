@@ -1,4 +1,4 @@
-"""Makes a verified plan the current one: all of it or nothing, and never over a newer one."""
+"""Makes a verified plan the current one, in one transaction and never over a newer plan."""
 
 import logging
 from dataclasses import asdict
@@ -27,7 +27,7 @@ class OutdatedPlanError(RuntimeError):
 
 
 def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
-    """Raises `RunOverError` if the run is no longer running."""
+    """Raises `RunOverError` if the replan is no longer running."""
     snapshot = live.snapshot
     view, past = hand_over(live.followed, PlanView.of(snapshot, solution))
     packed = without_idle_orders(view).to_bytes()
@@ -57,7 +57,7 @@ def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
 
 
 def confirm(replan: Run, plan: Plan, revision: int, searched: bool = False) -> None:
-    """The current plan stands for this revision too."""
+    """Records that the current plan is also valid for this revision."""
     plan.revision, plan.searched = revision, plan.searched or searched
     with locked():
         heartbeat(replan, revision=revision)
@@ -86,7 +86,7 @@ def _plan_record(live: Live, view: PlanView, lifted: dict[PinSpec, Pin.Reason]) 
 
 
 def _mark_day_start(live: Live, plan: Plan) -> None:
-    """The plan under which the day began is spared from pruning: output is measured against it."""
+    """Marks the plan under which the day began. It is kept, as output is measured against it."""
     plant, old = live.snapshot.plant, live.plan
     day_start, _ = production_day(plant.shifts, plant.zone, plan.at)
     if old and old.at <= day_start < plan.at:

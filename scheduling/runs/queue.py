@@ -1,7 +1,7 @@
-"""Asking for a run, and each change of a run's state.
+"""Requests for replans, and each change of a replan's state.
 
-At most one run is queued and one is running. Every change of state holds the revision's lock, so
-edits, publications, cancellations and the sweep all happen in one order.
+At most one replan is queued and one is running. Every change of state holds the revision's lock,
+so edits, publications, cancellations and the watchdog all happen in one order.
 """
 
 import logging
@@ -23,18 +23,18 @@ TASK = "scheduling.tasks.replan"
 
 
 class ReplanStoppedError(Exception):
-    """The run was cancelled or given up for lost, so its worker must leave it."""
+    """The replan was cancelled or declared lost, so its worker must stop working on it."""
 
 
 @contextmanager
 def locked() -> Iterator[int]:
-    """A transaction that holds the revision."""
+    """A transaction that holds the lock on the revision, and yields its number."""
     with transaction.atomic():
         yield lock_revision()
 
 
 def request_run(trigger: str, actor: Actor = None, edits: int = 0, errors: int = 0) -> Run:
-    """Queue a run, or join the one that is queued."""
+    """Queues a replan, or joins the one that is already queued."""
     with locked():
         now, replan = timezone.now(), queued_replan()
         if replan is None:
@@ -55,7 +55,7 @@ def send_after_commit() -> None:
 
 
 def cancel_run(replan: Run, actor: Actor) -> bool:
-    """Stop a run, unless it is over. The plan stays as it is until the next change."""
+    """Stops a replan, unless it is over. The plan stays as it is until the next change."""
     with locked() as revision:
         cancelled = Run.objects.filter(pk=replan.pk, state__in=ACTIVE).update(
             state=Run.State.CANCELLED,
@@ -68,7 +68,7 @@ def cancel_run(replan: Run, actor: Actor) -> bool:
 
 
 def claim() -> Run | None:
-    """Start the queued run. While one is running, its worker takes the next when it is done."""
+    """Starts the queued replan, unless one is running. That one's worker then takes it next."""
     with locked():
         replan = queued_replan()
         if replan is None or Run.objects.filter(state=Run.State.RUNNING).exists():
@@ -80,7 +80,7 @@ def claim() -> Run | None:
 
 
 def heartbeat(replan: Run, **fields: Any) -> None:
-    """Tell the sweep that the run's worker lives, and store these fields of the run."""
+    """Tells the watchdog that the replan's worker is alive, and stores these fields."""
     fields["beat_at"] = timezone.now()
     if not Run.objects.filter(pk=replan.pk, state=Run.State.RUNNING).update(**fields):
         raise ReplanStoppedError
@@ -89,7 +89,7 @@ def heartbeat(replan: Run, **fields: Any) -> None:
 
 
 def absorb_queued(replan: Run) -> None:
-    """The running run takes over the changes for which another was queued."""
+    """Makes the running replan take over the changes of the queued one."""
     with locked():
         if queued := queued_replan():
             _add_changes(replan, queued.triggers, queued.actors, queued.edits)
@@ -118,4 +118,4 @@ def _send() -> None:
     try:
         app.send_task(TASK)
     except (OperationalError, OSError) as error:
-        log.warning("The broker is away, so the sweep will ask for the run again: %s", error)
+        log.warning("The broker is unreachable, so the watchdog will resend the replan: %s", error)

@@ -34,7 +34,7 @@ class SolverThread:
         self._stop.set()
 
     def wait(self, seconds: float) -> bool:
-        """Whether it has ended."""
+        """Waits for up to `seconds`, and returns whether the solver has ended."""
         return bool(wait([self._future], seconds).done)
 
     def result(self) -> Solution:

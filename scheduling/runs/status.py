@@ -13,13 +13,13 @@ class PlanStatus:
     plan_id: int | None
     published_at: datetime | None
     revision: int
-    """Of the data."""
+    """The current revision of the data."""
     behind: bool
     """The data has changed since the plan, or there is data and no plan."""
     active: Run | None
-    """The running run, or else the queued one."""
+    """The running replan, or else the queued one."""
     failed: Run | None
-    """The last run to end, if it failed."""
+    """The last replan to end, if it failed."""
     worker_alive: bool
 
 

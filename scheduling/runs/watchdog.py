@@ -1,4 +1,4 @@
-"""Mends what a dead worker or a lost message left behind. Call it every few seconds."""
+"""Recovers replans after a dead worker or a lost message. Call it every few seconds."""
 
 import logging
 from datetime import timedelta
@@ -14,9 +14,9 @@ log = logging.getLogger(__name__)
 SILENT_WORKER = timedelta(seconds=25)
 UNTAKEN_MESSAGE = timedelta(seconds=10)
 MAX_RETRY_DELAY = timedelta(seconds=30)
-"""Between runs that meet an error."""
+"""The longest pause before a replan that failed with an error is tried again."""
 SEARCH_TRIES = 3
-"""A plan that is behind the data is tried for ever; the search on a current one, this often."""
+"""How often a failed search is tried. If the plan is out of date, tries never stop."""
 
 
 def sweep() -> None:
@@ -36,7 +36,7 @@ def _check_worker(replan: Run, queued: bool) -> None:
     if gone or silence > SILENT_WORKER:
         _fail_and_retry(replan, Run.Cause.WORKER_LOST)
         if queued:
-            # Its message may have been spent on a worker that found this run in the way.
+            # Its message may have gone to a worker that could not start it while this one ran.
             Run.objects.filter(state=Run.State.QUEUED).update(beat_at=timezone.now())
             send_after_commit()
 
@@ -50,7 +50,7 @@ def _check_message(replan: Run) -> None:
     if before != Run.Cause.MESSAGE_LOST:
         _fail_and_retry(replan, Run.Cause.MESSAGE_LOST)
     else:
-        # One failed run tells of an outage, however long it lasts.
+        # One failed replan is enough to record an outage, however long it lasts.
         Run.objects.filter(pk=replan.pk).update(beat_at=timezone.now())
         send_after_commit()
 

@@ -1,4 +1,4 @@
-"""One run: a quick repair for each change as it comes, then a search once the changes pause."""
+"""One replan: a quick repair for each change as it comes, then a search once the changes pause."""
 
 import logging
 import time
@@ -26,30 +26,30 @@ log = logging.getLogger(__name__)
 POLL_SECONDS = 0.05
 HEARTBEAT_SECONDS = 0.5
 DEBOUNCE = timedelta(seconds=0.3)
-"""The search waits for this long a pause in the changes."""
+"""The search starts once there has been no change for this long."""
 BURST = timedelta(seconds=2)
-"""Changes this close together belong to one run."""
+"""Changes this close together belong to one replan."""
 MAX_LEAD = timedelta(minutes=1)
-"""A search may end long before its limit, so a first plan allows for no more than this."""
+"""A first plan starts at most this far ahead, since a search may end long before its limit."""
 MOVE = "move"
-"""The trigger of a run that a planner has moved by hand."""
+"""The trigger of a replan that follows a planner's manual move."""
 
 
 class _OutdatedSearchError(Exception):
-    """The data changed under a search."""
+    """The data changed while a search was running."""
 
 
 class _Repaired(NamedTuple):
-    """The published plan, once it has been brought up to the data."""
+    """The published plan, after it has been repaired for the current data."""
 
     live: Live
     plan: Plan
     schedule: Schedule | None
-    """In the terms of the snapshot's problem."""
+    """The plan as a schedule of the snapshot's problem."""
 
 
 def work(iterations: int | None = None) -> None:
-    """Do the queued run, and any that is queued meanwhile. `iterations` replaces the time limit."""
+    """Does queued replans until none is left. `iterations` replaces the time limit."""
     while replan := queue.claim():
         try:
             _Replanning(replan, iterations).execute()
@@ -94,7 +94,7 @@ class _Replanning:
         if live.plan and is_planned(live):
             confirm(self.replan, live.plan, live.revision)
             return _Repaired(live, live.plan, live.snapshot.problem.previous)
-        # A repair may give a ruined plan up for dispatch, but not one that people have chosen.
+        # A repair may replace a poor plan by dispatch, but must not replace one that people chose.
         chosen = live.proposal or live.algorithm != "auto"
         solution = self._solve_quickly(live.snapshot.problem, "retime" if chosen else "repair")
         plan = publish(self.replan, live, solution, Plan.Kind.REPAIR)
@@ -114,7 +114,7 @@ class _Replanning:
         return queue.queued_replan() is not None
 
     def _search_overdue(self, live: Live) -> bool:
-        """Changes have put off the search for as long as it takes, so now none may stop it."""
+        """Whether changes have delayed the search for a whole time limit. Then none may stop it."""
         patience = max(timedelta(seconds=live.time_limit), 2 * BURST)
         return timezone.now() - self.replan.unsearched_since > patience
 
@@ -127,7 +127,7 @@ class _Replanning:
             return Run.Outcome.MOVE_KEPT
         snapshot = self._to_search(live)
         problem = snapshot.problem
-        # Nobody has prepared for a first plan yet, so its search owes it no calm.
+        # Nobody has prepared for a first plan yet, so its search need not keep it stable.
         if problem.previous is not None:
             # By the time the search ends, the frozen window has moved on.
             frozen_until = problem.frozen_until + round(live.time_limit)
@@ -147,7 +147,7 @@ class _Replanning:
         return Run.Outcome.IMPROVED if improved else Run.Outcome.NO_GAIN
 
     def _to_search(self, live: Live) -> Snapshot:
-        """A first plan can begin only when its search ends, and a tight one has no time to lose."""
+        """A first plan cannot start before its search ends, so it is planned from that time."""
         snapshot = live.snapshot
         if snapshot.problem.previous is not None or self.iterations is not None:
             return snapshot
@@ -190,7 +190,7 @@ class _Replanning:
         return solution
 
     def _publish_if_better(self, searched: Snapshot, found: Schedule) -> bool:
-        """The floor went on while the search ran, so its plan is timed again from there."""
+        """Work went on during the search, so its plan is timed again from the current floor."""
         if queue.queued_replan():
             self._repair()
         live = read_live()
@@ -218,7 +218,7 @@ def _same(one: Schedule, other: Schedule) -> bool:
 
 
 def _improves_on_published(solution: Solution, live: Live) -> bool:
-    """Whether it is better than what is left of the published plan."""
+    """Whether the solution is better than what is left of the published plan."""
     problem = live.snapshot.problem
     published = measure(problem, live.snapshot.schedule(live.followed.operations))
     return solution.figures.cost(problem.objective) < published.cost(problem.objective)

@@ -1,4 +1,4 @@
-"""The plant as it stands now, read from the database."""
+"""The current state of the plant, read from the database."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -34,9 +34,9 @@ class Live:
     options: Mapping[str, str | float]
     time_limit: float
     plan: Plan | None
-    """The published plan, which the floor is taken to have followed."""
+    """The published plan, which the floor is assumed to have followed."""
     followed: PlanView
-    """Its content; with no plan, an empty one."""
+    """The content of the published plan, or an empty view if there is none."""
     last_report: int
     reported: frozenset[str]
     """The orders of the reports that are newer than the plan."""
@@ -45,7 +45,7 @@ class Live:
 
 
 def read_live() -> Live:
-    """One revision of the data, whole. Edits are kept waiting only if one came in between."""
+    """Reads one consistent revision. It takes the lock only if an edit interrupts the first try."""
     revision = current_revision()
     try:
         live = _read(revision)
@@ -66,14 +66,14 @@ def order_specs(orders: QuerySet[Order]) -> list[OrderSpec]:
 
 
 def floor_now(plant: PlantSpec, orders: QuerySet[Order]) -> Floor:
-    """With the racks of these orders, whether or not they are in the plan."""
+    """The current floor, with the racks of these orders whether or not they are in the plan."""
     plan = current_plan()
     followed = _followed_view(plan)
     return _floor(plant, followed, _now(followed), orders, _pending_reports(plan))
 
 
 def planned_floor() -> Floor:
-    """With the racks of the plan's orders alone, which is enough to tell what is where."""
+    """The current floor, with only the planned orders' racks. That shows what is where."""
     plan = current_plan()
     if _pending_reports(plan):
         return floor_now(stored_plant(), Order.objects.none())
@@ -82,7 +82,7 @@ def planned_floor() -> Floor:
 
 
 def apply_report(plant: PlantSpec, floor: Floor, report: Report, plan: PlanView, now: int) -> Floor:
-    """The floor at `now` with the report. Since it was made, the plan has been followed."""
+    """The floor at `now`, corrected by the report. The plan was followed since the report."""
     board = report.board.code if report.board else None
     if report.machine:
         return corrections.apply_feeder(floor, report.machine.code, board)
@@ -140,7 +140,7 @@ def _followed_view(plan: Plan | None) -> PlanView:
 
 
 def _now(followed: PlanView) -> datetime:
-    """Never before the plan, even if this host's clock is behind the last worker's."""
+    """The current time, but never before the plan's, even if this host's clock is behind."""
     return max(instant(epoch(timezone.now())), followed.at)
 
 

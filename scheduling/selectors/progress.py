@@ -26,9 +26,9 @@ class Step:
 class LotProgress:
     board: str
     boards: int
-    """Ordered."""
+    """The number of boards ordered."""
     racks: Sequence[RackState]
-    """Those that serve the order, started or not."""
+    """The racks that make up the order, started or not."""
     steps: Sequence[Step]
     spare: int
     """Boards made or half-made beyond the order."""

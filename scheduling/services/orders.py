@@ -23,7 +23,7 @@ def save_order(order: Order, actor: Actor) -> Order:
 
 
 def with_changed_item(orders: Sequence[Order]) -> list[Order]:
-    """Those of these unsaved changes that would give a started order another item."""
+    """Of these unsaved orders, those that have started and would get another item."""
     started = Order.objects.filter(forecast__start__lt=timezone.now().replace(microsecond=0))
     if len(orders) == 1:
         started = started.filter(pk=orders[0].pk)
@@ -32,7 +32,7 @@ def with_changed_item(orders: Sequence[Order]) -> list[Order]:
 
 
 def hold_orders(orders: Iterable[Order], actor: Actor) -> list[Order]:
-    """Take orders out of the plan for now. Like the others, returns those that it applied to."""
+    """Puts orders on hold. Like the functions below, it returns the orders that it changed."""
     return _set_status(orders, Order.Status.ON_HOLD, _UNFINISHED, actor)
 
 
@@ -46,7 +46,7 @@ def cancel_orders(orders: Iterable[Order], actor: Actor) -> list[Order]:
 
 
 def close_orders(orders: Iterable[Order], actor: Actor) -> list[Order]:
-    """Call orders done with what has been made so far."""
+    """Marks orders as done with what has been made so far."""
     return _set_status(orders, Order.Status.CLOSED, (*_UNFINISHED, Order.State.ON_HOLD), actor)
 
 

@@ -13,7 +13,7 @@ TRIGGER = "pin"
 
 
 def pin(spec: PinSpec, actor: Actor) -> Pin:
-    """Store a pin. Its racks leave the pins that they had at the same process."""
+    """Stores a pin. Its racks are removed from their other pins at the same process."""
     with editing(actor, TRIGGER) as edit:
         machine = Machine.objects.get(code=spec.machine)
         order, board = _stored(spec.lot)
@@ -46,7 +46,7 @@ def lift_pin(stored: Pin, actor: Actor) -> None:
 
 
 def propose(operations: Operations, actor: Actor) -> None:
-    """The next run starts from these operations. Until then the floor follows the current plan."""
+    """Makes the next replan start from these operations. Until then the current plan holds."""
     with editing(actor, TRIGGER) as edit:
         Proposal.objects.create(packed=pack({}, operations))
         edit.touch()

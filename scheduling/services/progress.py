@@ -1,4 +1,4 @@
-"""How far each lot has come, and people's corrections to that. Pages and the API share these."""
+"""Progress reports: people's corrections to the counts, scrap and feeders that the plan assumes."""
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -26,7 +26,7 @@ def report_progress(
     boards: int | None = None,
     racks: int | None = None,
 ) -> Report:
-    """Say how many good boards, or racks, of a lot are done at a process so far, all told."""
+    """Reports how many good boards, or racks, of a lot are done at a process in total."""
     with editing(actor, TRIGGER) as edit:
         plant = stored_plant()
         lot = _lot(plant, order, board, process)
@@ -41,7 +41,7 @@ def report_progress(
 
 
 def report_scrap(order: Order, board: Board, process: Process, actor: Actor, boards: int) -> Report:
-    """Boards that have reached a process are lost. They are made again from the first one."""
+    """Reports boards lost at a process. They are made again from the first process."""
     with editing(actor, TRIGGER) as edit:
         plant = stored_plant()
         lot = _lot(plant, order, board, process)
@@ -55,7 +55,7 @@ def report_scrap(order: Order, board: Board, process: Process, actor: Actor, boa
 
 
 def report_feeder(machine: Machine, board: Board | None, actor: Actor) -> Report:
-    """Say which board a feeder is set for. None is an empty feeder."""
+    """Reports which board a feeder is set for. None means an empty feeder."""
     with editing(actor, TRIGGER) as edit:
         if board and not board.placements.filter(process=machine.process).exists():
             raise ValidationError({"board": _off_route(board, machine.process)})

@@ -43,7 +43,7 @@ class Items:
 
 
 def set_status(orders: Sequence[Order], status: str, actor: Actor) -> list[Order]:
-    """Returns those that it changed. One that is done or cancelled can only be resumed."""
+    """Returns the orders that it changed. A done or cancelled order can only be resumed."""
     others = [order for order in orders if order.status != status]
     return TRANSITIONS[Order.Status(status)](others, actor) if others else []
 

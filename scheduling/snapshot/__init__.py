@@ -1,1 +1,1 @@
-"""From the plant's data to the solver's problem, and back. No database."""
+"""Converts the plant's data to the solver's problem, and back. Nothing here uses the database."""

@@ -35,15 +35,15 @@ class PinSpec:
     behind: LotKey | None = None
     ahead_of: LotKey | None = None
     id: int | None = None
-    """Of the stored pin."""
+    """The id of the stored pin."""
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Make a variant with `dataclasses.replace`; all that is derived follows."""
+    """The inputs of a plan. Make a variant with `dataclasses.replace`; the rest is recomputed."""
 
     plant: PlantSpec
-    """With the orders that are to be planned, at their whole quantity."""
+    """The plant with the orders that are to be planned, at their whole quantity."""
     at: datetime
     floor: Floor = field(default_factory=Floor)
     previous: Operations | None = None
@@ -79,7 +79,7 @@ class Snapshot:
 
     @cached_property
     def racks(self) -> Mapping[LotKey, list[RackState]]:
-        """What is still to make: the problem's lots, and their racks, in its order."""
+        """The racks still to be made, for each of the problem's lots, in the problem's order."""
         lots = (
             (key, [rack for rack in lot.wanted if not rack.finished])
             for key, lot in self.ordered.items()
@@ -99,7 +99,7 @@ class Snapshot:
 
     @cached_property
     def boards(self) -> tuple[str, ...]:
-        """The problem's kinds."""
+        """The board code of each of the problem's kinds."""
         used = {lot.board for lot in self.lots} | {f.board for f in self.floor.feeders.values()}
         return tuple(board for board in self.plant.board if board in used)
 
@@ -162,7 +162,7 @@ class Snapshot:
         )
 
     def schedule(self, operations: Operations) -> Schedule:
-        """Those of any plan's operations that the problem still needs, in its terms."""
+        """Converts a plan's operations to a schedule, keeping those that are still needed."""
         lots, numbers, _, stages = self._rack_columns
         lot = indices(operations.lots, self.lots)[operations.lot]
         machine = indices(operations.machines, self.machines)[operations.machine]

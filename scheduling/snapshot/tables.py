@@ -42,7 +42,7 @@ def setup_table(plant: PlantSpec, boards: Sequence[str]) -> NDArray[np.int32]:
 
 
 def _new_reels(plant: PlantSpec, process: str, boards: Sequence[str]) -> NDArray[np.int64]:
-    """[old, new]: components to put on. The last row is the empty feeder."""
+    """The reels to load, indexed by [old board, new board]. The last row is the empty feeder."""
     users: dict[str, list[int]] = {}
     for index, board in enumerate(boards):
         for component in plant.components(board, process):

@@ -10,13 +10,13 @@ from scheduling.studies.trials import Outcome, Trial, run_trial
 from solver import Problem
 
 _packed: dict[str, bytes] = {}
-"""In a child process, its study's subjects."""
+"""In a child process, the packed problems of its study."""
 
 
 def on_cores(
     subjects: Mapping[str, bytes], trials: Sequence[Trial], cores: int
 ) -> Generator[Outcome]:
-    """Outcomes as they come. Closing the generator ends the child processes."""
+    """Yields outcomes as they are ready. Closing the generator ends the child processes."""
     if min(cores, len(trials)) <= 1:
         problem = cache(lambda name: unpack(subjects[name]))
         yield from (run_trial(problem(trial.subject), trial) for trial in trials)

@@ -35,7 +35,7 @@ def add_study_arguments(parser: ArgumentParser) -> None:
         type=count_up_to(1000),
         default=1,
         metavar="N",
-        help="of each method on each problem (default: 1)",
+        help="repetitions of each method on each problem (default: 1)",
     )
     add_effort_arguments(parser)
     parser.add_argument(
@@ -102,7 +102,7 @@ def _run_trials(
 
 
 def _logged(outcomes: Iterable[Outcome], done: int, total: int) -> Iterator[Outcome]:
-    """Progress for a log file, which a bar would fill."""
+    """Writes progress as occasional lines, since a progress bar would fill a log file."""
     logged_at = time.monotonic()
     for count, outcome in enumerate(outcomes, done + 1):
         yield outcome

@@ -1,4 +1,4 @@
-"""A study runs every variant of a method on every subject, and scores the runs by IRMS."""
+"""A study tries every variant of a method on every problem, and scores each trial by IRMS."""
 
 import random
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,7 @@ class Variant:
     algorithm: str
     options: Options = field(default_factory=dict)
     levels: tuple[int, ...] = ()
-    """Its place among the levels of each of the study's factors."""
+    """The index of its level for each of the study's factors."""
 
     @property
     def name(self) -> str:
@@ -45,10 +45,10 @@ class Study:
     seed: int = 0
     seconds: float | None = None
     reference: Variant | None = None
-    """At its own stop it sets the best known values (section 5.8). Without one, all runs do."""
+    """It sets the best known values, with no time limit (section 5.8). Otherwise all trials do."""
 
     def trials(self) -> list[Trial]:
-        """In random order, so that a drift in the machine does not pass for an effect."""
+        """The order is random, so that drift in the computer's speed is not seen as an effect."""
         rng = random.Random(self.seed)
         variants = {variant.name: variant for variant in self.variants}
         if self.reference:
@@ -83,7 +83,7 @@ def factorial(algorithm: str, factors: Levels, fixed: Options) -> tuple[Variant,
 
 
 def rivals(methods: Sequence[Variant], equal_time: bool) -> tuple[Levels, tuple[Variant, ...]]:
-    """The factor and variants of a comparison. At equal time no method stops by itself."""
+    """The factor and variants of a comparison. With `equal_time`, only the clock stops them."""
     variants = []
     for place, method in enumerate(methods):
         endless = {"stop": "time"} if equal_time and method.algorithm in GENETIC else {}
@@ -95,7 +95,7 @@ def rivals(methods: Sequence[Variant], equal_time: bool) -> tuple[Levels, tuple[
 class Findings:
     study: Study
     outcomes: list[Outcome]
-    """Those of the study's variants, in the order in which they were run."""
+    """The outcomes of the study's variants, in the order in which they were run."""
     best: Mapping[str, float]
     """The value that each subject's IRMS is taken against."""
     anova: Anova
@@ -105,7 +105,7 @@ class Findings:
         return self.anova.response
 
     def table(self, values: Floats) -> Floats:
-        """[subject, variant]: the mean over the runs of a value that each outcome has."""
+        """The mean of one value per outcome over the repetitions, indexed by [subject, variant]."""
         rows = {subject: row for row, subject in enumerate(self.study.subjects)}
         columns = {variant.name: column for column, variant in enumerate(self.study.variants)}
         sums = np.zeros((len(rows), len(columns)))

@@ -39,7 +39,7 @@ def add_subject_arguments(parser: ArgumentParser) -> None:
 
 
 def read_subjects(options: Mapping[str, Any], algorithms: Sequence[str]) -> dict[str, bytes]:
-    """Each problem by name, packed. All the algorithms apply to all of them."""
+    """Reads and packs each problem, by name. Refuses one that an algorithm cannot solve."""
     subjects = {}
     for name, problem in _problems(options):
         if not problem.lots:
@@ -89,7 +89,7 @@ def _plant(path: Path, options: Mapping[str, Any]) -> Problem:
 
 
 def _stored(folder: Path | None) -> Problem:
-    """The floor moves on, so a study keeps the one that it began with."""
+    """The stored plant's problem. The floor changes, so a resumed study uses its saved copy."""
     if folder and has_results(folder) and (folder / _KEPT_PLANT).exists():
         try:
             return unpack((folder / _KEPT_PLANT).read_bytes())

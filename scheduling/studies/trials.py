@@ -1,4 +1,4 @@
-"""One run of one method on one problem. It needs no Django, so a bare process can do it."""
+"""A trial: one repetition of one method on one problem. It needs no Django."""
 
 import math
 import time
@@ -23,7 +23,7 @@ class Trial:
     options: dict[str, Value] = field(default_factory=dict)
     seed: int = 0
     seconds: float | None = None
-    """None leaves the method to its own stop."""
+    """The time limit. With None, the method stops by its own rule."""
 
     @property
     def key(self) -> tuple[str, str, int]:

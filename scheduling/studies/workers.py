@@ -26,14 +26,14 @@ LIFETIME = 3600
 """Seconds for which a study's keys outlive a command that was killed."""
 QUEUE = "questions"
 MAX_QUEUED = 2
-"""Enough to feed any number of workers, and few enough that a planner's question waits little."""
+"""Enough queued trials to feed all workers, and few enough that a question waits little."""
 TIMEOUT_SECONDS = 60.0
-"""Seconds without an answer, at least, before work is taken to be lost."""
+"""The shortest time without an answer after which trials are assumed to be lost."""
 _POLL = 0.05
 
 
 def on_workers(subjects: Mapping[str, bytes], trials: Sequence[Trial]) -> Generator[Outcome]:
-    """Outcomes as they come. Closing the generator withdraws the trials that are queued."""
+    """Yields outcomes as they are ready. Closing the generator withdraws the queued trials."""
     study = f"tablero:study:{uuid.uuid4()}"
     redis = Redis.from_url(settings.REDIS_URL, socket_connect_timeout=5, socket_timeout=30)
     try:

@@ -97,7 +97,7 @@ def test_a_planner_compares_a_scenario_and_applies_it(page):
     page.goto("/questions/")
     page.get_by_role("link", name="What if?").click()
     press(page, "A machine added")
-    page.get_by_label("A twin of").select_option("A1")
+    page.get_by_label("A copy of").select_option("A1")
     page.get_by_label("Its code").fill("A9")
     press(page, "Add this change")
     expect(page.get_by_text("A9 is added, a twin of A1")).to_be_visible()

@@ -42,7 +42,7 @@ class Command(BaseCommand):
             "--time-limit",
             type=seconds,
             metavar="S",
-            help="CPU seconds after which a run is cut short (default: none)",
+            help="CPU seconds after which a trial is stopped (default: none)",
         )
         parser.add_argument(
             "--adopt",

@@ -21,7 +21,7 @@ class Command(BaseCommand):
             "--algorithm",
             action="append",
             metavar="NAME[:OPTION=VALUE,…]",
-            help="one for each rival (default: ga-sbc and ga-hbc)",
+            help="one for each method to compare (default: ga-sbc and ga-hbc)",
         )
         parser.add_argument(
             "--time-limit",
@@ -34,7 +34,7 @@ class Command(BaseCommand):
             "--reference",
             metavar="NAME[:OPTION=VALUE,…]",
             help="the algorithm that sets the best known values, such as ga-std "
-            "(default: the best of all the runs)",
+            "(default: the best of all the trials)",
         )
         parser.add_argument(
             "--output",

@@ -17,7 +17,7 @@ from solver.thesis.instances import format_instance
 
 _FAMILIES = {"5.7": setup_families, "6.7.2": buffer_families}
 _MAX_SETUPS = 50_000_000
-"""Numbers in one file, which then takes 150 MB."""
+"""The most setup times in one file, which then takes 150 MB."""
 
 
 class Command(BaseCommand):

@@ -43,6 +43,6 @@ class Command(BaseCommand):
 
 
 def _codes(snapshot: Snapshot) -> list[str]:
-    """The file has them as they are, so that programs can match them with the plant's."""
+    """The codes in the plan's file. They are not escaped, so that programs can match them."""
     names = [name for lot in snapshot.lots for name in lot]
     return [*names, *snapshot.plant.stages, *snapshot.machines]

@@ -33,19 +33,19 @@ class Kind:
     asked: type[Strict]
     answered: type[serializers.Serializer[Any]]
     answer: Callable[[QuestionContext, Values], Answer]
-    """Takes the validated values."""
+    """Answers the question, given its validated values."""
     about: Callable[[Values], str]
-    """A line that tells one question from the next, from the values as they are stored."""
+    """Describes a question in one line, given its stored values."""
     apply: Callable[[Question, str, Actor], None] | None = None
     """Writes what an option changes in the data, inside an edit."""
     trigger: str = "scenario"
     capability: Capability = PLAN
-    """What it takes to ask, apply and discard. Every role may read answers."""
+    """The capability needed to ask, apply and discard. Every role may read answers."""
     searches: bool = False
 
 
 def validated(serializer: type[Strict], data: object) -> Strict:
-    """Validated, or Django's error, which pages and the API both show field by field."""
+    """Returns the validated serializer, or raises Django's `ValidationError` by field."""
     given = serializer(data=data)
     try:
         given.is_valid(raise_exception=True)
@@ -81,7 +81,7 @@ def optional_moment(label: StrOrPromise, help_text: StrOrPromise) -> Moment:
 
 
 def stored_moment(text: str) -> str:
-    """A moment of a stored question, as people read it."""
+    """Formats a date and time from a stored question."""
     return formatting.moment(datetime.fromisoformat(text))
 
 

@@ -1,4 +1,4 @@
-"""Which constraint costs most? Each is lifted in turn (thesis §7.2), and so is each buffer."""
+"""Which constraint costs most? Each is removed in turn (thesis §7.2); each buffer is enlarged."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -48,7 +48,7 @@ class LiftedConstraintSerializer(serializers.Serializer[Any]):
 
 
 class BufferGainSerializer(serializers.Serializer[Any]):
-    """Seconds."""
+    """What a larger buffer gains, in seconds."""
 
     tardiness = serializers.IntegerField(help_text="Weighted by priority.")
     makespan = serializers.IntegerField()
@@ -57,8 +57,8 @@ class BufferGainSerializer(serializers.Serializer[Any]):
 
 class LargerBufferSerializer(serializers.Serializer[Any]):
     machine = serializers.CharField()
-    buffer_racks = serializers.IntegerField(help_text="With the one more.")
-    blocked = serializers.IntegerField(help_text="Seconds of shift time, without the one more.")
+    buffer_racks = serializers.IntegerField(help_text="With one more rack place.")
+    blocked = serializers.IntegerField(help_text="Seconds of shift time with today's buffer.")
     gain = BufferGainSerializer()
 
 
@@ -66,7 +66,7 @@ class ConstraintsAnswerSerializer(serializers.Serializer[Any]):
     objective = objective_field("What they are ranked by.")
     time_limit = serializers.FloatField(help_text="Seconds of search for each plan.")
     baseline = PlanOutcomeSerializer()
-    constraints = LiftedConstraintSerializer(many=True, help_text="The dearest first.")
+    constraints = LiftedConstraintSerializer(many=True, help_text="The costliest first.")
     buffers = LargerBufferSerializer(many=True, help_text="Where one more rack pays, best first.")
 
 
@@ -86,7 +86,7 @@ def answer(context: QuestionContext, asked: Values) -> Answer:
     def cost(view: PlanView) -> tuple[float, ...]:
         return len(view.unschedulable), *view.figures.cost(today.objective)
 
-    # A plan that keeps a constraint is a plan without it too, so lifting one never loses.
+    # A plan that obeys a constraint is also valid without it, so removing one never loses.
     views = {name: min(baseline, view, key=cost) for name, view in views.items()}
     ranked = sorted(views, key=lambda name: (cost(views[name]), name not in variants))
     places = places_that_pay(today.problem, first.schedule)[:BUFFERS_SHOWN]
@@ -104,7 +104,7 @@ def answer(context: QuestionContext, asked: Values) -> Answer:
 
 
 def _relaxations(today: Snapshot) -> Iterator[tuple[str, Snapshot]]:
-    """Today without each constraint that it has."""
+    """For each constraint that the plant has, today's snapshot without it."""
     plant, problem = today.plant, today.problem
 
     def machines(**fields: Any) -> tuple[Any, ...]:

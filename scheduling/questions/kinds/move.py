@@ -1,4 +1,4 @@
-"""I know better: what moving a run by hand would do. Applying the answer pins the run."""
+"""What would moving a run by hand do? Applying the answer pins the run."""
 
 from dataclasses import replace
 from typing import Any
@@ -106,7 +106,7 @@ def answer(context: QuestionContext, asked: Values) -> Answer:
         "effect": effect(context.view, view),
     }
     view = replace(view, pinned=view.pinned | {(*key, asked["to_machine"].code)})
-    # The move is no longer this one once the run has started, or the one that it is to go before.
+    # The answer expires when the run starts, or when the run that it is to go before starts.
     overtaken = plan.start[(plan.lot == pin.ahead_of) & (plan.machine == pin.machine)]
     good_until = snapshot.origin + int(overtaken[overtaken > 0].min(initial=before.start))
     return Answer(values, {BASELINE: context.view, MOVED: view}, [MOVED], good_until)
@@ -138,7 +138,7 @@ def _find_run(
 
 
 def _undo_last_move(context: QuestionContext, asked: Values) -> Move | None:
-    """If this takes back the last change of all, the plan from before that change.
+    """If this move reverses the latest edit, returns the plan from before that edit.
 
     Moving the run alone would leave its lot where the first move carried it on other machines.
     """

@@ -1,4 +1,4 @@
-"""When can we deliver? The end of a new order that harms no other, and its end if rushed."""
+"""When can we deliver? A due-date quote that makes no other order later, and a rush option."""
 
 from dataclasses import replace
 from typing import Any
@@ -36,10 +36,10 @@ from solver.engine.jit import search_clock
 HARMLESS, RUSHED = "harmless", "rushed"
 MINUTE = 60
 DEFAULT_ITERATIONS, TIMEOUT_SECONDS = 350_000, 5
-"""A month needs about so many to win back a rush. Given seconds instead, a busy host would do too
-few, and promise weeks later. It is stopped after `TIMEOUT_SECONDS` seconds all the same."""
+"""A month's plan needs about this many iterations to undo the delays of a rush. With a time limit
+instead, a busy host would do too few and quote a date weeks later. The timeout still applies."""
 MAX_SEARCH_SECONDS = 20
-"""Seconds. Even the longest is short, since a promise does not queue with the other searches."""
+"""The limit is low because a quote does not queue with the other searches."""
 
 
 class PromiseAskedSerializer(NewOrder):
@@ -62,8 +62,8 @@ class PromiseAskedSerializer(NewOrder):
 class DeliverySerializer(serializers.Serializer[Any]):
     end = Moment()
     on_time = serializers.BooleanField(allow_null=True, help_text="For the due date asked.")
-    due = Moment(help_text="That the order gets if this option is applied.")
-    priority = serializers.IntegerField(help_text="Likewise. Enough to outweigh those who suffer.")
+    due = Moment(help_text="The due date that the order gets if this option is applied.")
+    priority = serializers.IntegerField(help_text="The priority that it gets, to keep its place.")
     effect = EffectSerializer()
 
 
@@ -134,7 +134,7 @@ def _delivery(before: PlanView, after: PlanView, order: OrderSpec) -> Values:
 
 
 def _rush_priority(before: PlanView, harm: Values, gain: int) -> int:
-    """The priority at which a replan gains nothing by letting those who suffer go first again."""
+    """The priority at which a replan gains nothing by putting the delayed orders first again."""
     hit = [(before.orders[row["order"]].priority, row) for row in harm["orders"] if row["suffers"]]
     lost = sum(weight * (row["lateness_after"] - row["lateness_before"]) for weight, row in hit)
     return int(min(max(sum(weight for weight, _ in hit), lost // gain) + 1, limits.MAX_PRIORITY))

@@ -1,4 +1,4 @@
-"""The changes that a scenario is a list of. Each can vary a snapshot, and can be stored."""
+"""The kinds of change in a what-if scenario. Each can alter a snapshot, and can be stored."""
 
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -94,7 +94,7 @@ class MachineDownChange(ScenarioChange):
 
 class MachineAddedChange(ScenarioChange):
     name, title = "machine-added", _("A machine added")
-    like = machine_field(_("A twin of"))
+    like = machine_field(_("A copy of"))
     code = serializers.CharField(label=_("Its code"), max_length=limits.CODE_LENGTH)
 
     def validate_code(self, code: str) -> str:
@@ -126,7 +126,7 @@ class MachineAddedChange(ScenarioChange):
 
     @staticmethod
     def describe(stored: Values) -> str:
-        return gettext("%(code)s is added, a twin of %(like)s") % stored
+        return gettext("%(code)s is added, a copy of %(like)s") % stored
 
 
 class BufferChange(ScenarioChange):

@@ -1,4 +1,4 @@
-"""When should we service this machine? The three windows that hurt least (thesis §7.2)."""
+"""When should we service this machine? The three least harmful windows (thesis §7.2)."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -35,7 +35,7 @@ from solver.analysis.service_windows import MINUTE, Service, service_offers
 from tablero.accounts.roles import MAINTAIN
 
 NOTICE = timedelta(minutes=15)
-"""Unless the asker says otherwise, no window starts sooner: there must be time to book it."""
+"""By default, no window starts sooner than this, so that there is time to book it."""
 MAX_HORIZON = timedelta(days=731)
 MAX_TIMES = 26
 
@@ -48,7 +48,7 @@ class ServiceAskedSerializer(Strict):
     earliest = optional_moment(_("Not before"), _("Empty is a quarter of an hour from now."))
     deadline = Deadline(label=_("Done by"))
     every_days = serializers.IntegerField(
-        label=_("Repeat every so many days"),
+        label=_("Days between repeats"),
         help_text=_("A repeat may come up to a quarter of this early, and never late."),
         min_value=1,
         max_value=366,
@@ -56,7 +56,7 @@ class ServiceAskedSerializer(Strict):
         allow_null=True,
     )
     times = serializers.IntegerField(
-        label=_("Times in all"), min_value=1, max_value=MAX_TIMES, default=1
+        label=_("Number of times"), min_value=1, max_value=MAX_TIMES, default=1
     )
     reason = serializers.CharField(
         label=_("Reason"), max_length=limits.NAME_LENGTH, default="", allow_blank=True
@@ -85,8 +85,8 @@ class ServiceWindowSerializer(serializers.Serializer[Any]):
 
 
 class ServiceOfferSerializer(serializers.Serializer[Any]):
-    option = serializers.CharField(help_text="To apply it by.")
-    windows = ServiceWindowSerializer(many=True, help_text="One for each time.")
+    option = serializers.CharField(help_text="The value to send to apply it.")
+    windows = ServiceWindowSerializer(many=True, help_text="One for each repeat.")
     effect = EffectSerializer()
 
 

@@ -65,7 +65,9 @@ class WhatIfAskedSerializer(Strict):
 
 
 class WhatIfAnswerSerializer(serializers.Serializer[Any]):
-    verdict = serializers.ChoiceField(["better", "same", "worse"], help_text="Than the baseline.")
+    verdict = serializers.ChoiceField(
+        ["better", "same", "worse"], help_text="Against the baseline."
+    )
     objective = objective_field("The scenario's, by which `verdict` judges.")
     time_limit = serializers.FloatField(help_text="Seconds of search for each plan.")
     held = HeldLotSerializer(many=True, help_text="Lots that only the scenario leaves out.")
@@ -106,7 +108,7 @@ def _solutions(
 
 
 def _verdict(before: PlanView, after: PlanView, objective: Objective) -> str:
-    """Work that cannot be done is no gain, although it leaves the figures."""
+    """Unschedulable lots count first, since leaving work out would improve the other figures."""
     old, new = (
         (len(view.unschedulable), *view.figures.cost(objective)) for view in (before, after)
     )

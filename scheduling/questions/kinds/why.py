@@ -134,7 +134,7 @@ def _part(cause: Cause, number: str, chain: list[Values]) -> Values:
 
 
 def sentences(values: Values) -> list[str]:
-    """How the order stands, what takes most of its time, and whether any plan could help."""
+    """Whether the order is late, what takes most of its time, and whether any plan could help."""
     parts = [_due_status(values), _release(values), _main_cause(values)]
     if values["impossible"] and values["due"] <= values["start"]:
         parts.append(_("Its due date has passed, so no plan can make it on time."))
@@ -157,7 +157,7 @@ def _due_status(values: Values) -> str:
 
 
 def release_time(values: Values) -> int:
-    """When the order may start, or the answer's start if it may already."""
+    """The order's release time, or the answer's start if it is already released."""
     for first in values["chain"][:1]:
         if (first["cause"], first["order"]) == (Cause.RELEASE, values["order"]):
             return int(first["end"])
@@ -171,7 +171,7 @@ def _release(values: Values) -> str:
 
 
 def _main_cause(values: Values) -> str:
-    """Of the time after its release. Nights and weekends are no cause: they stop all alike."""
+    """What takes most time after its release. Off-shift time is left out: it stops every order."""
     places = {Cause(part["cause"]): part["where"] for part in values["parts"] if part["where"]}
     spent = {cause: sum(place["seconds"] for place in where) for cause, where in places.items()}
     if not spent:

@@ -48,14 +48,14 @@ def suffering(orders: list[Values]) -> list[Values]:
 
 @register.inclusion_tag("questions/answers/difference.html")
 def change(amount: float | None, counted: bool = False) -> Values:
-    """A difference in something of which less is better."""
+    """Shows a difference in a figure for which less is better."""
     word: Callable[[float], str] = formatting.number if counted else formatting.duration
     return {"amount": amount and round(amount), "size": word(abs(amount or 0))}
 
 
 @register.inclusion_tag("questions/answers/figures.html")
 def figures(what_if: Values, sides: tuple[str, str]) -> Values:
-    """Those of the live plan, and of the baseline and the scenario under these headings."""
+    """A table of figures: the live plan, then the baseline and scenario, headed by `sides`."""
     measures: list[tuple[str, str, Callable[[Any], str]]] = [
         ("late_orders", _("Late orders"), formatting.number),
         ("tardiness", _("Weighted tardiness"), formatting.duration),
@@ -67,7 +67,7 @@ def figures(what_if: Values, sides: tuple[str, str]) -> Values:
     old, new = what_if["effect"]["before"], what_if["effect"]["after"]
     plans = what_if["effect_on_live"]["before"], old, new
     if old["held_orders"] or new["held_orders"]:
-        measures.insert(0, ("held_orders", _("Orders that cannot be made"), formatting.number))
+        measures.insert(0, ("held_orders", _("Orders that cannot be planned"), formatting.number))
     rows = [
         (
             label,
@@ -82,7 +82,7 @@ def figures(what_if: Values, sides: tuple[str, str]) -> Values:
 
 @register.inclusion_tag("questions/answers/order_effects.html", takes_context=True)
 def order_effects(context: RequestContext, orders: list[Values], most: int = 20) -> Values:
-    """The first few, unless the page's address asks for all."""
+    """A table of the first `most` orders, or of all if the page's address has `?all`."""
     rows = orders if "all" in context.request.GET else orders[:most]
     stored = Order.objects.filter(number__in=[row["order"] for row in rows])
     ids = dict(stored.values_list("number", "pk"))

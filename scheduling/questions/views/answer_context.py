@@ -1,4 +1,4 @@
-"""What each answer's template needs beyond the answer: words, and what its charts pick out.
+"""What each answer's template needs besides the answer: text, and what its charts highlight.
 
 `chart` is read by static/tablero/js/questions/charts.js.
 """
@@ -55,7 +55,7 @@ def _promise(asked: Values, answer: Values) -> Values:
 
 
 def _warnings(new_orders: list[Values]) -> list[str]:
-    """What saving these orders would have warned of."""
+    """The warnings that saving these orders would give."""
     dates = [
         {n: each[n] and parse_datetime(each[n]) for n in ("release", "due")} for each in new_orders
     ]

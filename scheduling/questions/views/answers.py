@@ -23,7 +23,7 @@ from tablero.heartbeat.models import is_compiling, is_served
 
 @requires(VIEW)
 def question_page(request: HttpRequest, pk: int) -> HttpResponse:
-    """While it waits, the page asks its own address again."""
+    """The page of one question. Until it is answered, the page polls its own address."""
     question = Question.objects.select_related("actor").filter(pk=pk).first()
     if "HX-Request" not in request.headers:
         if question is None:
@@ -99,7 +99,7 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(VIEW)
 @require_POST
 def again(request: HttpRequest, pk: int) -> HttpResponse:
-    """A promise may be given the order number that it lacked, or a longer search."""
+    """Asks again. A due-date quote may be given an order number, or a longer search."""
     question = _permitted_question(request, pk)
     more = {name: value for name in ("number", "time_limit") if (value := request.POST.get(name))}
     try:
@@ -120,7 +120,7 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _permitted_question(request: HttpRequest, pk: int) -> Question:
-    """The question, for someone who could have asked it."""
+    """The question, if the user is allowed to ask its kind."""
     question = get_object_or_404(Question, pk=pk)
     if not signed_in(request).can(KINDS[question.kind].capability):
         raise PermissionDenied

@@ -61,7 +61,7 @@ def ask_service(request: HttpRequest) -> HttpResponse:
 def _ask_page(
     request: HttpRequest, name: str, initial: Mapping[str, Any] | None = None, **context: Any
 ) -> HttpResponse:
-    """The address may fill in the form. Asked from within another page, the answer stays there."""
+    """The query string may fill in the form. An htmx request gets its answer inline."""
     kind, data = KINDS[name], request.POST if request.method == "POST" else None
     form = QuestionForm(kind.asked, data, initial={**(initial or {}), **request.GET.dict()})
     inline = "HX-Request" in request.headers

@@ -25,7 +25,7 @@ RUN = ("order", "board", "rack")
 
 @requires(PLAN)
 def move(request: HttpRequest) -> HttpResponse:
-    """The controls in a run's panel, and the question that they or a drop ask."""
+    """GET shows the controls in a run's panel. POST, from them or a drag, asks about a move."""
     if request.method != "POST":
         return _panel(request)
     data = _posted(request, "", *RUN, "machine", "to_machine")
@@ -80,7 +80,7 @@ def lift(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(PLAN)
 @require_POST
 def acknowledge(request: HttpRequest) -> HttpResponse:
-    """Puts away the notices of defeated pins, for this session."""
+    """Dismisses the notices of pins that could not be kept, for this session."""
     if last := Pin.objects.aggregate(last=Max("lifted_at"))["last"]:
         request.session[SEEN_KEY] = last.isoformat()
     return render(request, "questions/moves/defeated_notices.html")

@@ -1,4 +1,4 @@
-"""Putting a what-if together. The changes so far travel in the form, so nothing is kept."""
+"""The page that builds a what-if. The list of changes is kept in the form, not on the server."""
 
 import json
 
@@ -53,7 +53,7 @@ def ask_what_if(request: HttpRequest) -> HttpResponse:
 
 
 def _changes_in(data: QueryDict) -> tuple[list[Values], list[str]]:
-    """Those that still hold and are not being removed, and what is wrong with the others."""
+    """The changes that are still valid and are not being removed, and the errors of the others."""
     try:
         given = forms.JSONField(required=False).clean(data.get("changes")) or []
     except (ValidationError, RecursionError):
@@ -66,7 +66,7 @@ def _changes_in(data: QueryDict) -> tuple[list[Values], list[str]]:
             if str(place) != data.get("remove"):
                 changes += validated(WhatIfAskedSerializer, {"changes": [change]}).data["changes"]
         except ValidationError as error:
-            message = _("Change %(place)s no longer holds, and is left out: %(reason)s")
+            message = _("Change %(place)s is no longer valid, and is left out: %(reason)s")
             errors.append(message % {"place": place + 1, "reason": " ".join(error.messages)})
     return changes, errors
 
