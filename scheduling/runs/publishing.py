@@ -27,7 +27,7 @@ class OutdatedPlanError(RuntimeError):
 
 
 def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
-    """Raises `RunOverError` if the replan is no longer running."""
+    """Raises `ReplanStoppedError` if the replan is no longer running."""
     snapshot = live.snapshot
     view, past = hand_over(live.followed, PlanView.of(snapshot, solution))
     packed = without_idle_orders(view).to_bytes()

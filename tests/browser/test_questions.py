@@ -100,7 +100,7 @@ def test_a_planner_compares_a_scenario_and_applies_it(page):
     page.get_by_label("A copy of").select_option("A1")
     page.get_by_label("Its code").fill("A9")
     press(page, "Add this change")
-    expect(page.get_by_text("A9 is added, a twin of A1")).to_be_visible()
+    expect(page.get_by_text("A9 is added, a copy of A1")).to_be_visible()
     assert_accessible(page)
     press(page, "Solve the scenario")
 

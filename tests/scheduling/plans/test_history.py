@@ -24,8 +24,8 @@ def first_day():
 
 
 def test_yesterday_can_be_seen_after_its_plans_are_pruned(clock, monkeypatch):
-    monkeypatch.setattr(pruning, "WHOLE_PLANS", 2)
-    monkeypatch.setattr(pruning, "RECORDS", 4)
+    monkeypatch.setattr(pruning, "FULL_PLANS_KEPT", 2)
+    monkeypatch.setattr(pruning, "RECORDS_KEPT", 4)
     three_days()
     as_planned, made = first_day(), boards_made(START, at(24))
     for quantity in range(721, 731):

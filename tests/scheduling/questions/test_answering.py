@@ -118,7 +118,7 @@ def test_a_lost_worker_is_replaced_once(sent, clock):
 
 
 def test_old_questions_go_with_their_plans_but_not_while_someone_may_wait(monkeypatch, clock):
-    monkeypatch.setattr(asking, "KEPT", 1)
+    monkeypatch.setattr(asking, "QUESTIONS_KEPT", 1)
     other, unanswered = answered("constraints"), ask("why", {"order": "O1"}, None)
     answered("why", order="O1")
     clock.advance(minutes=31)

@@ -22,6 +22,6 @@ def during_search(monkeypatch):
             return super().wait(seconds)
 
     monkeypatch.setattr(worker, "SolverThread", Interrupted)
-    monkeypatch.setattr(worker, "BEAT_SECONDS", 0)
+    monkeypatch.setattr(worker, "HEARTBEAT_SECONDS", 0)
     yield lambda *more: steps.extend(more)
     assert not steps

@@ -56,7 +56,7 @@ def test_a_lost_task_is_sent_again_and_a_repeated_one_counts_once(deliver, monke
             run_study_trial(*arguments)
 
     deliver(lose_the_first)
-    monkeypatch.setattr(workers, "PATIENCE", 0.1)
+    monkeypatch.setattr(workers, "TIMEOUT_SECONDS", 0.1)
     outcomes = workers.on_workers(SUBJECTS, trials("spt", "lpt"))
     assert [outcome.variant for outcome in outcomes] == ["lpt", "spt"]
 
@@ -71,7 +71,7 @@ def test_with_no_worker_it_says_so_and_withdraws_its_tasks(deliver, redis, monke
     sent = []
     with Redis.from_url(redis.url) as client:
         deliver(lambda arguments: (sent.append(arguments), client.rpush(workers.QUEUE, "task")))
-        monkeypatch.setattr(workers, "PATIENCE", 0.1)
+        monkeypatch.setattr(workers, "TIMEOUT_SECONDS", 0.1)
         with pytest.raises(CommandError, match="No worker takes work"):
             list(workers.on_workers(SUBJECTS, trials("spt", "lpt", "neh")))
         assert len(sent) == workers.MAX_QUEUED
