@@ -13,7 +13,7 @@ from django.utils import timezone, translation
 
 from scheduling.floor.calendar import instant
 from scheduling.questions.asking import VALID_FOR, send
-from scheduling.questions.context import Answer, QuestionContext, Refusal, RefusedError
+from scheduling.questions.context import Answer, Context, Refusal, RefusedError
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import validated
 from scheduling.questions.models import AnswerPlan, Question
@@ -61,7 +61,7 @@ def _searches_are_full() -> bool:
 
 
 def _answer_and_store(question: Question, iterations: int | None) -> None:
-    kind, context = KINDS[question.kind], QuestionContext(read_live(), iterations)
+    kind, context = KINDS[question.kind], Context(read_live(), iterations)
     try:
         with _heartbeat(question, context), timezone.override(context.snapshot.plant.zone):
             found = kind.answer(context, validated(kind.asked, question.asked).validated_data)
@@ -74,7 +74,7 @@ def _answer_and_store(question: Question, iterations: int | None) -> None:
         _store(question, context, found)
 
 
-def _store(question: Question, context: QuestionContext, found: Answer) -> None:
+def _store(question: Question, context: Context, found: Answer) -> None:
     live, usual = context.live, timezone.now() + VALID_FOR
     plans = [
         AnswerPlan(question=question, name=name, packed=view.to_bytes())
@@ -106,7 +106,7 @@ def _still_claimed(question: Question) -> QuerySet[Question]:
 
 
 @contextmanager
-def _heartbeat(question: Question, context: QuestionContext) -> Iterator[None]:
+def _heartbeat(question: Question, context: Context) -> Iterator[None]:
     """A thread stores progress, even while kernels compile, and stops an unwanted search."""
     over = threading.Event()
     context.cancelled = over.is_set

@@ -7,15 +7,14 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
-from kombu.exceptions import OperationalError
 
 from plant.services.editing import Actor, current_revision, editing
-from scheduling.models import Plan
+from scheduling.plans.reading import current_key
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import validated
 from scheduling.questions.models import Question
+from scheduling.runs.queue import send_after_commit
 from scheduling.services.pins import propose
-from tablero.celery import app
 
 log = logging.getLogger(__name__)
 TASK = "scheduling.questions.tasks.answer_question"
@@ -62,15 +61,7 @@ def ask(kind: str, data: object, actor: Actor) -> Question:
 
 
 def send(pk: int) -> None:
-    def publish() -> None:
-        try:
-            app.send_task(TASK, [pk])
-        except (OperationalError, OSError) as error:
-            log.warning(
-                "The broker is unreachable, so the watchdog will resend the question: %s", error
-            )
-
-    transaction.on_commit(publish)
+    send_after_commit(TASK, [pk])
 
 
 def is_outdated(question: Question) -> bool:
@@ -79,8 +70,7 @@ def is_outdated(question: Question) -> bool:
         return True
     if question.good_until and timezone.now().replace(microsecond=0) > question.good_until:
         return True
-    plan = Plan.objects.values_list("key", flat=True).first()
-    return not KINDS[question.kind].searches and question.plan_key != plan
+    return not KINDS[question.kind].searches and question.plan_key != current_key()
 
 
 def apply(question: Question, option: str | None, actor: Actor) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from scheduling.questions.context import QuestionContext, Values
+from scheduling.questions.context import Context, Values
 from scheduling.snapshot.snapshot import Snapshot
 from solver import Effort, Problem, Progress, Solution, solve
 from solver.analysis.rivals import better_of
@@ -18,12 +18,12 @@ MAX_SLOWDOWN = 10
 """A search that takes this many times its allotted time is stopped."""
 
 
-def search_seconds(context: QuestionContext, asked: Values) -> float:
+def search_seconds(context: Context, asked: Values) -> float:
     return asked.get("time_limit") or min(context.live.time_limit, DEFAULT_SECONDS)
 
 
 def search_equally(
-    context: QuestionContext, variants: Sequence[Snapshot], seconds: float
+    context: Context, variants: Sequence[Snapshot], seconds: float
 ) -> list[Solution]:
     """Today's solution, then each variant's.
 
@@ -45,7 +45,7 @@ def search_equally(
 
 
 def search_against_auto(
-    context: QuestionContext,
+    context: Context,
     variant: Snapshot,
     seconds: float,
     algorithm: str,
@@ -68,7 +68,7 @@ def _iterations_within(effort: Effort, problems: Sequence[Problem]) -> int:
     return most
 
 
-def _with_progress(context: QuestionContext, effort: Effort, index: int, count: int) -> Effort:
+def _with_progress(context: Context, effort: Effort, index: int, count: int) -> Effort:
     def note(progress: Progress) -> None:
         context.progress = (index + progress.done) / count
 

@@ -50,7 +50,7 @@ class Answer:
 
 
 @dataclass(eq=False)
-class QuestionContext:
+class Context:
     """One revision of the data, and the plan from now on."""
 
     live: Live

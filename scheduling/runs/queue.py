@@ -50,8 +50,16 @@ def queued_replan() -> Run | None:
     return Run.objects.filter(state=Run.State.QUEUED).first()
 
 
-def send_after_commit() -> None:
-    transaction.on_commit(_send)
+def send_after_commit(task: str = TASK, *args: object) -> None:
+    """Sends a task to the broker. `args` follow the task's name in Celery's `send_task`."""
+
+    def send() -> None:
+        try:
+            app.send_task(task, *args)
+        except (OperationalError, OSError) as error:
+            log.warning("The broker is unreachable, so the watchdog will send %s: %s", task, error)
+
+    transaction.on_commit(send)
 
 
 def cancel_run(replan: Run, actor: Actor) -> bool:
@@ -112,10 +120,3 @@ def _add_changes(replan: Run, triggers: Iterable[str], actors: Iterable[str], ed
     replan.triggers = list(dict.fromkeys([*replan.triggers, *triggers]))
     replan.actors = list(dict.fromkeys(filter(None, [*replan.actors, *actors])))
     replan.edits += edits
-
-
-def _send() -> None:
-    try:
-        app.send_task(TASK)
-    except (OperationalError, OSError) as error:
-        log.warning("The broker is unreachable, so the watchdog will resend the replan: %s", error)

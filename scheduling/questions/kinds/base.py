@@ -17,7 +17,7 @@ from plant.models import Machine, PlantSettings
 from plant.services.editing import Actor
 from plant.spec import OrderSpec
 from scheduling.models import Order
-from scheduling.questions.context import Answer, QuestionContext, Values
+from scheduling.questions.context import Answer, Context, Values
 from scheduling.questions.models import Question
 from scheduling.services.upsert import Items
 from tablero.accounts.roles import PLAN, Capability
@@ -32,7 +32,7 @@ class Kind:
     title: StrOrPromise
     asked: type[Strict]
     answered: type[serializers.Serializer[Any]]
-    answer: Callable[[QuestionContext, Values], Answer]
+    answer: Callable[[Context, Values], Answer]
     """Answers the question, given its validated values."""
     about: Callable[[Values], str]
     """Describes a question in one line, given its stored values."""

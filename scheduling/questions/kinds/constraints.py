@@ -13,14 +13,7 @@ from plant.api.fields import Strict
 from scheduling.floor.state import Feeder
 from scheduling.plans.view import PlanView
 from scheduling.questions.comparison import search_equally, search_seconds
-from scheduling.questions.context import (
-    Answer,
-    QuestionContext,
-    Refusal,
-    RefusedError,
-    Values,
-    with_plant,
-)
+from scheduling.questions.context import Answer, Context, Refusal, RefusedError, Values, with_plant
 from scheduling.questions.effects import FiguresWithHeldSerializer, PlanOutcomeSerializer, outcome
 from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field
 from scheduling.snapshot.snapshot import Snapshot
@@ -70,7 +63,7 @@ class ConstraintsAnswerSerializer(serializers.Serializer[Any]):
     buffers = LargerBufferSerializer(many=True, help_text="Where one more rack pays, best first.")
 
 
-def answer(context: QuestionContext, asked: Values) -> Answer:
+def answer(context: Context, asked: Values) -> Answer:
     today, seconds = context.snapshot, search_seconds(context, asked)
     if not today.lots:
         message = _("There is no work to plan, so no constraint costs anything.")

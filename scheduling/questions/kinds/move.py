@@ -17,7 +17,7 @@ from scheduling.models import Order
 from scheduling.questions.context import (
     BASELINE,
     Answer,
-    QuestionContext,
+    Context,
     Refusal,
     RefusedError,
     Values,
@@ -88,7 +88,7 @@ class MoveAnswerSerializer(serializers.Serializer[Any]):
     effect = EffectSerializer()
 
 
-def answer(context: QuestionContext, asked: Values) -> Answer:
+def answer(context: Context, asked: Values) -> Answer:
     snapshot, plan = context.snapshot, context.plan
     key, source = _asked_lot(asked), asked["machine"].code
     try:
@@ -137,7 +137,7 @@ def _find_run(
     return lot, racks
 
 
-def _undo_last_move(context: QuestionContext, asked: Values) -> Move | None:
+def _undo_last_move(context: Context, asked: Values) -> Move | None:
     """If this move reverses the latest edit, returns the plan from before that edit.
 
     Moving the run alone would leave its lot where the first move carried it on other machines.

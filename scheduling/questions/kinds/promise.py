@@ -17,7 +17,7 @@ from scheduling.formatting import why_unschedulable
 from scheduling.plans.view import PlanView, UnschedulableLot, UnschedulableReason
 from scheduling.questions.context import (
     Answer,
-    QuestionContext,
+    Context,
     Refusal,
     RefusedError,
     Values,
@@ -72,7 +72,7 @@ class PromiseAnswerSerializer(serializers.Serializer[Any]):
     rushed = DeliverySerializer(allow_null=True, help_text="Null if rushing gains nothing.")
 
 
-def answer(context: QuestionContext, asked: Values) -> Answer:
+def answer(context: Context, asked: Values) -> Answer:
     order, plant = order_spec(asked), context.snapshot.plant
     _require_routes(plant, order)
     grown = replace(with_plant(context.snapshot, orders=(*plant.orders, order)), previous=None)
@@ -96,7 +96,7 @@ def answer(context: QuestionContext, asked: Values) -> Answer:
     return Answer({RUSHED: None, **values}, offered, list(offered))
 
 
-def _effort(context: QuestionContext, asked: Values) -> Effort:
+def _effort(context: Context, asked: Values) -> Effort:
     effort = context.effort(asked.get("time_limit") or TIMEOUT_SECONDS)
     if asked.get("time_limit") or effort.iterations is not None:
         return effort

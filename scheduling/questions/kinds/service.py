@@ -20,7 +20,7 @@ from scheduling.floor.calendar import DAY, epoch, instant, working_spans
 from scheduling.questions.context import (
     BASELINE,
     Answer,
-    QuestionContext,
+    Context,
     Refusal,
     RefusedError,
     Values,
@@ -100,7 +100,7 @@ def _earliest(asked: Values) -> int:
     return -(-epoch(moment) // MINUTE) * MINUTE
 
 
-def answer(context: QuestionContext, asked: Values) -> Answer:
+def answer(context: Context, asked: Values) -> Answer:
     snapshot, origin = context.snapshot, context.snapshot.origin
     service = Service(
         machine=snapshot.machines.index(asked["machine"].code),

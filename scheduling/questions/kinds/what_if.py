@@ -14,14 +14,7 @@ from plant.services.editing import Actor, editing
 from scheduling.api.plans import HeldLotSerializer
 from scheduling.plans.view import PlanView
 from scheduling.questions.comparison import search_against_auto, search_equally, search_seconds
-from scheduling.questions.context import (
-    BASELINE,
-    Answer,
-    QuestionContext,
-    Refusal,
-    RefusedError,
-    Values,
-)
+from scheduling.questions.context import BASELINE, Answer, Context, Refusal, RefusedError, Values
 from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field, validated
 from scheduling.questions.kinds.scenario_edits import CHANGES, AlgorithmChange, ScenarioChange
@@ -75,7 +68,7 @@ class WhatIfAnswerSerializer(serializers.Serializer[Any]):
     effect_on_live = EffectSerializer(help_text="Against the live plan: what applying it does.")
 
 
-def answer(context: QuestionContext, asked: Values) -> Answer:
+def answer(context: Context, asked: Values) -> Answer:
     changes, seconds = asked["changes"], search_seconds(context, asked)
     scenario = reduce(lambda snapshot, change: change.vary(snapshot), changes, context.snapshot)
     today, found = _solutions(context, scenario, changes, seconds)
@@ -92,7 +85,7 @@ def answer(context: QuestionContext, asked: Values) -> Answer:
 
 
 def _solutions(
-    context: QuestionContext, scenario: Snapshot, changes: list[ScenarioChange], seconds: float
+    context: Context, scenario: Snapshot, changes: list[ScenarioChange], seconds: float
 ) -> list[Solution]:
     methods = [change.data for change in changes if isinstance(change, AlgorithmChange)]
     if not methods or (algorithm := methods[-1]["algorithm"]) == "auto":

@@ -13,14 +13,7 @@ from plant.formatting import duration, moment
 from scheduling.floor.calendar import instant
 from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
-from scheduling.questions.context import (
-    BASELINE,
-    Answer,
-    QuestionContext,
-    Refusal,
-    RefusedError,
-    Values,
-)
+from scheduling.questions.context import BASELINE, Answer, Context, Refusal, RefusedError, Values
 from scheduling.questions.kinds.base import Kind
 from solver import lower_bounds
 from solver.analysis.critical_chain import Cause, critical_chain
@@ -83,7 +76,7 @@ class WhyAnswerSerializer(serializers.Serializer[Any]):
         return " ".join(sentences(values))
 
 
-def answer(context: QuestionContext, asked: Values) -> Answer:
+def answer(context: Context, asked: Values) -> Answer:
     number, snapshot = asked["order"].number, context.snapshot
     if lots := [lot for lot in context.view.unschedulable if lot.order == number]:
         message = " ".join([_("The order has no end."), *map(why_unschedulable, lots)])
