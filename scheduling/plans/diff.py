@@ -40,7 +40,7 @@ class Changes:
 def compare(before: PlanView, after: PlanView) -> Changes:
     old, new = before.orders, after.orders
     was_late = {number for number, order in old.items() if order.late}
-    was_unschedulable = {number for number, order in old.items() if order.unschedulable}
+    was_unplanned = {number for number, order in old.items() if order.unschedulable}
     runs = list(_runs_with_moved(before, after))
     soon = [moved for run, moved in runs if run.start < after.origin + SOON]
     return Changes(
@@ -48,9 +48,7 @@ def compare(before: PlanView, after: PlanView) -> Changes:
         now_on_time=[
             n for n, o in new.items() if n in was_late and not (o.late or o.unschedulable)
         ],
-        now_held=[
-            n for n, order in new.items() if order.unschedulable and n not in was_unschedulable
-        ],
+        now_held=[n for n, order in new.items() if order.unschedulable and n not in was_unplanned],
         added=[number for number in new if number not in old],
         delays={
             number: order.end - end

@@ -28,9 +28,8 @@ def prune() -> None:
     recent = timezone.now() - RECENT_DAYS
     old = _newest_expired(Plan.objects.all(), FULL_PLANS_KEPT)
     PlanContent.objects.filter(plan__lte=old).exclude(plan__opened_day__gte=recent).delete()
-    Plan.objects.filter(
-        pk__lte=_newest_expired(Plan.objects.all(), RECORDS_KEPT), content=None
-    ).delete()
+    older = _newest_expired(Plan.objects.all(), RECORDS_KEPT)
+    Plan.objects.filter(pk__lte=older, content=None).delete()
     Run.objects.filter(pk__lte=_newest_expired(Run.objects.all(), RECORDS_KEPT)).delete()
     Pin.objects.filter(lifted_at__lt=recent).delete()
 

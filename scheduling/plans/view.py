@@ -182,11 +182,9 @@ def broken_pins(snapshot: Snapshot, solution: Solution) -> list[PinSpec]:
     return [spec for spec, pin in pairs if pin in solution.broken_pins]
 
 
-def _unschedulable_lots(
-    snapshot: Snapshot, lot_stages: Mapping[int, int]
-) -> Iterator[UnschedulableLot]:
+def _unschedulable_lots(snapshot: Snapshot, stops: Mapping[int, int]) -> Iterator[UnschedulableLot]:
     plant = snapshot.plant
-    for lot, stage in lot_stages.items():
+    for lot, stage in stops.items():
         key, process = snapshot.lots[lot], plant.stages[stage]
         machines = tuple(plant.eligible(key.board, process))
         yield UnschedulableLot(

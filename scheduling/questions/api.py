@@ -129,10 +129,8 @@ def _viewset_for(kind: Kind) -> type[QuestionViewSet]:
         "list_serializer_class": listed,
         "access": Access(VIEW, kind.capability),
     }
-    viewset = type(
-        f"{name}ViewSet", (ApplicableViewSet if kind.apply else QuestionViewSet,), members
-    )
-    return extend_schema_view(**schemas)(viewset)
+    base = ApplicableViewSet if kind.apply else QuestionViewSet
+    return extend_schema_view(**schemas)(type(f"{name}ViewSet", (base,), members))
 
 
 ROUTES = {f"questions/{name}": _viewset_for(kind) for name, kind in KINDS.items()}

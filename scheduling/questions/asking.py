@@ -1,6 +1,5 @@
 """Asking a question and acting on its answer. Pages and the API both go through these."""
 
-import logging
 from datetime import timedelta
 
 from django.core.exceptions import ValidationError
@@ -16,7 +15,6 @@ from scheduling.questions.models import Question
 from scheduling.runs.queue import send_after_commit
 from scheduling.services.pins import propose
 
-log = logging.getLogger(__name__)
 TASK = "scheduling.questions.tasks.answer_question"
 VALID_FOR = timedelta(minutes=30)
 """The longest time for which an answer can be applied."""

@@ -73,11 +73,8 @@ def _with_progress(context: Context, effort: Effort, index: int, count: int) -> 
         context.progress = (index + progress.done) / count
 
     watched = replace(effort, on_progress=note)
-    return (
-        _with_deadline(watched, MAX_SLOWDOWN * effort.seconds)
-        if context.iterations is None
-        else watched
-    )
+    timeout = MAX_SLOWDOWN * effort.seconds
+    return _with_deadline(watched, timeout) if context.iterations is None else watched
 
 
 def _with_deadline(effort: Effort, seconds: float) -> Effort:

@@ -7,6 +7,7 @@ from rest_framework import serializers
 
 from plant.api.fields import Moment
 from scheduling.api.plans import FiguresSerializer
+from scheduling.floor.calendar import epoch
 from scheduling.plans.view import OrderEnd, PlanView
 from scheduling.questions.context import Values
 
@@ -39,11 +40,8 @@ class EffectSerializer(serializers.Serializer[Any]):
 
 
 def outcome(view: PlanView) -> Values:
-    unschedulable = len({lot.order for lot in view.unschedulable})
-    return asdict(view.figures) | {
-        "ends": view.origin + view.figures.makespan,
-        "held_orders": unschedulable,
-    }
+    orders = len({lot.order for lot in view.unschedulable})
+    return asdict(view.figures) | {"ends": epoch(view.ends), "held_orders": orders}
 
 
 def effect(before: PlanView, after: PlanView) -> Values:
@@ -78,11 +76,5 @@ def _order_effect(number: str, old: OrderEnd | None, new: OrderEnd) -> Values:
 
 def _impact_rank(order: Values) -> tuple[int, ...]:
     lateness = abs(order["lateness_after"] - order["lateness_before"])
-    unschedulable = order["end_after"] is None
-    return (
-        not order["new"],
-        not order["suffers"],
-        not unschedulable,
-        -lateness,
-        -abs(order["delay"] or 0),
-    )
+    planned = order["end_after"] is not None
+    return not order["new"], not order["suffers"], planned, -lateness, -abs(order["delay"] or 0)

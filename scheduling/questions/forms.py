@@ -11,7 +11,7 @@ from plant.api.fields import Code, Strict
 from plant.forms.tracked import use_pickers
 from scheduling.questions.context import Values
 
-_SIMPLE_FIELDS: Mapping[type, type[forms.Field]] = {
+_SIMPLE: Mapping[type, type[forms.Field]] = {
     serializers.BooleanField: forms.BooleanField,
     serializers.DateTimeField: forms.DateTimeField,
     serializers.TimeField: forms.TimeField,
@@ -65,9 +65,7 @@ def _form_field(source: serializers.Field[Any, Any, Any, Any]) -> forms.Field:
             )
         case serializers.CharField():
             return forms.CharField(max_length=source.max_length, **shared)
-    return next(field for kind, field in _SIMPLE_FIELDS.items() if isinstance(source, kind))(
-        **shared
-    )
+    return next(field for kind, field in _SIMPLE.items() if isinstance(source, kind))(**shared)
 
 
 def _json_value(value: object) -> object:

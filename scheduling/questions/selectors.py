@@ -22,8 +22,5 @@ def pins_with_names() -> QuerySet[Pin]:
 def newly_defeated(request: HttpRequest) -> QuerySet[Pin]:
     recent = timezone.now() - NOTICE_SHOWN_FOR
     pins = pins_with_names().filter(lifted_because=Pin.Reason.DEFEATED, lifted_at__gt=recent)
-    return (
-        pins.filter(lifted_at__gt=request.session[SEEN_KEY])
-        if SEEN_KEY in request.session
-        else pins
-    )
+    seen = request.session.get(SEEN_KEY)
+    return pins.filter(lifted_at__gt=seen) if seen else pins

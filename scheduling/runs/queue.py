@@ -57,7 +57,7 @@ def send_after_commit(task: str = TASK, *args: object) -> None:
         try:
             app.send_task(task, *args)
         except (OperationalError, OSError) as error:
-            log.warning("The broker is unreachable, so the watchdog will send %s: %s", task, error)
+            log.warning("The broker is away, so the watchdog will send %s: %s", task, error)
 
     transaction.on_commit(send)
 

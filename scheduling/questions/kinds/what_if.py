@@ -58,9 +58,7 @@ class WhatIfAskedSerializer(Strict):
 
 
 class WhatIfAnswerSerializer(serializers.Serializer[Any]):
-    verdict = serializers.ChoiceField(
-        ["better", "same", "worse"], help_text="Against the baseline."
-    )
+    verdict = serializers.ChoiceField(["better", "same", "worse"], help_text="Versus baseline.")
     objective = objective_field("The scenario's, by which `verdict` judges.")
     time_limit = serializers.FloatField(help_text="Seconds of search for each plan.")
     held = HeldLotSerializer(many=True, help_text="Lots that only the scenario leaves out.")

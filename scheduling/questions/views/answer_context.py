@@ -73,9 +73,7 @@ def _what_if(asked: Values, answer: Values) -> Values:
     return {
         "sides": ("auto", methods[-1]) if only_a_method else (_("Baseline"), _("Scenario")),
         "only_a_method": only_a_method,
-        "unschedulable": dict.fromkeys(
-            why_unschedulable(UnschedulableLot(**lot)) for lot in answer["held"]
-        ),
+        "reasons": dict.fromkeys(why_unschedulable(UnschedulableLot(**x)) for x in answer["held"]),
         "warnings": _warnings([each for each in asked["changes"] if each["kind"] == "rush-order"]),
         "given_up": [row for row in live if row["suffers"] and row["order"] not in told],
         "listed": what_if.describe(asked["changes"]),
