@@ -74,7 +74,7 @@ def _board_issues(plant: PlantSpec, board: str, stopped: set[str]) -> Iterator[I
                 "Every machine that can take %(board)s at %(process)s is down until further "
                 "notice: %(machines)s."
             ) % {"board": board, "process": process, "machines": ", ".join(eligible)}
-            yield Issue(text, _("Mark one up, or give its repair an end time."), "maintenance")
+            yield Issue(text, _("Restart one, or give its repair an end time."), "maintenance")
 
 
 def _no_machine(plant: PlantSpec, board: str, process: str) -> Issue:

@@ -50,7 +50,7 @@ def queued_replan() -> Run | None:
     return Run.objects.filter(state=Run.State.QUEUED).first()
 
 
-def send_after_commit(task: str = TASK, *args: object) -> None:
+def send_after_commit(task: str = TASK, *args: Any) -> None:
     """Sends a task to the broker. `args` follow the task's name in Celery's `send_task`."""
 
     def send() -> None:

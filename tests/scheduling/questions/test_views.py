@@ -34,7 +34,7 @@ def test_the_order_form_is_told_what_a_promise_lacks(planner):
     [
         ("{", "could not be read"),
         ("7", "could not be read"),
-        (json.dumps([TWIN, TWIN | {"like": "Q"}]), "Change 2 no longer holds"),
+        (json.dumps([TWIN, TWIN | {"like": "Q"}]), "Change 2 is no longer valid"),
         (json.dumps([TWIN, TWIN]), "Two changes add the same machine or order."),
     ],
 )
