@@ -1,12 +1,76 @@
+"""The routes of scheduling's pages.
+
+The first part of an address names its module in views/, its folder in templates/ and, where it
+has them, its modules in selectors/ and forms/.
+"""
+
 from django.urls import include, path
 
+from scheduling.views import (
+    data_check,
+    dispatch,
+    display,
+    export,
+    floor,
+    imports,
+    maintenance,
+    methods,
+    orders,
+    overview,
+    plan_status,
+    plant_settings,
+    runs,
+    schedule,
+    start,
+    wip,
+)
+
 urlpatterns = [
+    path("", overview.overview, name="overview"),
     path("", include("scheduling.questions.urls")),
-    *(
-        path("", include(f"scheduling.views.{module}"))
-        for module in (
-            *("replans", "floor", "exchange", "maintenance", "downtime", "settings", "methods"),
-            *("overview", "orders", "order", "schedule", "wip", "machines", "wall", "status"),
-        )
-    ),
+    path("data-check/", data_check.data_check, name="data-check"),
+    path("dispatch/", dispatch.dispatch, name="dispatch"),
+    path("display/", display.display, name="display"),
+    path("display/<str:key>/", display.linked_display, name="display-link"),
+    path("export/", export.export, name="export"),
+    path("export/plan.<str:suffix>", export.export_plan, name="export-plan"),
+    path("export/<str:name>", export.export_file, name="export-file"),
+    path("floor/", floor.floor, name="floor"),
+    path("floor/orders/<int:pk>/", floor.floor_order, name="floor-order"),
+    path("floor/orders/<int:pk>/close/", floor.close_order, name="floor-order-close"),
+    path("floor/feeders/<int:pk>/", floor.feeder, name="floor-feeder"),
+    path("import/", imports.import_page, name="import"),
+    path("import/templates/<str:name>", imports.template, name="import-template"),
+    path("maintenance/", maintenance.tiles, name="maintenance"),
+    path("maintenance/machines/<int:pk>/", maintenance.machine_page, name="maintenance-machine"),
+    path("maintenance/machines/<int:pk>/up/", maintenance.mark_up, name="maintenance-up"),
+    path("maintenance/calendar/", maintenance.calendar, name="maintenance-calendar"),
+    path("maintenance/downtime/add/", maintenance.add_downtime, name="downtime-add"),
+    path("maintenance/downtime/<int:pk>/", maintenance.edit_downtime, name="downtime"),
+    path("maintenance/downtime/<int:pk>/extend/", maintenance.extend, name="downtime-extend"),
+    path("maintenance/downtime/<int:pk>/end/", maintenance.end, name="downtime-end"),
+    path("maintenance/downtime/<int:pk>/cancel/", maintenance.cancel, name="downtime-cancel"),
+    path("methods/", methods.methods, name="methods"),
+    path("methods/<slug:name>/", methods.method, name="method"),
+    path("orders/", orders.order_list, name="orders"),
+    path("orders/add/", orders.edit_order, name="order-add"),
+    path("orders/quick/", orders.quick_order, name="order-quick"),
+    path("orders/change/", orders.change_orders, name="orders-change"),
+    path("orders/<int:pk>/", orders.order_page, name="order"),
+    path("orders/<int:pk>/edit/", orders.edit_order, name="order-edit"),
+    path("orders/<int:pk>/data/", orders.order_data, name="order-data"),
+    path("plan-status/", plan_status.status_line, name="plan-status"),
+    path("plant/settings/", plant_settings.settings_page, name="plant-settings"),
+    path("runs/", runs.runs, name="runs"),
+    path("runs/<int:pk>/", runs.run_page, name="run"),
+    path("runs/<int:pk>/cancel/", runs.cancel_replan, name="run-cancel"),
+    path("schedule/", schedule.schedule, name="schedule"),
+    path("schedule/data/", schedule.schedule_data, name="schedule-data"),
+    path("schedule/machines/<int:pk>/", schedule.machine_page, name="machine-plan"),
+    path("schedule/machines/<int:pk>/data/", schedule.machine_data, name="machine-plan-data"),
+    path("start/", start.start, name="start"),
+    path("demo/load/", start.load_demo, name="load-demo"),
+    path("demo/clear/", start.clear_demo, name="clear-demo"),
+    path("wip/", wip.wip, name="wip"),
+    path("wip/data/", wip.wip_data, name="wip-data"),
 ]

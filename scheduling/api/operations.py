@@ -15,9 +15,10 @@ from plant.api.queries import takes_query
 from plant.models import Machine, Process
 from scheduling.api.plans import plan_or_404, view_or_404
 from scheduling.floor.calendar import DAY, epoch, instant
-from scheduling.floor.operations import Operations, Result, Wip, indices
+from scheduling.floor.operations import Operations, Result, indices
 from scheduling.models import Order
 from scheduling.plans.reading import current_view, timeline
+from scheduling.selectors.wip import levels_between
 from solver import FOREVER
 
 LONGEST_PAST = timedelta(days=92)
@@ -131,18 +132,8 @@ class WipViewSet(viewsets.GenericViewSet[Any]):
             {
                 "machine": machine.code,
                 "capacity": machine.buffer_racks,
-                "levels": _levels(work.wip(machine.code), epoch(start), epoch(end)),
+                "levels": levels_between(work.wip(machine.code), epoch(start), epoch(end)),
             }
             for machine in self.paginate_queryset(machines) or ()
         ]
         return self.get_paginated_response(WipSerializer(buffers, many=True).data)
-
-
-def _levels(wip: Wip, start: int, end: int) -> list[dict[str, int]]:
-    levels = [{"at": start, "racks": 0, "boards": 0}]
-    for at, racks, boards in zip(*(column.tolist() for column in wip), strict=True):
-        if at <= start:
-            levels[0] |= {"racks": racks, "boards": boards}
-        elif at < end:
-            levels.append({"at": at, "racks": racks, "boards": boards})
-    return levels

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, serializers, viewsets
@@ -12,14 +11,10 @@ from rest_framework.response import Response
 
 from plant.api.base import ID_PATTERN
 from plant.api.fields import Moment, OrNull
-from plant.services.editing import current_revision
-from scheduling.floor.calendar import epoch
 from scheduling.models import Plan, PlanContent
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import PlanView, UnschedulableReason
-from scheduling.selectors.output import output
-from scheduling.selectors.shop import Shop
-from scheduling.selectors.usage import usage
+from scheduling.selectors.kpis import plan_kpis
 
 
 def plan_or_404(pk: int | None = None) -> Plan:
@@ -140,30 +135,5 @@ class KpisSerializer(serializers.Serializer[Any]):
 @api_view()
 def kpis(request: Request) -> Response:
     """The current plan's figures, its late orders and held lots, output and each machine's load."""
-    plan, shop, now = plan_or_404(), Shop.load(), timezone.now()
-    view, day = view_or_404(plan), shop.working_day(now)
-    found = {
-        "plan": plan.pk,
-        "at": plan.at,
-        "ends": plan.ends,
-        "behind": plan.revision < current_revision(),
-        "figures": plan.figures,
-        "dispatch": plan.dispatch,
-        "makespan_bound": plan.bound,
-        "optimal": plan.optimal,
-        "late": [number for number, order in view.orders.items() if order.late],
-        "impossible": plan.impossible,
-        "held": view.unschedulable,
-        "output": {"start": day[0], "end": day[1], **output(day, now)._asdict()},
-        "machines": _usages(shop, view, epoch(now)),
-    }
-    return Response(KpisSerializer(found).data)
-
-
-def _usages(shop: Shop, view: PlanView, now: int) -> list[dict[str, Any]]:
-    end = max(now, epoch(view.ends))
-    return [
-        {"machine": machine.code, "process": machine.process.code}
-        | usage(view.operations, view.hours, machine.code, now, end)._asdict()
-        for machine in shop.machines
-    ]
+    plan = plan_or_404()
+    return Response(KpisSerializer(plan_kpis(plan, view_or_404(plan))).data)

@@ -14,7 +14,7 @@ from scheduling.floor.calendar import DAY, epoch, instant
 from scheduling.floor.operations import Operations
 from scheduling.plans.reading import current_plan, timeline, view_of
 from scheduling.plans.view import PlanView
-from scheduling.selectors.shop import Shop, downtime_within
+from scheduling.selectors.shop_calendar import Shop, downtime_within
 
 Data = dict[str, Any]
 BEFORE = 7 * DAY

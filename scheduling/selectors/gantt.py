@@ -3,6 +3,7 @@
 Racks are columns of small differences, by machine and time, which compress far better than moments.
 """
 
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -10,17 +11,28 @@ from django.http import JsonResponse
 from django.utils import timezone
 
 from plant.models import TvFamily
-from scheduling.floor.calendar import epoch, instant
+from scheduling.floor.calendar import DAY, epoch, instant
 from scheduling.floor.operations import indices
 from scheduling.models import Order
+from scheduling.plans.reading import current_view
 from scheduling.plans.view import PlanView
 from scheduling.selectors.charts import Data, Scene, address_of, frame, live_frame, respond
 from scheduling.selectors.due_status import standing
-from scheduling.selectors.shop import Shop
+from scheduling.selectors.shop_calendar import Shop
 
 
 def gantt_data(scene: Scene) -> Data:
     return _with_work(live_frame(scene), scene)
+
+
+def order_gantt_data(order: Order) -> Data:
+    """All the work of one order, so the chart has nothing to fetch when its window moves."""
+    now, view, forecast = timezone.now(), current_view(), getattr(order, "forecast", None)
+    start = (forecast and forecast.start) or now
+    end = (forecast and forecast.end) or max(view.ends if view else now, start)
+    scene = Scene.live(Shop.load(), start - DAY, end + DAY)
+    scene = replace(scene, operations=scene.operations.of_order(order.number))
+    return gantt_data(scene) | {"covers": None}
 
 
 def gantt_response(view: PlanView) -> JsonResponse:

@@ -1,6 +1,8 @@
 """Tags and filters that every page shares: `{% load ui %}`."""
 
 from collections.abc import Callable
+from datetime import datetime, timedelta
+from html import escape
 from typing import Any
 
 from django import template
@@ -8,15 +10,19 @@ from django.template import RequestContext
 from django.templatetags.static import static
 from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.safestring import mark_safe
 
 from plant import formatting
 from plant.models import PlantSettings
+from scheduling.models import Order
+from scheduling.selectors.due_status import standing
 from scheduling.views.navigation import menu
-from scheduling.views.status import status_context
+from scheduling.views.plan_status import status_context
 from tablero.accounts.roles import PLAN, signed_in
 
 register = template.Library()
 NOTHING = "\N{EN DASH}"
+STATE_TONES = {"in-progress": "info", "done": "good", "on-hold": "warn"}
 
 
 def _or_dash(word: Callable[..., str]) -> Callable[..., str]:
@@ -101,3 +107,30 @@ def topbar(context: RequestContext) -> dict[str, Any]:
         "is_demo": PlantSettings.load().is_demo,
         "may_plan": signed_in(request).can(PLAN),
     }
+
+
+@register.filter
+def state_badge(order: Any) -> str:
+    label = Order.State(order.state).label
+    return format_html('<span class="badge {}">{}</span>', STATE_TONES.get(order.state, ""), label)
+
+
+@register.filter("standing")
+def standing_of(order: Any) -> str:
+    """Held, waiting, late, at-risk or on-time; empty where there is nothing to say."""
+    if order.status != Order.Status.OPEN:
+        return ""
+    if order.planned_end is None:
+        return "held" if order.held else "waiting"
+    return standing(order.planned_end, order.due, timezone.now()) if order.due else ""
+
+
+@register.filter
+def spans(codes: list[str]) -> str:
+    """A loop in the template is too slow for a shift's thousands of reels."""
+    return mark_safe(" ".join(f"<span>{escape(code)}</span>" for code in codes))
+
+
+@register.filter
+def after(later: datetime, earlier: datetime) -> timedelta:
+    return later - earlier

@@ -1,1 +1,1 @@
-"""The pages. Their routes are in `scheduling.urls`."""
+"""The pages, in modules named after their addresses. The routes are in `scheduling.urls`."""

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRedirect
 
@@ -19,7 +18,7 @@ from scheduling.exchange import exporting
 from scheduling.exchange.importing import Preview
 from scheduling.exchange.samples import sample
 from scheduling.exchange.uploads import import_upload, preview_upload
-from scheduling.forms.exchange import ImportForm
+from scheduling.forms.imports import ImportForm
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, requires
 
@@ -43,7 +42,7 @@ def import_page(request: HttpRequest) -> HttpResponse:
             response = redirect("start" if "guide" in request.GET else "data-check")
             return HttpResponseClientRedirect(response.url) if partial else response
         context |= outcome
-    return render(request, "exchange/preview.html" if partial else "exchange/import.html", context)
+    return render(request, "imports/preview.html" if partial else "imports/import.html", context)
 
 
 @requires(PLAN)
@@ -79,9 +78,3 @@ def _summary(preview: Preview) -> str:
     return (
         _("Imported. Rows added: %(added)s, changed: %(changed)s, removed: %(removed)s.") % counts
     )
-
-
-urlpatterns = [
-    path("import/", import_page, name="import"),
-    path("import/templates/<str:name>", template, name="import-template"),
-]

@@ -1,27 +1,31 @@
-"""Machines as tiles, and marking one down and up again."""
+"""Maintenance's pages: the machines, their breakdowns, and the calendar of downtime."""
 
-from datetime import timedelta
+from collections.abc import Callable
+from datetime import datetime, timedelta
 from itertools import groupby
 
+from django import forms
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from plant.forms.downtime import BreakdownForm, ExtensionForm
+from plant.forms.downtime import BreakdownForm, DowntimeForm, ExtensionForm
+from plant.forms.tracked import read_only_without, seen_version
 from plant.models import Downtime, Machine
+from plant.models.checks import plausible_year
 from plant.services import downtime
 from plant.services.editing import editing
-from scheduling.floor.calendar import epoch, merged
+from scheduling.floor.calendar import DAY
 from scheduling.selectors.downtime_effects import latest_effect
-from scheduling.selectors.machine_states import machine_states
+from scheduling.selectors.maintenance import calendar_days, machine_states, recent_downtime
+from tablero.accounts.forms import posted
 from tablero.accounts.roles import MAINTAIN, VIEW, requires
 
-RECORD = timedelta(days=30)
 PAGE = 15
 
 
@@ -40,7 +44,7 @@ def tiles(request: HttpRequest) -> HttpResponse:
 @requires(VIEW, write=MAINTAIN)
 def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
     machine = get_object_or_404(Machine.objects.select_related("process"), pk=pk)
-    form = BreakdownForm(request.POST if request.method == "POST" else None)
+    form = BreakdownForm(posted(request))
     if form.is_valid():
         _break_down(request, machine, form)
         return redirect("maintenance-machine", pk)
@@ -55,7 +59,7 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
         "effect": latest_effect(machine, is_down=bool(state.windows)),
         "planned": windows.filter(start__gt=now),
         "page": Paginator(past, PAGE).get_page(request.GET.get("page")),
-        **_record(machine),
+        **recent_downtime(machine),
     }
     return render(request, "maintenance/machine.html", context)
 
@@ -71,29 +75,99 @@ def _break_down(request: HttpRequest, machine: Machine, form: BreakdownForm) -> 
             downtime.break_down(machine, data["text"], data["length"], request.user)
 
 
-def _record(machine: Machine) -> dict[str, int]:
-    now = timezone.now()
-    windows = list(Downtime.objects.filter(machine=machine).within(now - RECORD, now))
-    spans = merged(
-        (epoch(max(each.start, now - RECORD)), epoch(min(each.end or now, now))) for each in windows
-    )
-    return {
-        "breakdowns": sum(each.kind == Downtime.Kind.BREAKDOWN for each in windows),
-        "seconds_stopped": sum(end - start for start, end in spans),
-    }
-
-
 @requires(MAINTAIN)
 @require_POST
-def up(request: HttpRequest, pk: int) -> HttpResponse:
+def mark_up(request: HttpRequest, pk: int) -> HttpResponse:
     machine = get_object_or_404(Machine, pk=pk)
     downtime.bring_up(machine, request.user)
     messages.success(request, _("%(machine)s is up again.") % {"machine": machine})
     return redirect("maintenance-machine", pk)
 
 
-urlpatterns = [
-    path("maintenance/", tiles, name="maintenance"),
-    path("maintenance/machines/<int:pk>/", machine_page, name="maintenance-machine"),
-    path("maintenance/machines/<int:pk>/up/", up, name="maintenance-up"),
-]
+@requires(VIEW)
+def calendar(request: HttpRequest) -> HttpResponse:
+    field = forms.DateField(input_formats=["%Y-%m"], validators=[plausible_year])
+    try:
+        month = field.clean(request.GET.get("month"))
+    except ValidationError:
+        month = timezone.localdate().replace(day=1)
+    context = {
+        "month": month,
+        "previous": month - DAY,
+        "next": month + timedelta(days=31),
+        "from_today": "month" not in request.GET and timezone.localdate().day > 1,
+        "days": (days := calendar_days(month)),
+        "any_window": any(day["windows"] for day in days if day["in_month"]),
+    }
+    return render(request, "maintenance/calendar.html", context)
+
+
+def _downtime_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    window = None if pk is None else get_object_or_404(Downtime, pk=pk)
+    if request.method == "POST":
+        form = DowntimeForm(request.POST, instance=window)
+        if form.submit(lambda row: downtime.save(row, request.user)):
+            _tell_saved(request, form.instance, form.cleaned_data["start"])
+            return redirect("maintenance-machine", form.instance.machine_id)
+        window = window and Downtime.objects.filter(pk=window.pk).first()
+    else:
+        form = DowntimeForm(instance=window, initial=None if window else request.GET.dict())
+    read_only_without(MAINTAIN, request, form)
+    return render(request, "maintenance/downtime_form.html", {"form": form, "window": window})
+
+
+add_downtime = requires(MAINTAIN)(_downtime_form)
+edit_downtime = requires(VIEW, MAINTAIN)(_downtime_form)
+
+
+def _tell_saved(request: HttpRequest, window: Downtime, asked_start: datetime) -> None:
+    messages.success(request, _("The downtime is saved."))
+    if window.start.timestamp() > asked_start.timestamp() + 60:
+        messages.info(request, _("It starts now: the past cannot be planned again."))
+    others = Downtime.objects.filter(machine=window.machine).exclude(pk=window.pk)
+    meeting = (
+        others.within(window.start, window.end) if window.end else others.not_over(window.start)
+    )
+    if not window.is_over and meeting.exists():
+        messages.info(request, _("It overlaps other downtime. The machine stops for both."))
+
+
+def _act(
+    request: HttpRequest, pk: int, action: Callable[[Downtime], object], done: str
+) -> HttpResponse:
+    window = Downtime.objects.filter(pk=pk).first()
+    if window is None:
+        messages.warning(request, _("That downtime had already been cancelled."))
+        return redirect("maintenance")
+    window.version = seen_version(request, window)
+    try:
+        action(window)
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    else:
+        messages.success(request, done)
+    return redirect("maintenance-machine", window.machine_id)
+
+
+@requires(MAINTAIN)
+@require_POST
+def extend(request: HttpRequest, pk: int) -> HttpResponse:
+    def action(window: Downtime) -> None:
+        length = ExtensionForm.base_fields["length"].clean(request.POST.get("length"))
+        downtime.extend(window, length, request.user)
+
+    return _act(request, pk, action, _("The expected end is changed."))
+
+
+@requires(MAINTAIN)
+@require_POST
+def end(request: HttpRequest, pk: int) -> HttpResponse:
+    done = _("The downtime is ended.")
+    return _act(request, pk, lambda window: downtime.end_now(window, request.user), done)
+
+
+@requires(MAINTAIN)
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    done = _("The downtime is cancelled.")
+    return _act(request, pk, lambda window: downtime.cancel(window, request.user), done)

@@ -2,21 +2,19 @@
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import path
 from django.utils.translation import gettext as _
 
 from plant.forms.tracked import seen_version
-from plant.models import ModelBoard, Placement, PlantSettings, Process
+from plant.models import PlantSettings
 from scheduling.forms.methods import OptionsForm
-from scheduling.models import Order
 from scheduling.questions.asking import ask
+from scheduling.selectors.methods import stage_sizes, why_not_applicable
 from scheduling.services.settings import save_settings
-from scheduling.studies.formatting import DESCRIPTIONS, why_not
+from scheduling.studies.formatting import DESCRIPTIONS
 from solver.thesis.options import Options
-from solver.thesis.scope import obstacle
+from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, requires, signed_in
 
 
@@ -24,20 +22,22 @@ from tablero.accounts.roles import PLAN, requires, signed_in
 def methods(request: HttpRequest) -> HttpResponse:
     sizes = stage_sizes()
     context = {
-        "methods": [(name, text, _why_not(name, sizes)) for name, text in DESCRIPTIONS.items()],
+        "methods": [
+            (name, text, why_not_applicable(name, sizes)) for name, text in DESCRIPTIONS.items()
+        ],
         "current": PlantSettings.load().algorithm,
         "has_orders": bool(sizes),
     }
-    return render(request, "studies/methods.html", context)
+    return render(request, "methods/methods.html", context)
 
 
 @requires(PLAN)
 def method(request: HttpRequest, name: str) -> HttpResponse:
     if name not in DESCRIPTIONS:
         raise Http404
-    settings, reason = PlantSettings.load(), _why_not(name, stage_sizes())
+    settings, reason = PlantSettings.load(), why_not_applicable(name, stage_sizes())
     current = settings.options if settings.algorithm == name else {}
-    form = OptionsForm(name, request.POST if request.method == "POST" else None, current)
+    form = OptionsForm(name, posted(request), current)
     if not reason and form.is_valid():
         act = _use if "use" in request.POST else _compare
         try:
@@ -51,7 +51,7 @@ def method(request: HttpRequest, name: str) -> HttpResponse:
         "form": form,
         "version": settings.version,
     }
-    return render(request, "studies/method.html", context)
+    return render(request, "methods/method.html", context)
 
 
 def _compare(request: HttpRequest, name: str, options: Options) -> HttpResponse:
@@ -66,24 +66,3 @@ def _use(request: HttpRequest, name: str, options: Options) -> HttpResponse:
     save_settings(settings, request.user)
     messages.success(request, _("The plant now plans with %(method)s.") % {"method": name})
     return redirect("methods")
-
-
-def stage_sizes() -> list[int]:
-    """The machines in each process that the open orders go through."""
-    orders = Order.objects.to_plan().filter(status=Order.Status.OPEN)
-    of_models = ModelBoard.objects.filter(tv_model__in=orders.values("tv_model"))
-    ordered = Q(board__in=orders.values("board")) | Q(board__in=of_models.values("board"))
-    used = Process.objects.filter(pk__in=Placement.objects.filter(ordered).values("process"))
-    sizes = used.annotate(size=Count("machines")).order_by("position")
-    return list(sizes.values_list("size", flat=True))
-
-
-def _why_not(name: str, sizes: list[int]) -> str:
-    found = obstacle(name, sizes)
-    return why_not(found) if found else ""
-
-
-urlpatterns = [
-    path("methods/", methods, name="methods"),
-    path("methods/<slug:name>/", method, name="method"),
-]

@@ -1,58 +1,40 @@
-"""The list of orders, and changes to several at once."""
+"""The list of orders, one order's page and form, and changes to several orders at once."""
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.db.models import Count, Expression, F, Q, QuerySet
-from django.db.models.functions import Coalesce
-from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect, render
-from django.urls import path, reverse
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import ngettext, pgettext_lazy
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from plant import limits
 from plant.models import TvFamily
-from scheduling.forms.orders import BulkForm, QuickOrderForm, items
+from scheduling.floor.calendar import instant
+from scheduling.forms.orders import BulkForm, OrderForm, QuickOrderForm, items
 from scheduling.models import Order
-from scheduling.selectors.due_status import AT_RISK, IN_HAND, LATE, MARGIN, UNSCHEDULABLE
+from scheduling.plans.reading import current_view
+from scheduling.selectors.charts import respond
+from scheduling.selectors.gantt import order_gantt_data
+from scheduling.selectors.orders import (
+    SORTS,
+    TABS,
+    count_by_tab,
+    orders_in_tab,
+    search_orders,
+    steps_table,
+    unschedulable_lots,
+)
+from scheduling.services.orders import save_order
+from scheduling.services.progress import order_progress
 from scheduling.views.cache import shared_when_live
+from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, VIEW, requires, signed_in
 
 ORDERS_A_PAGE = 50
-TABS = {
-    "open": (_("To make"), IN_HAND | Q(state=Order.State.ON_HOLD)),
-    "late": (pgettext_lazy("orders", "Late"), LATE),
-    "at-risk": (_("At risk"), AT_RISK),
-    "held": (_("No machine"), UNSCHEDULABLE),
-    "on-hold": (_("On hold"), Q(state=Order.State.ON_HOLD)),
-    "done": (pgettext_lazy("orders", "Done"), Q(state=Order.State.DONE)),
-    "cancelled": (pgettext_lazy("orders", "Cancelled"), Q(state=Order.State.CANCELLED)),
-    "all": (_("All"), Q(pk__isnull=False)),
-}
-SORTS: dict[str, Expression | F] = {
-    "number": F("number"),
-    "item": Coalesce("tv_model__code", "board__code"),
-    "quantity": F("quantity"),
-    "priority": F("priority"),
-    "state": F("state"),
-    "release": F("release"),
-    "due": F("due"),
-    "end": F("planned_end"),
-    "margin": MARGIN,
-}
-
-
-def _searched(asked: QueryDict) -> QuerySet[Order]:
-    orders = Order.objects.with_plan()
-    for word in asked.get("q", "").replace("\0", "").split()[:10]:
-        item = Q(tv_model__code__icontains=word) | Q(board__code__icontains=word)
-        orders = orders.filter(Q(number__icontains=word) | item)
-    if family := asked.get("family", "").replace("\0", ""):
-        orders = orders.filter(tv_model__family__code=family)
-    return orders
 
 
 @requires(VIEW)
@@ -61,23 +43,21 @@ def order_list(request: HttpRequest) -> HttpResponse:
     asked = request.GET
     show = asked.get("show", "") if asked.get("show") in TABS else "open"
     sort = asked.get("sort", "") if asked.get("sort", "").removeprefix("-") in SORTS else "due"
-    key = SORTS[sort.removeprefix("-")]
-    ordering = key.desc(nulls_last=True) if sort.startswith("-") else key.asc(nulls_last=True)
-    found = _searched(asked)
-    counts = found.aggregate(**{f"{tab}_count": Count("pk", filter=TABS[tab][1]) for tab in TABS})
-    shown = found.filter(TABS[show][1]).select_related("tv_model", "board")
-    page = Paginator(shown.order_by(ordering, "number"), ORDERS_A_PAGE).get_page(asked.get("page"))
+    found = search_orders(asked.get("q", ""), asked.get("family", ""))
+    counts = count_by_tab(found)
     context = {
-        "page": page,
+        "page": Paginator(orders_in_tab(found, show, sort), ORDERS_A_PAGE).get_page(
+            asked.get("page")
+        ),
         "show": show,
         "sort": sort,
-        "tabs": [(tab, TABS[tab][0], counts[f"{tab}_count"]) for tab in TABS],
+        "tabs": [(tab, TABS[tab][0], counts[tab]) for tab in TABS],
         "families": TvFamily.objects.order_by("code").values_list("code", flat=True),
         "form": QuickOrderForm,
         "items": items,
         "highest_priority": limits.MAX_PRIORITY,
     }
-    return render(request, "planner/orders.html", context)
+    return render(request, "orders/order_list.html", context)
 
 
 def _report(request: HttpRequest, changed: list[Order], chosen: int) -> None:
@@ -116,7 +96,43 @@ def change_orders(request: HttpRequest) -> HttpResponse:
     return redirect(back if is_ours else reverse("orders"))
 
 
-urlpatterns = [
-    path("orders/", order_list, name="orders"),
-    path("orders/change/", change_orders, name="orders-change"),
-]
+@requires(VIEW)
+def order_page(request: HttpRequest, pk: int) -> HttpResponse:
+    orders = Order.objects.with_plan().select_related("tv_model__family", "board")
+    order, view = get_object_or_404(orders, pk=pk), current_view()
+    lots = order_progress(order)
+    planned = view.orders.get(order.number) if view else None
+    context = {
+        "order": order,
+        **steps_table(lots),
+        "boards": sum(lot.boards for lot in lots),
+        "finished": sum(min(lot.finished, lot.boards) for lot in lots),
+        "held": unschedulable_lots(view, order.number),
+        "earliest": instant(planned.earliest) if planned and planned.earliest else None,
+    }
+    return render(request, "orders/order.html", context)
+
+
+@requires(VIEW)
+def order_data(request: HttpRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(Order.objects.select_related("forecast"), pk=pk)
+    return respond(order_gantt_data(order))
+
+
+@requires(PLAN)
+def edit_order(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    order = None if pk is None else get_object_or_404(Order, pk=pk)
+    form = OrderForm(posted(request), instance=order)
+    if form.submit(lambda row: save_order(row, signed_in(request))):
+        messages.success(request, _("Order %s is saved.") % form.instance.number)
+        return redirect("order-add") if "another" in request.POST else redirect(form.instance)
+    context = {"form": form, "order": order, "items": items()}
+    return render(request, "orders/order_form.html", context)
+
+
+@requires(PLAN)
+def quick_order(request: HttpRequest) -> HttpResponse:
+    form = QuickOrderForm(posted(request))
+    added = form.instance if form.submit(lambda row: save_order(row, signed_in(request))) else None
+    context = {"form": QuickOrderForm() if added else form, "added": added}
+    return render(request, "orders/quick_order.html", context)

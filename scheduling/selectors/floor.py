@@ -1,0 +1,43 @@
+"""What the floor pages show: the racks on each machine and in each buffer, and the reports."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+
+from plant.models import Machine
+from scheduling.floor.state import Floor
+from scheduling.models import Order, Report
+
+REPORTS_SHOWN = 20
+
+
+def orders_to_correct(search: str) -> QuerySet[Order]:
+    """The orders whose number contains `search`. With no search, the orders in progress."""
+    orders = Order.objects.select_related("tv_model", "board")
+    if search:
+        return orders.with_plan().filter(number__icontains=search).order_by("-id")
+    return orders.in_state(Order.State.IN_PROGRESS).order_by("forecast__end", "id")
+
+
+def machine_rows(now: Floor) -> Iterator[dict[str, Any]]:
+    placed = now.placed()
+    numbers = {key.order for key, _ in placed}
+    ids = dict(Order.objects.filter(number__in=numbers).values_list("number", "pk"))
+    placed = [(key, rack) for key, rack in placed if key.order in ids]
+    for machine in Machine.objects.select_related("process").order_by("process__position", "code"):
+        waiting = Counter(key for key, rack in placed if rack.buffer == machine.code)
+        yield {
+            "machine": machine,
+            "feeder": now.feeders.get(machine.code),
+            "working": [
+                (k, ids[k.order], rack) for k, rack in placed if rack.machine == machine.code
+            ],
+            "waiting": [(key, ids[key.order], racks) for key, racks in waiting.items()],
+            "level": waiting.total(),
+        }
+
+
+def latest_reports(reports: QuerySet[Report]) -> QuerySet[Report]:
+    return reports.select_related("order", "board", "process", "machine", "actor")[:REPORTS_SHOWN]

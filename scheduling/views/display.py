@@ -1,0 +1,81 @@
+"""The wall display, for a signed-in user or from a read-only link.
+
+The page is a shell that asks its own address for news, with the stamp of what it shows in the
+header X-Live. The answer is empty while that stamp still holds.
+"""
+
+import json
+from hashlib import sha256
+
+from django.conf import settings
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.utils import timezone, translation
+from django.views.decorators.cache import never_cache
+
+from plant.models import PlantSettings
+from scheduling.runs.status import PlanStatus, plan_status
+from scheduling.selectors.display import wall
+from scheduling.selectors.shop_calendar import date_in
+from scheduling.views.cache import made_once
+from tablero.accounts.models import DisplayLink
+from tablero.accounts.roles import VIEW, public, requires
+
+# Machines change state as the clock moves, with no change of plan.
+REDRAW_SECONDS = 30
+
+
+def _content(request: HttpRequest, status: PlanStatus, signed_in: bool, stamp: str) -> str:
+    processes = [code for text in request.GET.getlist("process") for code in text.split(",")]
+    context, data = wall(date_in(request.GET.get("day")) if signed_in else None, processes)
+    context |= {
+        "status": status,
+        "age": status.published_at and timezone.now() - status.published_at,
+        "signed_in": signed_in,
+        "query": request.GET,
+        "is_demo": PlantSettings.load().is_demo,
+    }
+    html = render_to_string("display/content.html", context | {"request": request})
+    zone = timezone.get_current_timezone_name()
+    return json.dumps(data | {"html": html, "stamp": stamp, "zone": zone}, separators=(",", ":"))
+
+
+def _news(request: HttpRequest, signed_in: bool) -> HttpResponse:
+    now = timezone.now().timestamp()
+    status = made_once("wall-status", int(now), plan_status, 1)
+    plan = (status.plan_id, status.published_at, status.revision, status.behind)
+    health = (status.worker_alive, bool(status.failed))
+    view = (request.GET.urlencode(), translation.get_language(), signed_in)
+    stamp = sha256(repr((plan, health, view, now // REDRAW_SECONDS)).encode()).hexdigest()
+    headers = {"X-Now": f"{now:.1f}"}
+    if request.headers["X-Live"] == stamp:
+        return HttpResponse(status=204, headers=headers)
+    content = made_once(
+        "wall", stamp, lambda: _content(request, status, signed_in, stamp), REDRAW_SECONDS
+    )
+    return HttpResponse(content, content_type="application/json", headers=headers)
+
+
+def _answer(request: HttpRequest, signed_in: bool) -> HttpResponse:
+    """A screen with no mouse is given its language in its address: `?lang=es`."""
+    asked = request.GET.get("lang", "")
+    known = asked in dict(settings.LANGUAGES)
+    with translation.override(asked if known else translation.get_language()):
+        if "X-Live" in request.headers:
+            return _news(request, signed_in)
+        return render(request, "display/display.html")
+
+
+@requires(VIEW)
+@never_cache
+def display(request: HttpRequest) -> HttpResponse:
+    return _answer(request, signed_in=True)
+
+
+@public
+@never_cache
+def linked_display(request: HttpRequest, key: str) -> HttpResponse:
+    if DisplayLink.find(key) is None:
+        raise Http404
+    return _answer(request, signed_in=False)

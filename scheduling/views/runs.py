@@ -1,0 +1,60 @@
+"""The list of replans, and the page of one replan. The model `Run` stores a replan."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from plant.models import PlantSettings
+from scheduling.formatting import triggers
+from scheduling.models import Plan, Run
+from scheduling.runs.queue import cancel_run, request_run
+from scheduling.selectors.runs import convergence_panels, plan_summaries
+from tablero.accounts.roles import PLAN, VIEW, requires
+
+PAGE = 30
+PLANS_SHOWN = 10
+
+
+@requires(VIEW, write=PLAN)
+def runs(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        request_run("manual", request.user)
+        return redirect("runs")
+    page = Paginator(Run.objects.defer("trace"), PAGE).get_page(request.GET.get("page"))
+    plans = Plan.objects.filter(run__in=[run.pk for run in page]).order_by("id")
+    figures = dict(plans.values_list("run", "figures"))
+    rows = [(run, triggers(run.triggers), figures.get(run.pk)) for run in page]
+    active = any(run.is_active for run in page)
+    return render(request, "runs/runs.html", {"page": page, "rows": rows, "active": active})
+
+
+@requires(VIEW)
+def run_page(request: HttpRequest, pk: int) -> HttpResponse:
+    if not (run := Run.objects.filter(pk=pk).first()):
+        # A queued run that the running one takes over leaves no row.
+        messages.info(request, _("That run has joined another, or is too old to be kept."))
+        return redirect("runs")
+    plans = list(run.plans.all()[:PLANS_SHOWN])
+    context = {
+        "run": run,
+        "trigger": triggers(run.triggers),
+        "objective": dict(PlantSettings.Objective.choices).get(run.objective),
+        "chart": convergence_panels(run, plans[0] if plans else None),
+        "plans": list(plan_summaries(plans)),
+        "earlier_plans": run.plans.count() - len(plans),
+    }
+    return render(request, "runs/run.html", context)
+
+
+@requires(PLAN)
+@require_POST
+def cancel_replan(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    if cancel_run(run, request.user):
+        messages.success(request, _("The run is cancelled. The last published plan stays."))
+    else:
+        messages.warning(request, _("The run had already ended."))
+    return redirect(run)
