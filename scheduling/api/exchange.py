@@ -22,6 +22,7 @@ from scheduling.exchange.importing import Preview
 from scheduling.exchange.uploads import import_upload, preview_upload
 
 REMARKS_LISTED = 10_000
+EXPORTS = [*exporting.PLANT_FILES, *exporting.PLAN_FILES]
 
 
 @extend_schema_field(OpenApiTypes.BINARY)
@@ -97,11 +98,7 @@ class ExportViewSet(viewsets.ViewSet):
         return super().perform_content_negotiation(request, force=True)
 
     @extend_schema(
-        parameters=[
-            OpenApiParameter(
-                "name", str, "path", enum=[*exporting.PLANT_FILES, *exporting.PLAN_FILES]
-            )
-        ],
+        parameters=[OpenApiParameter("name", str, "path", enum=EXPORTS)],
         responses={(200, kind): OpenApiTypes.BINARY for kind in exporting.CONTENT_TYPES.values()},
     )
     def retrieve(self, request: Request, name: str) -> HttpResponse:

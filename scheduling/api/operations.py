@@ -43,9 +43,7 @@ class WindowSerializer(Strict):
 class OperationsQuerySerializer(WindowSerializer):
     order = Code(queryset=Order.objects.all(), key="number", required=False)
     plan = serializers.IntegerField(
-        min_value=1,
-        required=False,
-        help_text="Read this plan alone, so that no replan shifts pages.",
+        min_value=1, required=False, help_text="Read only this plan, so pages survive a replan."
     )
 
 
@@ -70,7 +68,7 @@ class OperationViewSet(viewsets.GenericViewSet[Any]):
     @takes_query(OperationsQuerySerializer)
     def list(self, request: Request) -> Response:
         """One row for each rack on each machine, by start. Without `start`, the current plan's."""
-        work = _chosen(query(OperationsQuerySerializer, request))
+        work = _filtered_operations(query(OperationsQuerySerializer, request))
         real, _opens = work.queues()
         by_start = real[np.argsort(work.start[real], kind="stable")]
         page = work.take(np.array(self.paginate_queryset(by_start.tolist()), dtype=np.int64))
@@ -81,7 +79,7 @@ class OperationViewSet(viewsets.GenericViewSet[Any]):
         return self.get_paginated_response(OperationSerializer(rows, many=True).data)
 
 
-def _chosen(asked: dict[str, Any]) -> Operations:
+def _filtered_operations(asked: dict[str, Any]) -> Operations:
     start, end = asked.get("start"), asked.get("end")
     if "plan" in asked:
         work = view_or_404(plan_or_404(asked["plan"])).operations

@@ -40,9 +40,7 @@ class OrderSerializer(OrderRowSerializer):
     planned_start = Moment(read_only=True, allow_null=True)
     planned_end = Moment(read_only=True, allow_null=True)
     late = serializers.BooleanField(read_only=True)
-    held = serializers.BooleanField(
-        read_only=True, help_text="No machine can make one of its lots."
-    )
+    held = serializers.BooleanField(read_only=True, help_text="One of its lots cannot be planned.")
     impossible = serializers.BooleanField(read_only=True, help_text="Late under every plan.")
     warnings = serializers.SerializerMethodField(help_text="What is allowed, but often a slip.")
 
@@ -78,9 +76,7 @@ class LotProgressSerializer(serializers.Serializer[Any]):
     board = serializers.CharField()
     boards = serializers.IntegerField(help_text="Ordered.")
     finished = serializers.IntegerField()
-    steps = StepProgressSerializer(
-        many=True, help_text="What is done at each process of the route."
-    )
+    steps = StepProgressSerializer(many=True, help_text="What is done at each of its processes.")
 
 
 class OrderFilter(django_filters.FilterSet):  # type: ignore[misc]
@@ -112,7 +108,7 @@ class OrderViewSet(TrackedViewSet[Order]):
     def store(self, row: Order, parts: dict[str, Any]) -> None:
         with editing(self.request.user, self.trigger):
             orders.save_order(row, self.request.user)
-            self._give(row, parts.get("status", row.status))
+            self._set_status(row, parts.get("status", row.status))
 
     @extend_schema(request=OrderRowSerializer(many=True), responses=UpsertedSerializer)
     @action(["post"], detail=False, pagination_class=None, filterset_class=None)
@@ -135,33 +131,33 @@ class OrderViewSet(TrackedViewSet[Order]):
     @action(["post"], detail=True)
     def hold(self, request: Request, pk: str) -> Response:
         """Take it out of the plan for now."""
-        return self._set(Order.Status.ON_HOLD)
+        return self._change_status(Order.Status.ON_HOLD)
 
     @extend_schema(request=VersionSerializer)
     @action(["post"], detail=True)
     def resume(self, request: Request, pk: str) -> Response:
         """Plan what is left of an order that is on hold, cancelled or closed."""
-        return self._set(Order.Status.OPEN)
+        return self._change_status(Order.Status.OPEN)
 
     @extend_schema(request=VersionSerializer)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
         """Cancel it. What has been made is kept."""
-        return self._set(Order.Status.CANCELLED)
+        return self._change_status(Order.Status.CANCELLED)
 
     @extend_schema(request=VersionSerializer)
     @action(["post"], detail=True)
     def close(self, request: Request, pk: str) -> Response:
         """Call it done with what has been made so far."""
-        return self._set(Order.Status.CLOSED)
+        return self._change_status(Order.Status.CLOSED)
 
-    def _set(self, status: str) -> Response:
+    def _change_status(self, status: str) -> Response:
         values = body(VersionSerializer, self.request)
         with editing(self.request.user, self.trigger):
-            self._give(order := self.object_at(values), status)
+            self._set_status(order := self.object_at(values), status)
         return self.shown(order)
 
-    def _give(self, order: Order, status: str) -> None:
+    def _set_status(self, order: Order, status: str) -> None:
         set_status([order], status, self.request.user)
         if order.status != status:
             raise ValidationError({"status": too_late_for(order)})

@@ -56,9 +56,8 @@ class ReportSerializer(Strict):
         lot = (values["order"], values["board"], values["process"], actor)
         if kind == Report.Kind.SCRAP:
             return progress.report_scrap(*lot, values["boards"])
-        return progress.report_progress(
-            *lot, boards=values.get("boards"), racks=values.get("racks")
-        )
+        boards, racks = values.get("boards"), values.get("racks")
+        return progress.report_progress(*lot, boards=boards, racks=racks)
 
 
 class ReportFilter(django_filters.FilterSet):  # type: ignore[misc]

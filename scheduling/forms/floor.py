@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -28,8 +28,7 @@ class CountForm(forms.Form):
 
     def __init__(self, lots: Sequence[LotProgress], *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        board = self.fields["board"]
-        assert isinstance(board, forms.ModelChoiceField)
+        board = cast("forms.ModelChoiceField[Board]", self.fields["board"])
         board.queryset = Board.objects.filter(code__in=[lot.board for lot in lots])
         if len(lots) == 1:
             board.empty_label = None
@@ -60,6 +59,5 @@ class FeederForm(forms.Form):
 
     def __init__(self, machine: Machine, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        board = self.fields["board"]
-        assert isinstance(board, forms.ModelChoiceField)
+        board = cast("forms.ModelChoiceField[Board]", self.fields["board"])
         board.queryset = Board.objects.filter(placements__process=machine.process).distinct()

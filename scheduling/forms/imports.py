@@ -1,3 +1,7 @@
+"""The form of the import page."""
+
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
@@ -7,6 +11,11 @@ from plant.files.parsing.numbers import COMMA, POINT
 from plant.files.tables import TABLES
 
 AS_IN_FILE = ("", _("As the file shows"))
+EVERY_TABLE = ("", _("Every table found"))
+
+
+def _choice(label: Any, *choices: tuple[str, Any]) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, choices=choices, required=False)
 
 
 class ImportForm(forms.Form):
@@ -18,29 +27,15 @@ class ImportForm(forms.Form):
         strip=False,
         widget=forms.Textarea({"rows": 4, "spellcheck": "false", "wrap": "off"}),
     )
-    table = forms.ChoiceField(
-        label=_("Table"),
-        required=False,
-        choices=[("", _("Every table found")), *((t.name, t.label) for t in TABLES.values())],
+    table = _choice(_("Table"), EVERY_TABLE, *((t.name, t.label) for t in TABLES.values()))
+    mode = _choice(
+        _("Other stored rows"), ("update", _("Keep them")), ("replace", _("Remove them"))
     )
-    mode = forms.ChoiceField(
-        label=_("Other stored rows"),
-        required=False,
-        choices=[("update", _("Keep them")), ("replace", _("Remove them"))],
+    date_order = _choice(
+        _("Dates"), AS_IN_FILE, (DAY_FIRST, _("Day first")), (MONTH_FIRST, _("Month first"))
     )
-    date_order = forms.ChoiceField(
-        label=_("Dates"),
-        required=False,
-        choices=[AS_IN_FILE, (DAY_FIRST, _("Day first")), (MONTH_FIRST, _("Month first"))],
+    decimal_mark = _choice(
+        _("Numbers"), AS_IN_FILE, (POINT, _("Decimal point")), (COMMA, _("Decimal comma"))
     )
-    decimal_mark = forms.ChoiceField(
-        label=_("Numbers"),
-        required=False,
-        choices=[AS_IN_FILE, (POINT, _("Decimal point")), (COMMA, _("Decimal comma"))],
-    )
-    encoding = forms.ChoiceField(
-        label=_("Encoding"),
-        required=False,
-        choices=[AS_IN_FILE, *((page, page) for page in CODE_PAGES)],
-    )
+    encoding = _choice(_("Encoding"), AS_IN_FILE, *((page, page) for page in CODE_PAGES))
     column = forms.Field(required=False, widget=forms.MultipleHiddenInput)

@@ -11,7 +11,7 @@ from scheduling.floor.calendar import epoch, instant
 from scheduling.floor.operations import Operations, Row
 
 
-class Doing(models.TextChoices):
+class MachineStatus(models.TextChoices):
     RUNNING = "running", _("Running")
     SETUP = "setup", _("Setup")
     BLOCKED = "blocked", _("Blocked")
@@ -24,11 +24,11 @@ class Doing(models.TextChoices):
     def tone(self) -> str:
         """The stylesheet's class."""
         tones = {"running": "good", "setup": "info", "blocked": "warn"}
-        return "bad" if self in (Doing.SERVICE, Doing.DOWN) else tones.get(self, "")
+        return "bad" if self in (MachineStatus.SERVICE, MachineStatus.DOWN) else tones.get(self, "")
 
 
 @dataclass(frozen=True)
-class Turn:
+class LotRun:
     """A lot's turn on a machine."""
 
     order: str
@@ -40,18 +40,18 @@ class Turn:
 @dataclass(frozen=True)
 class Activity:
     machine: Machine
-    doing: Doing
+    status: MachineStatus
     stop: Downtime | None
-    current: Turn | None
-    coming: list[Turn]
+    current: LotRun | None
+    coming: list[LotRun]
     """The next two."""
     waiting: int
     """Racks in its buffer."""
 
     @property
-    def turns(self) -> list[Turn | None]:
+    def runs(self) -> list[LotRun | None]:
         """The lot in hand and the next. Off shift, the lot that the next shift starts with."""
-        if self.current is None and self.doing is Doing.OFF_SHIFT:
+        if self.current is None and self.status is MachineStatus.OFF_SHIFT:
             return [*self.coming]
         return [self.current, *self.coming]
 
@@ -66,21 +66,27 @@ def activity(
 ) -> Activity:
     work, now = operations.on_machine(machine.code), epoch(at)
     runs = work.runs()
-    turns = [
-        Turn(run.order, run.board, instant(run.setup_start), instant(run.end))
+    ahead = [
+        LotRun(run.order, run.board, instant(run.setup_start), instant(run.end))
         for run in runs.take((runs.leave > now).nonzero()[0][:3]).rows()
     ]
-    current = turns.pop(0) if turns and turns[0].start <= at else None
+    current = ahead.pop(0) if ahead and ahead[0].start <= at else None
     rack = next(work.within(now, now + 1).rows(), None)
-    doing = Doing.DOWN if stop else doing_when_up(rack, now, on_shift)
+    status = MachineStatus.DOWN if stop else status_when_up(rack, now, on_shift)
     waiting = int(((work.leave <= now) & (work.taken > now)).sum())
-    return Activity(machine, doing, stop, current, turns[:2], waiting)
+    return Activity(machine, status, stop, current, ahead[:2], waiting)
 
 
-def doing_when_up(rack: Row | None, now: int, on_shift: bool) -> Doing:
+def status_when_up(rack: Row | None, now: int, on_shift: bool) -> MachineStatus:
     """Of a machine with no downtime, given the rack that it has in hand."""
     if not on_shift:
-        return Doing.OFF_SHIFT
+        return MachineStatus.OFF_SHIFT
     if rack is None:
-        return Doing.IDLE
-    return Doing.SETUP if now < rack.start else Doing.RUNNING if now < rack.end else Doing.BLOCKED
+        return MachineStatus.IDLE
+    return (
+        MachineStatus.SETUP
+        if now < rack.start
+        else MachineStatus.RUNNING
+        if now < rack.end
+        else MachineStatus.BLOCKED
+    )

@@ -14,7 +14,7 @@ from scheduling.floor.calendar import DAY, epoch, instant
 from scheduling.floor.operations import Operations
 from scheduling.plans.reading import current_plan, timeline, view_of
 from scheduling.plans.view import PlanView
-from scheduling.selectors.shop_calendar import Shop, downtime_within
+from scheduling.selectors.shop_calendar import ShopCalendar, downtime_within
 
 Data = dict[str, Any]
 BEFORE = 7 * DAY
@@ -24,10 +24,10 @@ YEAR = 365.25 * 86_400
 
 
 @dataclass(frozen=True)
-class Scene:
+class ChartScope:
     """The work that a chart draws, between two moments."""
 
-    shop: Shop
+    shop: ShopCalendar
     view: PlanView
     operations: Operations
     start: datetime
@@ -35,7 +35,7 @@ class Scene:
     plan_id: int | None = None
 
     @classmethod
-    def live(cls, shop: Shop, start: datetime, end: datetime) -> "Scene":
+    def live(cls, shop: ShopCalendar, start: datetime, end: datetime) -> "ChartScope":
         plan = current_plan()
         view = view_of(plan) if plan else PlanView(timezone.now())
         work = timeline(start, end)
@@ -43,15 +43,15 @@ class Scene:
         return cls(shop, view, work, start, end, plan.pk if plan else None)
 
     @classmethod
-    def asked_for(cls, request: HttpRequest) -> "Scene":
+    def from_request(cls, request: HttpRequest) -> "ChartScope":
         """The weeks from `?at=`, in seconds since the epoch, or else from the next work."""
         now, plan = timezone.now(), current_plan()
-        at = _moment_in(request.GET.get("at", ""))
+        at = _parse_moment(request.GET.get("at", ""))
         at = at or (next_work(view_of(plan).operations) if plan else now)
-        return cls.live(Shop.load(), min(at, max(now, at - 31 * DAY)) - BEFORE, at + AFTER)
+        return cls.live(ShopCalendar.load(), min(at, max(now, at - 31 * DAY)) - BEFORE, at + AFTER)
 
 
-def _moment_in(text: str) -> datetime | None:
+def _parse_moment(text: str) -> datetime | None:
     seconds = int(text) if text.isascii() and text.isdigit() and len(text) < 12 else 0
     plausible = limits.FIRST_YEAR <= 1970 + seconds / YEAR <= limits.LAST_YEAR + 1
     return instant(seconds) if plausible else None
@@ -64,24 +64,23 @@ def next_work(operations: Operations) -> datetime:
     return max(now, instant(int(ahead.min()))) if len(ahead) else now
 
 
-def address_of(route: str) -> Callable[[int], str]:
+def fast_reverse(route: str) -> Callable[[int], str]:
     """`reverse` for hundreds of rows at the price of one."""
     head, _, tail = reverse(route, args=[0]).rpartition("0")
     return lambda pk: f"{head}{pk}{tail}"
 
 
-def frame(scene: Scene) -> Data:
+def axes(scope: ChartScope) -> Data:
     """Machines come by process. Those that only the work knows are retired, or just imagined."""
-    shop, work = scene.shop, scene.operations
-    address = address_of("machine-plan")
+    shop, work = scope.shop, scope.operations
+    address = fast_reverse("machine-plan")
     processes = {p.code: p.name or p.code for p, _ in shop.by_process}
     rows: dict[str, Data] = {
         m.code: {"process": m.process.code, "url": address(m.pk), "buffer": m.buffer_racks}
         for m in shop.machines
     }
-    for machine, process in dict(
-        zip(work.machine.tolist(), work.process.tolist(), strict=True)
-    ).items():
+    process_of = dict(zip(work.machine.tolist(), work.process.tolist(), strict=True))
+    for machine, process in process_of.items():
         code = work.processes[process]
         processes.setdefault(code, code)
         rows.setdefault(work.machines[machine], {"process": code, "buffer": None})
@@ -89,28 +88,28 @@ def frame(scene: Scene) -> Data:
     machines = [
         row | {"code": code, "process": place[row["process"]]} for code, row in rows.items()
     ]
-    first = int(work.setup_start.min()) if len(work) else epoch(scene.start)
-    turn = min((shift.start for shift in shop.shifts), default=time())
+    first = int(work.setup_start.min()) if len(work) else epoch(scope.start)
+    day_start = min((shift.start for shift in shop.shifts), default=time())
     return {
-        "plan": scene.plan_id,
+        "plan": scope.plan_id,
         "origin": first,
-        "extent": [first, int(work.leave.max()) if len(work) else epoch(scene.end)],
+        "extent": [first, int(work.leave.max()) if len(work) else epoch(scope.end)],
         "focus": epoch(shop.working_day(next_work(work))[0]),
         "processes": [{"code": code, "name": name} for code, name in processes.items()],
         "machines": sorted(machines, key=lambda row: row["process"]),
-        "calendar": {"day_start": 3600 * turn.hour + 60 * turn.minute, "shifts": None},
+        "calendar": {"day_start": 3600 * day_start.hour + 60 * day_start.minute, "shifts": None},
     }
 
 
-def live_frame(scene: Scene) -> Data:
+def live_axes(scope: ChartScope) -> Data:
     """The frame, with the calendar and the downtime that are in the database."""
-    data = frame(scene)
-    if scene.shop.shifts:
+    data = axes(scope)
+    if scope.shop.shifts:
         data["calendar"]["shifts"] = [
             {"start": epoch(shift.start), "end": epoch(shift.end)}
-            for shift in scene.shop.shifts_within(scene.start - BEFORE, scene.end + BEFORE)
+            for shift in scope.shop.shifts_within(scope.start - BEFORE, scope.end + BEFORE)
         ]
-    data["covers"] = [epoch(scene.start), epoch(scene.end)]
+    data["covers"] = [epoch(scope.start), epoch(scope.end)]
     data["downtime"] = [
         {
             "machine": stop.machine.code,
@@ -118,11 +117,11 @@ def live_frame(scene: Scene) -> Data:
             "end": stop.end and epoch(stop.end),
             "reason": stop.reason,
         }
-        for stop in downtime_within(scene.start, scene.end)
+        for stop in downtime_within(scope.start, scope.end)
     ]
     return data
 
 
-def respond(data: Data) -> JsonResponse:
+def json_response(data: Data) -> JsonResponse:
     compact = {"separators": (",", ":")}
     return JsonResponse(data, json_dumps_params=compact, headers={"Cache-Control": "no-store"})

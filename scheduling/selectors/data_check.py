@@ -29,9 +29,9 @@ def data_check_context() -> dict[str, Any]:
     return {
         "plant": plant,
         "stopped": count_stopped_orders(obstacles),
-        "stopping": _linked(issue for issue in obstacles if issue.orders),
-        "waiting": _linked(issue for issue in obstacles if not issue.orders),
-        "doubts": _linked(data_check.doubts(plant)),
+        "stopping": _with_links(issue for issue in obstacles if issue.orders),
+        "waiting": _with_links(issue for issue in obstacles if not issue.orders),
+        "warnings": _with_links(data_check.doubts(plant)),
         "on_hold": Order.objects.filter(status=Order.Status.ON_HOLD).count(),
     }
 
@@ -45,7 +45,7 @@ def count_stopped_orders(issues: Iterable[data_check.Issue]) -> int:
     return len({number for issue in issues for number in issue.orders})
 
 
-def _linked(issues: Iterable[data_check.Issue]) -> list[dict[str, Any]]:
+def _with_links(issues: Iterable[data_check.Issue]) -> list[dict[str, Any]]:
     ids: dict[str, dict[str, int]] = {}
 
     def url(page: str, code: str) -> str:

@@ -13,15 +13,15 @@ from scheduling.floor.calendar import DAY, Hours, epoch, instant
 from scheduling.floor.operations import Operations
 from scheduling.models import Order
 from scheduling.plans.view import PlanView
-from scheduling.selectors.charts import Scene
-from scheduling.selectors.shop_calendar import Shop, WorkedShift
+from scheduling.selectors.charts import ChartScope
+from scheduling.selectors.shop_calendar import ShopCalendar, WorkedShift
 
 # How far back to look for the run that left the feeder as it is.
-FEEDER_MEMORY = 14 * DAY
+FEEDER_LOOK_BACK = 14 * DAY
 
 
 @dataclass
-class Job:
+class QueueEntry:
     """One lot's run on a machine. The counts and times are those of its racks in the window."""
 
     order: str
@@ -34,10 +34,10 @@ class Job:
     boards: int
     setup: int
     """Working seconds."""
-    after: str | None
+    previous_board: str | None
     """The board that the feeder was set for."""
     pinned: bool
-    goes_on: bool
+    continues: bool
     order_id: int | None = None
     reels_off: list[str] = field(default_factory=list)
     reels_on: list[str] = field(default_factory=list)
@@ -45,7 +45,7 @@ class Job:
 
 def queue(
     operations: Operations, view: PlanView, hours: Hours, machine: str, window: tuple[int, int]
-) -> Iterator[Job]:
+) -> Iterator[QueueEntry]:
     """A rack belongs to the window in which it ends, so that shifts' lists add up to the lot."""
     start, end = window
     work = operations.on_machine(machine)
@@ -53,18 +53,17 @@ def queue(
     work = work.take(rows)
     feeder, loaded, known = view.floor.feeders.get(machine), None, False
     edges = [*opens.tolist(), len(work)]
-    origin = view.origin
     for first, stop in pairwise(edges):
         lot, opening = work.lots[work.lot[first]], int(work.setup_start[first])
         if opening >= end:
             break
-        if opening >= origin and not known:
+        if opening >= view.origin and not known:
             # People may have corrected what the feeder holds since the last run.
             loaded, known = feeder and feeder.board, True
         ends = work.end[first:stop]
         if ends[-1] > start:
             inside = (ends > start) & (ends <= end)
-            yield Job(
+            yield QueueEntry(
                 order=lot.order,
                 board=lot.board,
                 process=work.processes[work.process[first]],
@@ -74,9 +73,9 @@ def queue(
                 racks=int(inside.sum()),
                 boards=int(work.boards[first:stop][inside].sum()),
                 setup=hours.worked(machine, max(opening, start), int(work.start[first])),
-                after=loaded,
+                previous_board=loaded,
                 pinned=(*lot, machine) in view.pinned,
-                goes_on=bool(ends[-1] > end),
+                continues=bool(ends[-1] > end),
             )
         loaded = lot.board
 
@@ -85,22 +84,24 @@ def window_of(start: datetime, end: datetime) -> tuple[int, int]:
     return epoch(start), epoch(end)
 
 
-def complete(jobs: Sequence[Job]) -> None:
-    """Adds each job's order and reels, in two queries however many there are."""
-    orders = Order.objects.filter(number__in={job.order for job in jobs})
+def add_orders_and_reels(runs: Sequence[QueueEntry]) -> None:
+    """Adds each run's order and reels, in two queries however many there are."""
+    orders = Order.objects.filter(number__in={run.order for run in runs})
     ids = dict(orders.values_list("number", "pk"))
-    reels = _reels([job for job in jobs if job.setup])
-    for job in jobs:
-        job.order_id = ids.get(job.order)
-        if job.setup:
-            old, new = reels[job.after, job.process], reels[job.board, job.process]
-            job.reels_off, job.reels_on = sorted(old - new), sorted(new - old)
+    reels = _reels([run for run in runs if run.setup])
+    for run in runs:
+        run.order_id = ids.get(run.order)
+        if run.setup:
+            old, new = reels[run.previous_board, run.process], reels[run.board, run.process]
+            run.reels_off, run.reels_on = sorted(old - new), sorted(new - old)
 
 
-def _reels(jobs: Sequence[Job]) -> dict[tuple[str | None, str], set[str]]:
+def _reels(runs: Sequence[QueueEntry]) -> dict[tuple[str | None, str], set[str]]:
     placements: Iterable[tuple[str, str, str]] = Placement.objects.filter(
-        board__code__in={board for job in jobs for board in (job.board, job.after) if board},
-        process__code__in={job.process for job in jobs},
+        board__code__in={
+            board for run in runs for board in (run.board, run.previous_board) if board
+        },
+        process__code__in={run.process for run in runs},
     ).values_list("board__code", "process__code", "component__code")
     reels: dict[tuple[str | None, str], set[str]] = defaultdict(set)
     for board, process, component in placements:
@@ -108,21 +109,21 @@ def _reels(jobs: Sequence[Job]) -> dict[tuple[str | None, str], set[str]]:
     return reels
 
 
-def shifts_of_day(shop: Shop, day: tuple[datetime, datetime]) -> list[WorkedShift]:
+def shifts_of_day(shop: ShopCalendar, day: tuple[datetime, datetime]) -> list[WorkedShift]:
     if not shop.shifts:
         return [WorkedShift(_("Whole day"), *day)]
     return [shift for shift in shop.shifts_within(*day) if shift.start >= day[0]]
 
 
 def dispatch_lists(
-    shop: Shop, shift: WorkedShift, machines: list[Machine]
-) -> list[tuple[Machine, list[Job]]]:
-    scene = Scene.live(shop, shift.start - FEEDER_MEMORY, shift.end + DAY)
-    hours, window = shop.hours(shift.start, scene.end), window_of(shift.start, shift.end)
+    shop: ShopCalendar, shift: WorkedShift, machines: list[Machine]
+) -> list[tuple[Machine, list[QueueEntry]]]:
+    scope = ChartScope.live(shop, shift.start - FEEDER_LOOK_BACK, shift.end + DAY)
+    hours, window = shop.hours(shift.start, scope.end), window_of(shift.start, shift.end)
     lists = [
-        (machine, jobs)
+        (machine, runs)
         for machine in machines
-        if (jobs := list(queue(scene.operations, scene.view, hours, machine.code, window)))
+        if (runs := list(queue(scope.operations, scope.view, hours, machine.code, window)))
     ]
-    complete([job for _machine, jobs in lists for job in jobs])
+    add_orders_and_reels([run for _machine, runs in lists for run in runs])
     return lists

@@ -19,11 +19,11 @@ NOTICEABLE_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Affected:
+class AffectedOrder:
     order: Order
     delay: int
     """Seconds by which its end has moved; negative if it is earlier."""
-    now_held: bool
+    now_unschedulable: bool
     now_late: bool
     now_on_time: bool
     was_here: bool
@@ -35,7 +35,7 @@ class Affected:
 
     @property
     def harmed(self) -> bool:
-        return self.now_held or self.now_late
+        return self.now_unschedulable or self.now_late
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Effect:
     """No plan takes the change into account yet."""
     mixed: bool = False
     """Other changes were planned together with it."""
-    orders: list[Affected] = field(default_factory=list)
+    orders: list[AffectedOrder] = field(default_factory=list)
 
     @property
     def harmed(self) -> int:
@@ -72,7 +72,7 @@ def latest_effect(machine: Machine, is_down: bool) -> Effect | None:
     # A search shuffles orders all over the plant, which is not the doing of this machine.
     orders = [
         each
-        for each in _affected(list(plans.reverse()), displaced)
+        for each in _affected_orders(list(plans.reverse()), displaced)
         if each.harmed
         or each.was_here
         or min(each.delay, pushed.get(each.order.number, 0)) >= NOTICEABLE_SECONDS
@@ -99,23 +99,23 @@ def _orders_displaced(before: Plan, machine: Machine, change: Change) -> set[str
     return {row.order for row in work.within(epoch(start), end).rows()}
 
 
-def _affected(plans: list[Plan], displaced: set[str]) -> list[Affected]:
+def _affected_orders(plans: list[Plan], displaced: set[str]) -> list[AffectedOrder]:
     """The quick repair and the improved plan together: what one spoils the other may mend."""
     delays: Counter[str] = Counter()
     lateness: Counter[str] = Counter()
-    held: set[str] = set()
+    unschedulable: set[str] = set()
     for plan in plans:
         delays.update(plan.changes["delays"])
         lateness.update(plan.changes["now_late"])
         lateness.subtract(plan.changes["now_on_time"])
-        held.update(plan.changes["now_held"])
+        unschedulable.update(plan.changes["now_held"])
     moved = {n: delay for n, delay in delays.items() if abs(delay) >= NOTICEABLE_SECONDS}
-    numbers = {*moved, *held, *displaced, *(n for n, turn in lateness.items() if turn)}
+    numbers = {*moved, *unschedulable, *displaced, *(n for n, turn in lateness.items() if turn)}
     found = [
-        Affected(
+        AffectedOrder(
             order,
             moved.get(number, 0),
-            now_held=number in held,
+            now_unschedulable=number in unschedulable,
             now_late=lateness[number] > 0,
             now_on_time=lateness[number] < 0,
             was_here=number in displaced,
@@ -125,6 +125,6 @@ def _affected(plans: list[Plan], displaced: set[str]) -> list[Affected]:
     return sorted(found, key=_urgency)
 
 
-def _urgency(each: Affected) -> tuple[bool, bool, bool, bool, int, str]:
-    flags = (not each.now_held, not each.now_late, not each.now_on_time, not each.was_here)
+def _urgency(each: AffectedOrder) -> tuple[bool, bool, bool, bool, int, str]:
+    flags = (not each.now_unschedulable, not each.now_late, not each.now_on_time, not each.was_here)
     return (*flags, -each.delay, each.order.number)

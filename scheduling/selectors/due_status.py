@@ -1,25 +1,37 @@
-"""Whether an order is late, at risk or on time."""
+"""Whether an order is late, at risk or on time. Its slack is its due date minus its end."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db.models import F, Q
+from django.utils import timezone
 
 from scheduling.models import Order
 
-# About a shift: one breakdown can use it up.
-RISK_MARGIN = timedelta(hours=8)
+# This is about one shift, which a single breakdown can use up.
+AT_RISK_SLACK = timedelta(hours=8)
 
-# These sort and filter `Order.objects.with_plan()`.
-MARGIN = F("due") - F("planned_end")
-IN_HAND = Q(state__in=(Order.State.PLANNED, Order.State.IN_PROGRESS))
-LATE = IN_HAND & Q(late=True)
-AT_RISK = IN_HAND & Q(late=False, planned_end__gt=F("due") - RISK_MARGIN)
-UNSCHEDULABLE = IN_HAND & Q(held=True)
+# The rule of `due_status` in SQL, to sort and filter `Order.objects.with_plan()`.
+SLACK = F("due") - F("planned_end")
+ACTIVE = Q(state__in=(Order.State.PLANNED, Order.State.IN_PROGRESS))
+LATE = ACTIVE & Q(late=True)
+AT_RISK = ACTIVE & Q(late=False, planned_end__gt=F("due") - AT_RISK_SLACK)
+UNSCHEDULABLE = ACTIVE & Q(held=True)
 
 
-def standing(end: datetime | None, due: datetime | None, now: datetime) -> str:
+def due_status(end: datetime | None, due: datetime | None, now: datetime) -> str:
+    """An order that has already ended can be late, but is no longer at risk."""
     if end is None or due is None:
         return "on-time"
     if end > due:
         return "late"
-    return "at-risk" if end > now and end > due - RISK_MARGIN else "on-time"
+    return "at-risk" if end > now and end > due - AT_RISK_SLACK else "on-time"
+
+
+def order_due_status(order: Any) -> str:
+    """The status of a row of `with_plan()`. It is empty if the order is not open or never due."""
+    if order.status != Order.Status.OPEN:
+        return ""
+    if order.planned_end is None:
+        return "unschedulable" if order.held else "waiting"
+    return due_status(order.planned_end, order.due, timezone.now()) if order.due else ""

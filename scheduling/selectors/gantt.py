@@ -16,13 +16,20 @@ from scheduling.floor.operations import indices
 from scheduling.models import Order
 from scheduling.plans.reading import current_view
 from scheduling.plans.view import PlanView
-from scheduling.selectors.charts import Data, Scene, address_of, frame, live_frame, respond
-from scheduling.selectors.due_status import standing
-from scheduling.selectors.shop_calendar import Shop
+from scheduling.selectors.charts import (
+    ChartScope,
+    Data,
+    axes,
+    fast_reverse,
+    json_response,
+    live_axes,
+)
+from scheduling.selectors.due_status import due_status
+from scheduling.selectors.shop_calendar import ShopCalendar
 
 
-def gantt_data(scene: Scene) -> Data:
-    return _with_work(live_frame(scene), scene)
+def gantt_data(scope: ChartScope) -> Data:
+    return _with_work(live_axes(scope), scope)
 
 
 def order_gantt_data(order: Order) -> Data:
@@ -30,15 +37,15 @@ def order_gantt_data(order: Order) -> Data:
     now, view, forecast = timezone.now(), current_view(), getattr(order, "forecast", None)
     start = (forecast and forecast.start) or now
     end = (forecast and forecast.end) or max(view.ends if view else now, start)
-    scene = Scene.live(Shop.load(), start - DAY, end + DAY)
-    scene = replace(scene, operations=scene.operations.of_order(order.number))
-    return gantt_data(scene) | {"covers": None}
+    scope = ChartScope.live(ShopCalendar.load(), start - DAY, end + DAY)
+    scope = replace(scope, operations=scope.operations.of_order(order.number))
+    return gantt_data(scope) | {"covers": None}
 
 
 def gantt_response(view: PlanView) -> JsonResponse:
     """For an unpublished plan, with the shifts and downtime that it was made for."""
-    scene = Scene(Shop.load(), view, view.operations, view.at, view.ends)
-    data = frame(scene)
+    scope = ChartScope(ShopCalendar.load(), view, view.operations, view.at, view.ends)
+    data = axes(scope)
     if view.hours.shifts is not None:
         data["calendar"]["shifts"] = [{"start": a, "end": b} for a, b in view.hours.shifts]
     data["downtime"] = [
@@ -46,12 +53,12 @@ def gantt_response(view: PlanView) -> JsonResponse:
         for machine, spans in view.hours.downtime.items()
         for start, end in spans
     ]
-    return respond(_with_work(data, scene))
+    return json_response(_with_work(data, scope))
 
 
-def _with_work(data: Data, scene: Scene) -> Data:
-    rows, opens = scene.operations.queues()
-    work = scene.operations.take(rows)
+def _with_work(data: Data, scope: ChartScope) -> Data:
+    rows, opens = scope.operations.queues()
+    work = scope.operations.take(rows)
     lots = [work.lots[lot] for lot in work.lot[opens].tolist()]
     machines = [work.machines[machine] for machine in work.machine[opens].tolist()]
     numbers = sorted({lot.order for lot in lots})
@@ -71,11 +78,11 @@ def _with_work(data: Data, scene: Scene) -> Data:
         "run": work.end - work.start,
         "blocked": work.leave - work.end,
     }
-    pinned = [int((*lot, m) in scene.view.pinned) for lot, m in zip(lots, machines, strict=True)]
+    pinned = [int((*lot, m) in scope.view.pinned) for lot, m in zip(lots, machines, strict=True)]
     return data | {
         "families": families,
         "boards": boards,
-        "orders": _orders(numbers, scene.view, families),
+        "orders": _orders(numbers, scope.view, families),
         "runs": {name: column.tolist() for name, column in runs.items()} | {"pinned": pinned},
         "racks": {name: column.tolist() for name, column in racks.items()},
     }
@@ -83,7 +90,7 @@ def _with_work(data: Data, scene: Scene) -> Data:
 
 def _orders(numbers: list[str], view: PlanView, families: list[str]) -> list[Data]:
     """An order that is not stored is one that a what-if imagines, or one since deleted."""
-    address, now = address_of("order"), timezone.now()
+    address, now = fast_reverse("order"), timezone.now()
     fields = ("number", "pk", "tv_model__code", "board__code", "tv_model__family__code")
     rows = Order.objects.filter(number__in=numbers).values_list(*fields, "due", "forecast__end")
     stored = {row[0]: row[1:] for row in rows}
@@ -101,7 +108,7 @@ def _orders(numbers: list[str], view: PlanView, families: list[str]) -> list[Dat
                 "family": place.get(family or ""),
                 "due": due and epoch(due),
                 "end": end and epoch(end),
-                "standing": standing(end, due, now),
+                "dueStatus": due_status(end, due, now),
             }
         )
     return orders

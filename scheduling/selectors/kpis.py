@@ -17,7 +17,7 @@ from scheduling.plans.reading import (
     plan_at_day_start,
 )
 from scheduling.plans.view import PlanView
-from scheduling.selectors.shop_calendar import Shop
+from scheduling.selectors.shop_calendar import ShopCalendar
 from solver.model.problem import Span
 from solver.model.schedule import Ints
 
@@ -119,7 +119,7 @@ def gap_to_bound(makespan: int, bound: int) -> float | None:
 
 def plan_kpis(plan: Plan, view: PlanView) -> dict[str, Any]:
     """All the key figures of a plan. Machine usage counts from now to the end of the plan."""
-    shop, now = Shop.load(), timezone.now()
+    shop, now = ShopCalendar.load(), timezone.now()
     day, period = shop.working_day(now), (epoch(now), epoch(max(now, view.ends)))
     return {
         "plan": plan.pk,

@@ -1,4 +1,4 @@
-"""Each machine as maintenance sees it: what it is doing, and its downtime now and soon."""
+"""Each machine as maintenance sees it: what it is status, and its downtime now and soon."""
 
 from calendar import Calendar
 from collections.abc import Iterable
@@ -12,8 +12,8 @@ from plant.models import Downtime, Holiday, Machine
 from scheduling.floor.calendar import DAY, epoch, merged
 from scheduling.floor.operations import Row
 from scheduling.plans.reading import current_view
-from scheduling.selectors.activity import Doing, doing_when_up
-from scheduling.selectors.shop_calendar import Shop
+from scheduling.selectors.activity import MachineStatus, status_when_up
+from scheduling.selectors.shop_calendar import ShopCalendar
 
 SOON = timedelta(days=1)
 RECENT = timedelta(days=30)
@@ -22,7 +22,7 @@ RECENT = timedelta(days=30)
 @dataclass
 class MachineState:
     machine: Machine
-    doing: Doing = Doing.IDLE
+    status: MachineStatus = MachineStatus.IDLE
     work: Row | None = None
     windows: list[Downtime] = field(default_factory=list)
     """Those that stop it now."""
@@ -38,9 +38,9 @@ class MachineState:
 
 def machine_states(machines: Iterable[Machine]) -> list[MachineState]:
     now, view = timezone.now(), current_view()
-    second, on_shift = epoch(now), Shop.load().on_shift(now)
-    in_hand = view.operations.within(second, second + 1).rows() if view else ()
-    work = {row.machine: row for row in in_hand}
+    second, on_shift = epoch(now), ShopCalendar.load().on_shift(now)
+    in_progress = view.operations.within(second, second + 1).rows() if view else ()
+    work = {row.machine: row for row in in_progress}
     windows: dict[int, list[Downtime]] = {}
     for window in Downtime.objects.not_over(now):
         windows.setdefault(window.machine_id, []).append(window)
@@ -49,17 +49,17 @@ def machine_states(machines: Iterable[Machine]) -> list[MachineState]:
         ahead = windows.get(state.machine.pk, [])
         state.windows = [window for window in ahead if window.start <= now]
         state.soon = next((window for window in ahead if now < window.start < now + SOON), None)
-        state.back = _back(ahead, now)
+        state.back = _expected_back(ahead, now)
         if any(window.kind == Downtime.Kind.BREAKDOWN for window in state.windows):
-            state.doing = Doing.DOWN
+            state.status = MachineStatus.DOWN
         elif state.windows:
-            state.doing = Doing.SERVICE
+            state.status = MachineStatus.SERVICE
         else:
-            state.doing = doing_when_up(state.work, second, on_shift)
+            state.status = status_when_up(state.work, second, on_shift)
     return states
 
 
-def _back(windows: list[Downtime], moment: datetime) -> datetime | None:
+def _expected_back(windows: list[Downtime], moment: datetime) -> datetime | None:
     """Windows that overlap or touch count as one."""
     for window in windows:
         if window.start <= moment:

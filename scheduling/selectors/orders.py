@@ -12,11 +12,11 @@ from plant.models import Process
 from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
 from scheduling.plans.view import PlanView
-from scheduling.selectors.due_status import AT_RISK, IN_HAND, LATE, MARGIN, UNSCHEDULABLE
+from scheduling.selectors.due_status import ACTIVE, AT_RISK, LATE, SLACK, UNSCHEDULABLE
 from scheduling.services.progress import LotProgress
 
 TABS = {
-    "open": (_("To make"), IN_HAND | Q(state=Order.State.ON_HOLD)),
+    "open": (_("To make"), ACTIVE | Q(state=Order.State.ON_HOLD)),
     "late": (pgettext_lazy("orders", "Late"), LATE),
     "at-risk": (_("At risk"), AT_RISK),
     "held": (_("No machine"), UNSCHEDULABLE),
@@ -34,7 +34,7 @@ SORTS: dict[str, Expression | F] = {
     "release": F("release"),
     "due": F("due"),
     "end": F("planned_end"),
-    "margin": MARGIN,
+    "margin": SLACK,
 }
 
 
@@ -61,7 +61,7 @@ def orders_in_tab(orders: QuerySet[Order], tab: str, sort: str) -> QuerySet[Orde
     return listed.order_by(ordering, "number")
 
 
-def steps_table(lots: Sequence[LotProgress]) -> dict[str, Any]:
+def progress_table(lots: Sequence[LotProgress]) -> dict[str, Any]:
     """`processes` that some lot visits, and `lots`, each with its step or None at every one."""
     steps = [{step.process: step for step in lot.steps} for lot in lots]
     processes = [p for p in Process.objects.all() if any(p.code in own for own in steps)]

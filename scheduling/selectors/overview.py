@@ -15,16 +15,10 @@ from scheduling.formatting import triggers
 from scheduling.models import Order, Plan
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import PlanView
+from scheduling.selectors import due_status
 from scheduling.selectors.charts import next_work
 from scheduling.selectors.dispatch import window_of
-from scheduling.selectors.due_status import (
-    AT_RISK,
-    IN_HAND,
-    LATE,
-    MARGIN,
-    RISK_MARGIN,
-    UNSCHEDULABLE,
-)
+from scheduling.selectors.due_status import ACTIVE, AT_RISK, LATE, SLACK, UNSCHEDULABLE
 from scheduling.selectors.kpis import (
     Usage,
     combined,
@@ -34,7 +28,7 @@ from scheduling.selectors.kpis import (
     usage,
 )
 from scheduling.selectors.orders import unschedulable_lots
-from scheduling.selectors.shop_calendar import Shop, down_at
+from scheduling.selectors.shop_calendar import ShopCalendar, down_at
 
 ORDERS_LISTED = 6
 CHANGES_LISTED = 4
@@ -61,30 +55,27 @@ class ProcessLoad(NamedTuple):
 
 def _orders(now: datetime) -> dict[str, Any]:
     orders = Order.objects.with_plan(now)
-    kinds = {"open": IN_HAND, "late": LATE, "at_risk": AT_RISK, "held": UNSCHEDULABLE}
+    kinds = {"open": ACTIVE, "late": LATE, "at_risk": AT_RISK, "unschedulable": UNSCHEDULABLE}
     counts = orders.aggregate(**{f"{k}_orders": Count("pk", filter=q) for k, q in kinds.items()})
-    dated = orders.filter(IN_HAND & Q(due__isnull=False, planned_end__isnull=False) | UNSCHEDULABLE)
-    tightest = dated.select_related("tv_model", "board").order_by(F("held").desc(), MARGIN)[
-        :ORDERS_LISTED
-    ]
-    impossible = orders.filter(LATE & Q(impossible=True)).count()
-    return counts | {"tightest": tightest, "impossible": impossible, "margin": RISK_MARGIN}
+    dated = orders.filter(ACTIVE & Q(due__isnull=False, planned_end__isnull=False) | UNSCHEDULABLE)
+    tightest = dated.select_related("tv_model", "board").order_by(F("held").desc(), SLACK)
+    return counts | {
+        "tightest": tightest[:ORDERS_LISTED],
+        "impossible": orders.filter(LATE & Q(impossible=True)).count(),
+        "slack": due_status.AT_RISK_SLACK,
+    }
 
 
-def _load(shop: Shop, view: PlanView) -> dict[str, Any]:
+def _load(shop: ShopCalendar, view: PlanView) -> dict[str, Any]:
     start = next_work(view.operations)
     end = max(start, min(start + LOAD_PERIOD, view.ends))
     window, hours = window_of(start, end), shop.hours(start, end)
     work = view.operations.within(*window)
     used = {machine: usage(work, hours, machine.code, *window) for machine in shop.machines}
-    processes = [
-        ProcessLoad(
-            process,
-            combined(used[machine] for machine in machines),
-            max(machines, key=lambda machine: used[machine].load),
-        )
-        for process, machines in shop.by_process
-    ]
+    processes = []
+    for process, machines in shop.by_process:
+        busiest = max(machines, key=lambda machine: used[machine].load)
+        processes.append(ProcessLoad(process, combined(used[m] for m in machines), busiest))
     busy = (row for row in processes if row.usage.load)
     bottleneck = max(busy, key=lambda row: row.usage.load, default=None)
     return {"processes": processes, "bottleneck": bottleneck, "load_from": start, "load_to": end}
@@ -93,13 +84,10 @@ def _load(shop: Shop, view: PlanView) -> dict[str, Any]:
 def _quality(view: PlanView) -> dict[str, Any]:
     gains = []
     for name, label, word in COMPARED:
-        ours, theirs = getattr(view.figures, name), getattr(view.dispatch, name)
-        gains.append((label, word(ours), word(theirs), gain_over_dispatch(ours, theirs)))
-    return {
-        "gains": gains,
-        "gap": None if view.unschedulable else gap_to_bound(view.figures.makespan, view.bound),
-        "earliest_end": instant(view.origin + view.bound),
-    }
+        values = getattr(view.figures, name), getattr(view.dispatch, name)
+        gains.append((label, *map(word, values), gain_over_dispatch(*values)))
+    gap = None if view.unschedulable else gap_to_bound(view.figures.makespan, view.bound)
+    return {"gains": gains, "gap": gap, "earliest_end": instant(view.origin + view.bound)}
 
 
 def _last_replan(plan: Plan) -> dict[str, Any]:
@@ -111,12 +99,12 @@ def _last_replan(plan: Plan) -> dict[str, Any]:
     return {"triggers": triggers(plan.triggers), "changed": changed}
 
 
-def overview_context(shop: Shop) -> dict[str, Any]:
+def overview_context(shop: ShopCalendar) -> dict[str, Any]:
     now, plan = timezone.now(), current_plan()
     context = _orders(now) | {"plan": plan, "down": down_at(now), "shop": shop}
     if plan:
         view, day = view_of(plan), shop.working_day(now)
         context |= _load(shop, view) | _quality(view) | _last_replan(plan)
-        context |= {"view": view, "held": unschedulable_lots(view), "output": output(day, now)}
-        context |= {"day": day[0], "is_today": day[0] <= now}
+        context |= {"view": view, "unschedulable": unschedulable_lots(view)}
+        context |= {"output": output(day, now), "day": day[0], "is_today": day[0] <= now}
     return context

@@ -28,13 +28,13 @@ class WorkedShift(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shop:
+class ShopCalendar:
     zone: ZoneInfo
     shifts: tuple[ShiftSpec, ...]
     holidays: tuple[HolidaySpec, ...]
 
     @classmethod
-    def load(cls) -> "Shop":
+    def load(cls) -> "ShopCalendar":
         holidays = tuple(map(HolidaySpec, Holiday.objects.values_list("date", flat=True)))
         return cls(ZoneInfo(timezone.get_current_timezone_name()), stored_shifts(), holidays)
 
@@ -102,7 +102,7 @@ def down_at(moment: datetime) -> dict[str, Downtime]:
     return dict(sorted({stop.machine.code: stop for stop in by_end}.items()))
 
 
-def date_in(text: str | None) -> date | None:
+def parse_date(text: str | None) -> date | None:
     """The date that an address gives, if it is one that a plant could be working on."""
     try:
         named = date.fromisoformat(text or "")

@@ -3,12 +3,12 @@
 import numpy as np
 
 from scheduling.floor.operations import Operations, Wip
-from scheduling.selectors.charts import Data, Scene, live_frame
+from scheduling.selectors.charts import ChartScope, Data, live_axes
 
 
-def wip_chart_data(scene: Scene) -> Data:
-    data = live_frame(scene)
-    buffers = [_buffer(scene.operations, row["code"], data["origin"]) for row in data["machines"]]
+def wip_chart_data(scope: ChartScope) -> Data:
+    data = live_axes(scope)
+    buffers = [_buffer(scope.operations, row["code"], data["origin"]) for row in data["machines"]]
     return data | {"buffers": buffers}
 
 

@@ -15,7 +15,7 @@ from django.utils.safestring import mark_safe
 from plant import formatting
 from plant.models import PlantSettings
 from scheduling.models import Order
-from scheduling.selectors.due_status import standing
+from scheduling.selectors.due_status import order_due_status
 from scheduling.views.navigation import menu
 from scheduling.views.plan_status import status_context
 from tablero.accounts.roles import PLAN, signed_in
@@ -34,16 +34,9 @@ def _or_dash(word: Callable[..., str]) -> Callable[..., str]:
     return worded
 
 
-for _word in (
-    formatting.duration,
-    formatting.number,
-    formatting.day,
-    formatting.clock,
-    formatting.moment,
-):
-    register.filter(_word.__name__, _or_dash(_word))
-register.filter("ago", _or_dash(formatting.ago))
-register.filter("deadline", _or_dash(formatting.deadline))
+for _name in ("ago", "clock", "day", "deadline", "duration", "moment", "number"):
+    register.filter(_name, _or_dash(getattr(formatting, _name)))
+register.filter("due_status", order_due_status)
 
 
 @register.filter
@@ -64,11 +57,8 @@ def epoch_now() -> str:
 
 @register.simple_tag
 def icon(name: str) -> str:
-    return format_html(
-        '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>',
-        static("tablero/img/icons.svg"),
-        name,
-    )
+    markup = '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>'
+    return format_html(markup, static("tablero/img/icons.svg"), name)
 
 
 @register.simple_tag(takes_context=True)
@@ -79,14 +69,9 @@ def sort_header(context: RequestContext, key: str, label: str, css: str = "") ->
     query["sort"] = f"-{key}" if current == key else key
     query.pop("page", None)
     direction = {key: "ascending", f"-{key}": "descending"}.get(current)
-    return format_html(
-        '<th scope="col" class="{}"{}><a id="sort-{}" href="?{}">{}</a></th>',
-        css,
-        format_html(' aria-sort="{}"', direction) if direction else "",
-        key,
-        query.urlencode(),
-        label,
-    )
+    aria_sort = format_html(' aria-sort="{}"', direction) if direction else ""
+    markup = '<th scope="col" class="{}"{}><a id="sort-{}" href="?{}">{}</a></th>'
+    return format_html(markup, css, aria_sort, key, query.urlencode(), label)
 
 
 @register.inclusion_tag("partials/navigation.html", takes_context=True)
@@ -113,16 +98,6 @@ def topbar(context: RequestContext) -> dict[str, Any]:
 def state_badge(order: Any) -> str:
     label = Order.State(order.state).label
     return format_html('<span class="badge {}">{}</span>', STATE_TONES.get(order.state, ""), label)
-
-
-@register.filter("standing")
-def standing_of(order: Any) -> str:
-    """Held, waiting, late, at-risk or on-time; empty where there is nothing to say."""
-    if order.status != Order.Status.OPEN:
-        return ""
-    if order.planned_end is None:
-        return "held" if order.held else "waiting"
-    return standing(order.planned_end, order.due, timezone.now()) if order.due else ""
 
 
 @register.filter

@@ -17,22 +17,22 @@ from tablero.accounts.roles import signed_in
 
 Answer = TypeVar("Answer")
 Page = Callable[[HttpRequest], HttpResponse]
-AGEING_SECONDS = 10
+MAX_AGE_SECONDS = 10
 """Orders and machines change state as the clock moves, with no change of plan or data."""
 
-_making: dict[str, threading.Lock] = defaultdict(threading.Lock)
+_locks: dict[str, threading.Lock] = defaultdict(threading.Lock)
 
 
-def made_once(name: str, key: object, make: Callable[[], Answer], seconds: int) -> Answer:
+def cached(name: str, key: object, make: Callable[[], Answer], seconds: int) -> Answer:
     """One thread makes the answer, and those that want the same wait for it."""
     entry = f"{name}-{sha256(repr(key).encode()).hexdigest()}"
     if (known := cache.get(entry)) is not None:
         return cast(Answer, known)
-    with _making[name]:
+    with _locks[name]:
         return cast(Answer, cache.get_or_set(entry, make, seconds))
 
 
-def shared_when_live(view: Page) -> Page:
+def cache_refreshes(view: Page) -> Page:
     """Everyone of one role gets the same answer to an open page's refresh.
 
     The view must then show nothing of the user's own, and no CSRF token.
@@ -44,7 +44,7 @@ def shared_when_live(view: Page) -> Page:
             return view(request)
         state = current_key(), current_revision()
         viewer = signed_in(request).role, translation.get_language()
-        key = request.get_full_path(), state, viewer, timezone.now().timestamp() // AGEING_SECONDS
-        return made_once(view.__name__, key, lambda: view(request), AGEING_SECONDS)
+        key = request.get_full_path(), state, viewer, timezone.now().timestamp() // MAX_AGE_SECONDS
+        return cached(view.__name__, key, lambda: view(request), MAX_AGE_SECONDS)
 
     return shared

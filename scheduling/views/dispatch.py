@@ -10,14 +10,14 @@ from django.utils.translation import gettext as _
 
 from plant.formatting import clock, moment
 from scheduling.selectors.dispatch import dispatch_lists, shifts_of_day
-from scheduling.selectors.shop_calendar import Shop, date_in
+from scheduling.selectors.shop_calendar import ShopCalendar, parse_date
 from tablero.accounts.roles import VIEW, requires
 
 
 @requires(VIEW)
 def dispatch(request: HttpRequest) -> HttpResponse:
-    shop, now, asked = Shop.load(), timezone.now(), request.GET
-    named = date_in(asked.get("day"))
+    shop, now, asked = ShopCalendar.load(), timezone.now(), request.GET
+    named = parse_date(asked.get("day"))
     day = shop.day_named(named) if named else shop.working_day(now)
     shifts = shifts_of_day(shop, day)
     if name := asked.get("shift"):

@@ -16,9 +16,9 @@ from django.views.decorators.cache import never_cache
 
 from plant.models import PlantSettings
 from scheduling.runs.status import PlanStatus, plan_status
-from scheduling.selectors.display import wall
-from scheduling.selectors.shop_calendar import date_in
-from scheduling.views.cache import made_once
+from scheduling.selectors.display import display_context
+from scheduling.selectors.shop_calendar import parse_date
+from scheduling.views.cache import cached
 from tablero.accounts.models import DisplayLink
 from tablero.accounts.roles import VIEW, public, requires
 
@@ -28,7 +28,8 @@ REDRAW_SECONDS = 30
 
 def _content(request: HttpRequest, status: PlanStatus, signed_in: bool, stamp: str) -> str:
     processes = [code for text in request.GET.getlist("process") for code in text.split(",")]
-    context, data = wall(date_in(request.GET.get("day")) if signed_in else None, processes)
+    day = parse_date(request.GET.get("day")) if signed_in else None
+    context, data = display_context(day, processes)
     context |= {
         "status": status,
         "age": status.published_at and timezone.now() - status.published_at,
@@ -41,9 +42,9 @@ def _content(request: HttpRequest, status: PlanStatus, signed_in: bool, stamp: s
     return json.dumps(data | {"html": html, "stamp": stamp, "zone": zone}, separators=(",", ":"))
 
 
-def _news(request: HttpRequest, signed_in: bool) -> HttpResponse:
+def _poll(request: HttpRequest, signed_in: bool) -> HttpResponse:
     now = timezone.now().timestamp()
-    status = made_once("wall-status", int(now), plan_status, 1)
+    status = cached("wall-status", int(now), plan_status, 1)
     plan = (status.plan_id, status.published_at, status.revision, status.behind)
     health = (status.worker_alive, bool(status.failed))
     view = (request.GET.urlencode(), translation.get_language(), signed_in)
@@ -51,7 +52,7 @@ def _news(request: HttpRequest, signed_in: bool) -> HttpResponse:
     headers = {"X-Now": f"{now:.1f}"}
     if request.headers["X-Live"] == stamp:
         return HttpResponse(status=204, headers=headers)
-    content = made_once(
+    content = cached(
         "wall", stamp, lambda: _content(request, status, signed_in, stamp), REDRAW_SECONDS
     )
     return HttpResponse(content, content_type="application/json", headers=headers)
@@ -63,7 +64,7 @@ def _answer(request: HttpRequest, signed_in: bool) -> HttpResponse:
     known = asked in dict(settings.LANGUAGES)
     with translation.override(asked if known else translation.get_language()):
         if "X-Live" in request.headers:
-            return _news(request, signed_in)
+            return _poll(request, signed_in)
         return render(request, "display/display.html")
 
 

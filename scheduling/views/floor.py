@@ -16,7 +16,7 @@ from scheduling.models import Order, Report
 from scheduling.plans.reading import current_view
 from scheduling.selectors.floor import latest_reports, machine_rows, orders_to_correct
 from scheduling.selectors.live import planned_floor
-from scheduling.selectors.orders import steps_table
+from scheduling.selectors.orders import progress_table
 from scheduling.services.orders import close_orders
 from scheduling.services.progress import order_progress, report_feeder
 from tablero.accounts.forms import posted
@@ -35,7 +35,9 @@ def floor(request: HttpRequest) -> HttpResponse:
         "page": Paginator(orders_to_correct(search), ORDERS_SHOWN).get_page(
             request.GET.get("page")
         ),
-        "held": [(lot, why_unschedulable(lot)) for lot in (view.unschedulable if view else ())],
+        "unschedulable": [
+            (lot, why_unschedulable(lot)) for lot in (view.unschedulable if view else ())
+        ],
         "reports": latest_reports(Report.objects.all()),
     }
     return render(request, "floor/floor.html", context)
@@ -52,7 +54,7 @@ def floor_order(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "order": order,
         "form": form,
-        **steps_table(lots),
+        **progress_table(lots),
         "half_made": [
             (lot, rack) for lot in lots for rack in lot.racks if rack.started and not rack.finished
         ],

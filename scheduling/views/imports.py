@@ -36,7 +36,7 @@ def import_page(request: HttpRequest) -> HttpResponse:
         "most_bytes": limits.MAX_FILE_BYTES,
     }
     if form.is_valid() and (files or form.cleaned_data["text"].strip()):
-        outcome = _attempt(request, files, form)
+        outcome = _preview_or_import(request, files, form)
         if isinstance(outcome, Preview):
             messages.success(request, _summary(outcome))
             response = redirect("start" if "guide" in request.GET else "data-check")
@@ -50,7 +50,7 @@ def template(request: HttpRequest, name: str) -> HttpResponse:
     return exporting.template(name)
 
 
-def _attempt(
+def _preview_or_import(
     request: HttpRequest, files: Sequence["UploadedFile[Any]"], form: ImportForm
 ) -> Preview | dict[str, Any]:
     """What was imported, or else what the preview shows."""
@@ -75,6 +75,5 @@ def _summary(preview: Preview) -> str:
         action: formatting.number(sum(each.counts[action] for each in preview.tables))
         for action in ("added", "changed", "removed")
     }
-    return (
-        _("Imported. Rows added: %(added)s, changed: %(changed)s, removed: %(removed)s.") % counts
-    )
+    summary = _("Imported. Rows added: %(added)s, changed: %(changed)s, removed: %(removed)s.")
+    return summary % counts

@@ -26,7 +26,7 @@ from scheduling.selectors.maintenance import calendar_days, machine_states, rece
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import MAINTAIN, VIEW, requires
 
-PAGE = 15
+PAGE_SIZE = 15
 
 
 @requires(VIEW)
@@ -58,7 +58,7 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
         "extension": ExtensionForm(),
         "effect": latest_effect(machine, is_down=bool(state.windows)),
         "planned": windows.filter(start__gt=now),
-        "page": Paginator(past, PAGE).get_page(request.GET.get("page")),
+        "page": Paginator(past, PAGE_SIZE).get_page(request.GET.get("page")),
         **recent_downtime(machine),
     }
     return render(request, "maintenance/machine.html", context)
@@ -107,7 +107,7 @@ def _downtime_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if request.method == "POST":
         form = DowntimeForm(request.POST, instance=window)
         if form.submit(lambda row: downtime.save(row, request.user)):
-            _tell_saved(request, form.instance, form.cleaned_data["start"])
+            _report_saved(request, form.instance, form.cleaned_data["start"])
             return redirect("maintenance-machine", form.instance.machine_id)
         window = window and Downtime.objects.filter(pk=window.pk).first()
     else:
@@ -120,19 +120,18 @@ add_downtime = requires(MAINTAIN)(_downtime_form)
 edit_downtime = requires(VIEW, MAINTAIN)(_downtime_form)
 
 
-def _tell_saved(request: HttpRequest, window: Downtime, asked_start: datetime) -> None:
+def _report_saved(request: HttpRequest, window: Downtime, asked_start: datetime) -> None:
     messages.success(request, _("The downtime is saved."))
     if window.start.timestamp() > asked_start.timestamp() + 60:
         messages.info(request, _("It starts now: the past cannot be planned again."))
     others = Downtime.objects.filter(machine=window.machine).exclude(pk=window.pk)
-    meeting = (
-        others.within(window.start, window.end) if window.end else others.not_over(window.start)
-    )
-    if not window.is_over and meeting.exists():
+    start, end = window.start, window.end
+    overlapping = others.within(start, end) if end else others.not_over(start)
+    if not window.is_over and overlapping.exists():
         messages.info(request, _("It overlaps other downtime. The machine stops for both."))
 
 
-def _act(
+def _change_downtime(
     request: HttpRequest, pk: int, action: Callable[[Downtime], object], done: str
 ) -> HttpResponse:
     window = Downtime.objects.filter(pk=pk).first()
@@ -156,18 +155,20 @@ def extend(request: HttpRequest, pk: int) -> HttpResponse:
         length = ExtensionForm.base_fields["length"].clean(request.POST.get("length"))
         downtime.extend(window, length, request.user)
 
-    return _act(request, pk, action, _("The expected end is changed."))
+    return _change_downtime(request, pk, action, _("The expected end is changed."))
 
 
 @requires(MAINTAIN)
 @require_POST
 def end(request: HttpRequest, pk: int) -> HttpResponse:
     done = _("The downtime is ended.")
-    return _act(request, pk, lambda window: downtime.end_now(window, request.user), done)
+    return _change_downtime(
+        request, pk, lambda window: downtime.end_now(window, request.user), done
+    )
 
 
 @requires(MAINTAIN)
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     done = _("The downtime is cancelled.")
-    return _act(request, pk, lambda window: downtime.cancel(window, request.user), done)
+    return _change_downtime(request, pk, lambda window: downtime.cancel(window, request.user), done)

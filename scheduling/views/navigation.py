@@ -10,49 +10,34 @@ from django.utils.translation import gettext_lazy as _
 from tablero.accounts.roles import may_open
 
 # Each entry is a route's name, a label and the name of an icon in icons.svg.
-SECTIONS = (
-    (
-        "",
-        (
-            ("overview", _("Overview"), "overview"),
-            ("orders", _("Orders"), "orders"),
-            ("schedule", _("Schedule"), "schedule"),
-            ("wip", _("WIP"), "wip"),
-        ),
+SECTIONS = {
+    "": (
+        ("overview", _("Overview"), "overview"),
+        ("orders", _("Orders"), "orders"),
+        ("schedule", _("Schedule"), "schedule"),
+        ("wip", _("WIP"), "wip"),
     ),
-    (
-        _("Shop floor"),
-        (
-            ("maintenance", _("Maintenance"), "wrench"),
-            ("floor", _("Floor now"), "machine"),
-            ("dispatch", _("Dispatch lists"), "print"),
-            ("display", _("Wall display"), "display"),
-        ),
+    _("Shop floor"): (
+        ("maintenance", _("Maintenance"), "wrench"),
+        ("floor", _("Floor now"), "machine"),
+        ("dispatch", _("Dispatch lists"), "print"),
+        ("display", _("Wall display"), "display"),
     ),
-    (
-        _("Planning"),
-        (
-            ("questions", _("Questions"), "question"),
-            ("runs", _("Replans"), "history"),
-            ("methods", _("Methods"), "compare"),
-        ),
+    _("Planning"): (
+        ("questions", _("Questions"), "question"),
+        ("runs", _("Replans"), "history"),
+        ("methods", _("Methods"), "compare"),
     ),
-    (
-        _("Plant"),
-        (
-            ("master-data", _("Master data"), "plant"),
-            ("import", _("Import"), "upload"),
-            ("export", _("Export"), "download"),
-        ),
+    _("Plant"): (
+        ("master-data", _("Master data"), "plant"),
+        ("import", _("Import"), "upload"),
+        ("export", _("Export"), "download"),
     ),
-    (
-        _("Administration"),
-        (
-            ("users", _("Users and access"), "user"),
-            ("status", _("System status"), "pulse"),
-        ),
+    _("Administration"): (
+        ("users", _("Users and access"), "user"),
+        ("status", _("System status"), "pulse"),
     ),
-)
+}
 
 
 class Link(NamedTuple):
@@ -68,7 +53,7 @@ def _route(name: str) -> ResolverMatch:
 
 def menu(request: HttpRequest) -> list[tuple[str, list[Link]]]:
     sections = []
-    for title, entries in SECTIONS:
+    for title, entries in SECTIONS.items():
         links = [
             Link(reverse(name), str(label), icon)
             for name, label, icon in entries

@@ -17,28 +17,28 @@ from scheduling.floor.calendar import instant
 from scheduling.forms.orders import BulkForm, OrderForm, QuickOrderForm, items
 from scheduling.models import Order
 from scheduling.plans.reading import current_view
-from scheduling.selectors.charts import respond
+from scheduling.selectors.charts import json_response
 from scheduling.selectors.gantt import order_gantt_data
 from scheduling.selectors.orders import (
     SORTS,
     TABS,
     count_by_tab,
     orders_in_tab,
+    progress_table,
     search_orders,
-    steps_table,
     unschedulable_lots,
 )
 from scheduling.services.orders import save_order
 from scheduling.services.progress import order_progress
-from scheduling.views.cache import shared_when_live
+from scheduling.views.cache import cache_refreshes
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, VIEW, requires, signed_in
 
-ORDERS_A_PAGE = 50
+ORDERS_PER_PAGE = 50
 
 
 @requires(VIEW)
-@shared_when_live
+@cache_refreshes
 def order_list(request: HttpRequest) -> HttpResponse:
     asked = request.GET
     show = asked.get("show", "") if asked.get("show") in TABS else "open"
@@ -46,7 +46,7 @@ def order_list(request: HttpRequest) -> HttpResponse:
     found = search_orders(asked.get("q", ""), asked.get("family", ""))
     counts = count_by_tab(found)
     context = {
-        "page": Paginator(orders_in_tab(found, show, sort), ORDERS_A_PAGE).get_page(
+        "page": Paginator(orders_in_tab(found, show, sort), ORDERS_PER_PAGE).get_page(
             asked.get("page")
         ),
         "show": show,
@@ -64,12 +64,12 @@ def _report(request: HttpRequest, changed: list[Order], chosen: int) -> None:
     if changed:
         text = ngettext("%d order changed.", "%d orders changed.", len(changed))
         messages.success(request, text % len(changed))
-    doubts: dict[str, list[str]] = {}
+    warnings: dict[str, list[str]] = {}
     for order in changed:
-        for doubt in order.doubts().values():
-            doubts.setdefault(doubt, []).append(order.number)
-    for doubt, numbers in doubts.items():
-        messages.warning(request, f"{', '.join(numbers)}: {doubt}")
+        for warning in order.doubts().values():
+            warnings.setdefault(warning, []).append(order.number)
+    for warning, numbers in warnings.items():
+        messages.warning(request, f"{', '.join(numbers)}: {warning}")
     if left := chosen - len(changed):
         text = ngettext(
             "%d order was left as it was: the change did not apply to it.",
@@ -104,10 +104,10 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
     planned = view.orders.get(order.number) if view else None
     context = {
         "order": order,
-        **steps_table(lots),
+        **progress_table(lots),
         "boards": sum(lot.boards for lot in lots),
         "finished": sum(min(lot.finished, lot.boards) for lot in lots),
-        "held": unschedulable_lots(view, order.number),
+        "unschedulable": unschedulable_lots(view, order.number),
         "earliest": instant(planned.earliest) if planned and planned.earliest else None,
     }
     return render(request, "orders/order.html", context)
@@ -116,7 +116,7 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(VIEW)
 def order_data(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order.objects.select_related("forecast"), pk=pk)
-    return respond(order_gantt_data(order))
+    return json_response(order_gantt_data(order))
 
 
 @requires(PLAN)

@@ -16,10 +16,10 @@ from tablero.heartbeat.models import is_compiling
 
 # A view reads the plan before its template reads the status, and a plan may be published in
 # between. A page does not vouch for one this young, so that its first poll fetches it again.
-UNSETTLED = timedelta(seconds=2)
+JUST_PUBLISHED = timedelta(seconds=2)
 
 
-def _in_words(status: PlanStatus) -> tuple[str, str]:
+def _state_and_text(status: PlanStatus) -> tuple[str, str]:
     """The state, as the stylesheet knows it, and what to say."""
     running = status.active is not None and status.active.state == Run.State.RUNNING
     if not status.worker_alive:
@@ -41,8 +41,11 @@ def _in_words(status: PlanStatus) -> tuple[str, str]:
 
 def status_context(on_page: bool) -> dict[str, Any]:
     status, now = plan_status(), timezone.now()
-    state, words = _in_words(status)
-    young = status.published_at is not None and timedelta() <= now - status.published_at < UNSETTLED
+    state, words = _state_and_text(status)
+    young = (
+        status.published_at is not None
+        and timedelta() <= now - status.published_at < JUST_PUBLISHED
+    )
     return {
         "status": status,
         "state": state,

@@ -14,7 +14,7 @@ from scheduling.runs.queue import cancel_run, request_run
 from scheduling.selectors.runs import convergence_panels, plan_summaries
 from tablero.accounts.roles import PLAN, VIEW, requires
 
-PAGE = 30
+PAGE_SIZE = 30
 PLANS_SHOWN = 10
 
 
@@ -23,7 +23,7 @@ def runs(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         request_run("manual", request.user)
         return redirect("runs")
-    page = Paginator(Run.objects.defer("trace"), PAGE).get_page(request.GET.get("page"))
+    page = Paginator(Run.objects.defer("trace"), PAGE_SIZE).get_page(request.GET.get("page"))
     plans = Plan.objects.filter(run__in=[run.pk for run in page]).order_by("id")
     figures = dict(plans.values_list("run", "figures"))
     rows = [(run, triggers(run.triggers), figures.get(run.pk)) for run in page]

@@ -7,26 +7,25 @@ from django.shortcuts import get_object_or_404, render
 
 from plant.models import Machine
 from scheduling.plans.reading import current_view
-from scheduling.selectors.charts import Scene, respond
+from scheduling.selectors.charts import ChartScope, json_response
 from scheduling.selectors.gantt import gantt_data
 from scheduling.selectors.orders import unschedulable_lots
 from scheduling.selectors.schedule import machine_context
-from scheduling.views.cache import shared_when_live
+from scheduling.views.cache import cache_refreshes
 from tablero.accounts.roles import VIEW, requires
 
 
 @requires(VIEW)
 def schedule(request: HttpRequest) -> HttpResponse:
     view = current_view()
-    return render(
-        request, "schedule/schedule.html", {"view": view, "held": unschedulable_lots(view)}
-    )
+    context = {"view": view, "unschedulable": unschedulable_lots(view)}
+    return render(request, "schedule/schedule.html", context)
 
 
 @requires(VIEW)
-@shared_when_live
+@cache_refreshes
 def schedule_data(request: HttpRequest) -> HttpResponse:
-    return respond(gantt_data(Scene.asked_for(request)))
+    return json_response(gantt_data(ChartScope.from_request(request)))
 
 
 @requires(VIEW)
@@ -38,5 +37,7 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(VIEW)
 def machine_data(request: HttpRequest, pk: int) -> HttpResponse:
-    machine, scene = get_object_or_404(Machine, pk=pk), Scene.asked_for(request)
-    return respond(gantt_data(replace(scene, operations=scene.operations.on_machine(machine.code))))
+    machine, scope = get_object_or_404(Machine, pk=pk), ChartScope.from_request(request)
+    return json_response(
+        gantt_data(replace(scope, operations=scope.operations.on_machine(machine.code)))
+    )

@@ -3,9 +3,9 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from scheduling.selectors.charts import Scene, respond
+from scheduling.selectors.charts import ChartScope, json_response
 from scheduling.selectors.wip import wip_chart_data
-from scheduling.views.cache import shared_when_live
+from scheduling.views.cache import cache_refreshes
 from tablero.accounts.roles import VIEW, requires
 
 
@@ -15,6 +15,6 @@ def wip(request: HttpRequest) -> HttpResponse:
 
 
 @requires(VIEW)
-@shared_when_live
+@cache_refreshes
 def wip_data(request: HttpRequest) -> HttpResponse:
-    return respond(wip_chart_data(Scene.asked_for(request)))
+    return json_response(wip_chart_data(ChartScope.from_request(request)))

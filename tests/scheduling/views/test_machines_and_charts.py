@@ -52,7 +52,7 @@ def test_the_gantts_columns_unpack_to_the_plan(planned, manager):
     moments = list(accumulate(steps, initial=data["origin"]))[1:]
     rows = sorted(planned.operations.rows(), key=lambda row: (row.machine, row.start))
     assert moments == [moment for row in rows for moment in row[-4:]]
-    assert [order["standing"] for order in data["orders"]] == ["late", "at-risk", "on-time"]
+    assert [order["dueStatus"] for order in data["orders"]] == ["late", "at-risk", "on-time"]
 
 
 def test_the_gantt_keeps_the_past_after_a_replan(planned, clock, manager):

@@ -18,9 +18,9 @@ def page(code):
     return reverse("maintenance-machine", args=[machine(code).pk])
 
 
-def doing(client):
+def statuses(client):
     processes = client.get(reverse("maintenance")).context["processes"]
-    return {str(state.machine): state.doing for _, states in processes for state in states}
+    return {str(state.machine): state.status for _, states in processes for state in states}
 
 
 def affected(client, code):
@@ -30,13 +30,13 @@ def affected(client, code):
 def test_tiles_follow_the_plan_the_downtime_and_the_shifts(maintenance, clock):
     replan()
     clock.advance(minutes=1)
-    assert (doing(maintenance)["A1"], doing(maintenance)["B1"]) == ("running", "idle")
+    assert (statuses(maintenance)["A1"], statuses(maintenance)["B1"]) == ("running", "idle")
     maintenance.post(page("A1"), {"reason": "jam", "length": "30"})
-    assert doing(maintenance)["A1"] == "down"
+    assert statuses(maintenance)["A1"] == "down"
     clock.advance(hours=10)
-    assert set(doing(maintenance).values()) == {"off-shift"}
+    assert set(statuses(maintenance).values()) == {"off-shift"}
     clock.advance(hours=15)
-    assert doing(maintenance)["A3"] == "service"
+    assert statuses(maintenance)["A3"] == "service"
 
 
 def test_a_breakdown_needs_a_reason_and_is_not_doubled(maintenance):
@@ -76,16 +76,16 @@ def test_an_order_that_only_the_search_moved_is_listed_if_it_is_late(maintenance
 
 
 def test_tiles_follow_the_shifts_when_there_is_no_plan(maintenance, clock):
-    assert set(doing(maintenance).values()) == {"idle"}
+    assert set(statuses(maintenance).values()) == {"idle"}
     clock.advance(hours=10)
-    assert set(doing(maintenance).values()) == {"off-shift"}
+    assert set(statuses(maintenance).values()) == {"off-shift"}
 
 
 def test_the_last_machine_down_until_further_notice_shows_its_orders_held(maintenance):
     replan()
     maintenance.post(page("B1"), {"reason": "head", "length": "open"})
     replan()
-    assert [each.now_held for each in affected(maintenance, "B1").values()] == [True, True]
+    assert [each.now_unschedulable for each in affected(maintenance, "B1").values()] == [True, True]
     assert "2 orders are now late or held." in maintenance.get(page("B1")).text
 
 

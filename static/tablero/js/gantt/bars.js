@@ -24,7 +24,7 @@ function label(run, row, view, gantt) {
   const downtime = gantt.downtimeOf(run.machine).filter((each) => (each.end ?? end) > start);
   const stop = Math.min(end, calendar.offShift(start, end)[0]?.[0] ?? end, ...downtime.map((each) => each.start));
   const letters = ((stop - start) / view.perPixel - view.em / 2) / (view.em * LETTER);
-  const marks = `${run.order.standing === "late" ? "! " : ""}${run.pinned ? "◆ " : ""}`;
+  const marks = `${run.order.dueStatus === "late" ? "! " : ""}${run.pinned ? "◆ " : ""}`;
   const { number } = run.order;
   const wordings = row.order ? [] : [`${number} · ${run.board}`, number, ...(/\d{3,}$/.exec(number) ?? [])];
   const text = [...wordings.map((words) => marks + words), marks].find(({ length }) => length <= letters);
@@ -56,7 +56,7 @@ class Painter {
   run(run, row) {
     const [top, bottom] = barOf(row, run);
     const lit = this.gantt.isLit(run);
-    const colour = this.gantt.choices.colour === "lateness" ? run.order.standing : familyColour(run.order.family);
+    const colour = this.gantt.choices.colour === "lateness" ? run.order.dueStatus : familyColour(run.order.family);
     if (!lit) {
       this.bar(this.layer("other runs", colour, 0.2), run.setupStart, run.leave, top, bottom);
       return;

@@ -5,14 +5,14 @@ import { between, dayAndClock, deadline, duration, number } from "../time.js";
 import { familyColour } from "./bars.js";
 import { boardsIn } from "./plan.js";
 
-const standings = () => ({ "on-time": gettext("On time"), "at-risk": gettext("At risk"), late: gettext("Late") });
+const dueLabels = () => ({ "on-time": gettext("On time"), "at-risk": gettext("At risk"), late: gettext("Late") });
 const TONES = { "on-time": "good", "at-risk": "warn", late: "bad" };
 
 const title = (run) => `${run.order.number} · ${run.board}`;
 
-function standingBadge({ standing, due, end }) {
-  const text = standing === "late" && end ? fill(gettext("%(duration)s late"), { duration: duration(end - due) }) : standings()[standing];
-  return due && element("span", { class: `badge ${TONES[standing]}` }, text);
+function dueBadge({ dueStatus, due, end }) {
+  const text = dueStatus === "late" && end ? fill(gettext("%(duration)s late"), { duration: duration(end - due) }) : dueLabels()[dueStatus];
+  return due && element("span", { class: `badge ${TONES[dueStatus]}` }, text);
 }
 
 function runFacts(gantt, run) {
@@ -36,7 +36,7 @@ function runFacts(gantt, run) {
 export function runTip(gantt, run, rack) {
   const ofRack = rack ? [[fill(gettext("Rack %(number)s"), rack), between(rack.start, rack.end)]] : [];
   return [
-    element("div", { class: "row spread" }, element("strong", {}, title(run)), standingBadge(run.order)),
+    element("div", { class: "row spread" }, element("strong", {}, title(run)), dueBadge(run.order)),
     facts([...ofRack, ...runFacts(gantt, run)]),
   ];
 }
@@ -70,7 +70,7 @@ export function fillPanel(gantt, run) {
   const name = run.order.url ? element("a", { href: run.order.url }, title(run)) : title(run);
   gantt.panel.replaceChildren(
     element("header", {}, element("h2", {}, name), close),
-    element("div", {}, standingBadge(run.order)),
+    element("div", {}, dueBadge(run.order)),
     facts(runFacts(gantt, run)),
     element("h3", {}, gettext("The lot's route")),
     element("ol", { class: "plain gantt-route" }, run.lot.runs.map((step) => routeStep(gantt, step, run))),
@@ -84,7 +84,7 @@ export const spoken = (run) => `${title(run)}, ${run.machine.code}, ${between(ru
 export function colourKey(gantt) {
   const used = new Set(gantt.timeline.rows.flatMap((row) => row.runs ?? []).map((run) => run.order.family));
   const entries = gantt.choices.colour === "lateness"
-    ? Object.entries(standings())
+    ? Object.entries(dueLabels())
     : [...gantt.data.families.entries(), [null, gettext("Single boards")]]
       .filter(([family]) => used.has(family)).map(([family, name]) => [familyColour(family), name]);
   return entries.map(([colour, name]) => element("span", {}, element("i", { style: `background:var(--${colour})` }), name));

@@ -29,7 +29,7 @@ export function byOrder(gantt, runs) {
     .filter(([, own]) => own.some((run) => overlaps(run, ...gantt.range)))
     .map(([order, own]) => ({
       label: order.number, note: order.item, url: order.url, order, runs: own, first: firstStart(own),
-      lanes, height: Math.max(34, 4 * lanes + 6), tone: order.standing === "late" ? "late" : undefined,
+      lanes, height: Math.max(34, 4 * lanes + 6), tone: order.dueStatus === "late" ? "late" : undefined,
     }))
     .sort((a, b) => a.first - b.first);
 }
