@@ -1,4 +1,4 @@
-"""Why a lot is unschedulable and what triggered a run, as people read them."""
+"""Text for people: why a lot is unschedulable, and what triggered a replan."""
 
 from collections.abc import Iterable
 

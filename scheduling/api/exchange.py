@@ -1,4 +1,4 @@
-"""The API's routes for files."""
+"""Routes for imports and exports."""
 
 from typing import Any
 
@@ -62,11 +62,11 @@ class TableCountsSerializer(serializers.Serializer[Any]):
 class ImportResultSerializer(serializers.Serializer[Any]):
     applied = serializers.BooleanField(help_text="False in a dry run, or with nothing to change.")
     discards_plant = serializers.BooleanField(
-        help_text="The stored plant goes, with its plans and progress."
+        help_text="The stored plant is deleted, with its plans and progress."
     )
     tables = TableCountsSerializer(many=True)
     read_as = serializers.ListField(child=serializers.CharField())
-    warnings = DetailSerializer(many=True, help_text="What was not read, or is often a slip.")
+    warnings = DetailSerializer(many=True, help_text="What was not read, or may be a mistake.")
 
 
 class ImportViewSet(viewsets.ViewSet):
@@ -76,8 +76,8 @@ class ImportViewSet(viewsets.ViewSet):
     def create(self, request: Request) -> Response:
         """Import a plant or some of its tables: all or nothing, and safe to repeat.
 
-        The path of a bad cell is `sheet.row.column`; that of an open question is the field that
-        answers it.
+        An error in a cell has the path `sheet.row.column`. If a file can be read in several ways,
+        the error's path is the field of the request that chooses one.
         """
         values = body(ImportSerializer, request)
         try:

@@ -50,15 +50,15 @@ class OperationsQuerySerializer(WindowSerializer):
 class OperationSerializer(serializers.Serializer[Any]):
     order = serializers.CharField()
     board = serializers.CharField()
-    rack = serializers.IntegerField(help_text="Its number within the lot, from 1.")
-    boards = serializers.IntegerField(help_text="How many the rack holds.")
+    rack = serializers.IntegerField(help_text="The rack's number within the lot, from 1.")
+    boards = serializers.IntegerField(help_text="The number of boards in the rack.")
     process = serializers.CharField()
     machine = serializers.CharField()
     setup_start = Moment(help_text="The same as `start` when there is no setup.")
     start = Moment()
     end = Moment()
     leave = Moment(help_text="Later than `end` when the rack blocks the machine.")
-    broken_off = serializers.BooleanField(help_text="It was stopped, and made nothing.")
+    broken_off = serializers.BooleanField(help_text="The work was stopped, and made nothing.")
 
 
 class OperationViewSet(viewsets.GenericViewSet[Any]):
@@ -67,7 +67,7 @@ class OperationViewSet(viewsets.GenericViewSet[Any]):
 
     @takes_query(OperationsQuerySerializer)
     def list(self, request: Request) -> Response:
-        """One row for each rack on each machine, by start. Without `start`, the current plan's."""
+        """One row for each rack on each machine, by start. By default, of the current plan."""
         work = _filtered_operations(query(OperationsQuerySerializer, request))
         real, _opens = work.queues()
         by_start = real[np.argsort(work.start[real], kind="stable")]
@@ -105,7 +105,7 @@ class WipLevelSerializer(serializers.Serializer[Any]):
 
 class WipSerializer(serializers.Serializer[Any]):
     machine = serializers.CharField()
-    capacity = serializers.IntegerField(allow_null=True, help_text="Racks; null is unlimited.")
+    capacity = serializers.IntegerField(allow_null=True, help_text="In racks. Null is unlimited.")
     levels = WipLevelSerializer(many=True, help_text="At the window's start, then at each change.")
 
 

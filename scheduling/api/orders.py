@@ -42,7 +42,7 @@ class OrderSerializer(OrderRowSerializer):
     late = serializers.BooleanField(read_only=True)
     held = serializers.BooleanField(read_only=True, help_text="One of its lots cannot be planned.")
     impossible = serializers.BooleanField(read_only=True, help_text="Late under every plan.")
-    warnings = serializers.SerializerMethodField(help_text="What is allowed, but often a slip.")
+    warnings = serializers.SerializerMethodField(help_text="Allowed values that may be mistakes.")
 
     class Meta:
         model = Order
@@ -63,7 +63,7 @@ class UpsertedSerializer(serializers.Serializer[Any]):
     added = serializers.IntegerField()
     changed = serializers.IntegerField()
     unchanged = serializers.IntegerField()
-    warnings = DetailSerializer(many=True, help_text="What was stored, but is often a slip.")
+    warnings = DetailSerializer(many=True, help_text="Stored values that may be mistakes.")
 
 
 class StepProgressSerializer(serializers.Serializer[Any]):
@@ -74,7 +74,7 @@ class StepProgressSerializer(serializers.Serializer[Any]):
 
 class LotProgressSerializer(serializers.Serializer[Any]):
     board = serializers.CharField()
-    boards = serializers.IntegerField(help_text="Ordered.")
+    boards = serializers.IntegerField(help_text="The number of boards ordered.")
     finished = serializers.IntegerField()
     steps = StepProgressSerializer(many=True, help_text="What is done at each of its processes.")
 
@@ -124,13 +124,13 @@ class OrderViewSet(TrackedViewSet[Order]):
     @extend_schema(responses=LotProgressSerializer(many=True))
     @action(["get"], detail=True, pagination_class=None, filterset_class=None)
     def progress(self, request: Request, pk: str) -> Response:
-        """How far each of its lots has come."""
+        """The progress of each of the order's lots."""
         return Response(LotProgressSerializer(order_progress(self.get_object()), many=True).data)
 
     @extend_schema(request=VersionSerializer)
     @action(["post"], detail=True)
     def hold(self, request: Request, pk: str) -> Response:
-        """Take it out of the plan for now."""
+        """Put the order on hold, which takes it out of the plan until it is resumed."""
         return self._change_status(Order.Status.ON_HOLD)
 
     @extend_schema(request=VersionSerializer)
@@ -142,13 +142,13 @@ class OrderViewSet(TrackedViewSet[Order]):
     @extend_schema(request=VersionSerializer)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
-        """Cancel it. What has been made is kept."""
+        """Cancel the order. What has been made is kept."""
         return self._change_status(Order.Status.CANCELLED)
 
     @extend_schema(request=VersionSerializer)
     @action(["post"], detail=True)
     def close(self, request: Request, pk: str) -> Response:
-        """Call it done with what has been made so far."""
+        """Close the order early, with what has been made so far."""
         return self._change_status(Order.Status.CLOSED)
 
     def _change_status(self, status: str) -> Response:

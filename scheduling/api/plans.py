@@ -18,7 +18,7 @@ from scheduling.selectors.kpis import plan_kpis
 
 
 def plan_or_404(pk: int | None = None) -> Plan:
-    """That plan, or the current one."""
+    """The plan with this id or, without an id, the current plan."""
     plan = current_plan() if pk is None else Plan.objects.filter(pk=pk).first()
     if plan is None:
         raise exceptions.NotFound(_("There is no such plan yet."), "no_plan")
@@ -49,7 +49,7 @@ class FiguresSerializer(serializers.Serializer[Any]):
 
 
 class PlanChangesSerializer(serializers.Serializer[Any]):
-    """Against the plan before."""
+    """What changed since the previous plan."""
 
     now_late = _codes()
     now_on_time = _codes()
@@ -59,7 +59,7 @@ class PlanChangesSerializer(serializers.Serializer[Any]):
 
 class PlanSerializer(serializers.ModelSerializer[Plan]):
     triggers = _codes()
-    operations = serializers.IntegerField(help_text="How many it has.")
+    operations = serializers.IntegerField(help_text="The number of operations in the plan.")
     figures = FiguresSerializer()
     changes = PlanChangesSerializer()
 
@@ -94,7 +94,7 @@ class HeldLotSerializer(serializers.Serializer[Any]):
 
 
 class OutputSerializer(serializers.Serializer[Any]):
-    """Finished boards, against the plan under which the production day began."""
+    """Finished boards, compared with the plan in force at the start of the production day."""
 
     start = Moment()
     end = Moment()
@@ -134,6 +134,6 @@ class KpisSerializer(serializers.Serializer[Any]):
 @extend_schema(responses=KpisSerializer)
 @api_view()
 def kpis(request: Request) -> Response:
-    """The current plan's figures, its late orders and held lots, output and each machine's load."""
+    """The current plan's figures, late orders, unschedulable lots, output and machine usage."""
     plan = plan_or_404()
     return Response(KpisSerializer(plan_kpis(plan, view_or_404(plan))).data)

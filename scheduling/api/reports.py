@@ -30,13 +30,13 @@ class ReportSerializer(Strict):
         min_value=0,
         required=False,
         allow_null=True,
-        help_text="All that are done at the process so far, or those just scrapped.",
+        help_text="The total done at the process so far, or the number just scrapped.",
     )
     racks = serializers.IntegerField(
         min_value=0, required=False, write_only=True, help_text="In place of `boards`."
     )
     assumed = serializers.IntegerField(
-        read_only=True, allow_null=True, help_text="The boards that had been taken as done."
+        read_only=True, allow_null=True, help_text="The boards that were assumed to be done."
     )
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Routes for runs of the solver, and for the settings that they follow."""
+"""Routes for replans (`runs/`), and for the settings that they follow."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
     triggers = serializers.ListField(child=serializers.CharField())
     actors = serializers.ListField(child=serializers.CharField())
     seconds = serializers.FloatField(allow_null=True)
-    algorithm = OrNull(help_text="The one that searched; null until the search starts.")
+    algorithm = OrNull(help_text="The algorithm used. It is null until the search starts.")
     progress = serializers.FloatField(help_text="From 0 to 1.")
     outcome = ChoiceOrNull(Run.Outcome.choices)
     cause = ChoiceOrNull(Run.Cause.choices, help_text="Why it failed.")
@@ -36,7 +36,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
 
 
 class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
-    """Runs of the solver, newest first. Every change starts one by itself."""
+    """Replans, newest first. Every change to the data starts one automatically."""
 
     queryset = Run.objects.defer("trace").prefetch_related("plans")
     serializer_class = RunSerializer
@@ -45,13 +45,13 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
 
     @extend_schema(request=None, responses={202: RunSerializer})
     def create(self, request: Request) -> Response:
-        """Plan again now, or join the run that is queued."""
+        """Plan again now, or return the replan that is already queued."""
         return Response(RunSerializer(request_run("manual", request.user)).data, status=202)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
-        """Stop it, unless it is over. The last plan stays."""
+        """Stop the replan, unless it has ended. The last published plan stays."""
         run = self.get_object()
         cancel_run(run, request.user)
         return Response(RunSerializer(run).data)

@@ -19,7 +19,7 @@ def _choice(label: Any, *choices: tuple[str, Any]) -> forms.ChoiceField:
 
 
 class ImportForm(forms.Form):
-    """All but the files, which a form cannot keep between the preview and the import."""
+    """Every field but the files, which a form cannot keep between the preview and the import."""
 
     text = forms.CharField(
         label=_("Or paste cells from a spreadsheet, with their header row"),

@@ -18,7 +18,7 @@ class OptionsForm(forms.Form):
             self.fields[name].label = formatting.PARAMETERS[name]
 
     def options(self) -> dict[str, Value]:
-        """Those that differ from the defaults."""
+        """The options whose values differ from the defaults."""
         return {n: value for n, value in self.cleaned_data.items() if value != self.defaults[n]}
 
 

@@ -1,12 +1,11 @@
 """The forms that add orders and change them, one at a time or many at once."""
 
 import re
-from datetime import date, datetime, time
+from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -17,6 +16,7 @@ from plant.models.checks import plausible_year
 from plant.services.editing import Actor, editing
 from scheduling.floor.calendar import DAY
 from scheduling.models import Order
+from scheduling.selectors.shop_calendar import midnight
 from scheduling.services import orders
 
 STATUS_ACTIONS = {
@@ -24,10 +24,6 @@ STATUS_ACTIONS = {
     "resume": orders.resume_orders,
     "cancel": orders.cancel_orders,
 }
-
-
-def end_of(day: date) -> datetime:
-    return datetime.combine(day + DAY, time(), timezone.get_current_timezone())
 
 
 class DueDateField(forms.DateField):
@@ -39,11 +35,11 @@ class DueDateField(forms.DateField):
 
     def clean(self, value: Any) -> datetime | None:
         day = super().clean(value)
-        return end_of(day) if day else None
+        return midnight(day + DAY) if day else None
 
 
 def next_number() -> str:
-    """The newest number that ends in digits, counted on: WO-0100 after WO-0099."""
+    """Suggest the next number in the newest order's series: WO-0100 after WO-0099."""
     counted = Order.objects.filter(number__regex=r"[0-9]$")
     newest = counted.order_by("-pk").values_list("number", flat=True).first()
     if not (parts := re.fullmatch(r"(.*?)([0-9]+)", newest or "")):
@@ -56,7 +52,7 @@ def next_number() -> str:
 
 
 def items() -> list[tuple[str, str]]:
-    """What can be ordered, each with a word about it."""
+    """The codes that can be ordered: TV models with their family, and boards with their name."""
     models = TvModel.objects.order_by("code").values_list("code", "family__code")
     return [*models, *Board.objects.order_by("code").values_list("code", "name")]
 
@@ -96,7 +92,7 @@ class OrderForm(TrackedForm[Order]):
 
 
 class QuickOrderForm(OrderForm):
-    """One line above the list, for typing in order after order."""
+    """The one-line form above the list, for entering many orders quickly."""
 
     class Meta(OrderForm.Meta):
         fields = ("number", "quantity", "due", "priority")  # type: ignore[assignment]

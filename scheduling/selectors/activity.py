@@ -22,14 +22,14 @@ class MachineStatus(models.TextChoices):
 
     @property
     def tone(self) -> str:
-        """The stylesheet's class."""
+        """The CSS class that colours this status."""
         tones = {"running": "good", "setup": "info", "blocked": "warn"}
         return "bad" if self in (MachineStatus.SERVICE, MachineStatus.DOWN) else tones.get(self, "")
 
 
 @dataclass(frozen=True)
 class LotRun:
-    """A lot's turn on a machine."""
+    """A lot's consecutive racks on one machine."""
 
     order: str
     board: str
@@ -44,13 +44,13 @@ class Activity:
     stop: Downtime | None
     current: LotRun | None
     coming: list[LotRun]
-    """The next two."""
+    """The next two runs."""
     waiting: int
-    """Racks in its buffer."""
+    """The number of racks in the machine's buffer."""
 
     @property
     def runs(self) -> list[LotRun | None]:
-        """The lot in hand and the next. Off shift, the lot that the next shift starts with."""
+        """The current run and the next ones. Off shift, the next shift's first run comes first."""
         if self.current is None and self.status is MachineStatus.OFF_SHIFT:
             return [*self.coming]
         return [self.current, *self.coming]
@@ -78,7 +78,7 @@ def activity(
 
 
 def status_when_up(rack: Row | None, now: int, on_shift: bool) -> MachineStatus:
-    """Of a machine with no downtime, given the rack that it has in hand."""
+    """The status of a machine that is not down, given the rack that is on it."""
     if not on_shift:
         return MachineStatus.OFF_SHIFT
     if rack is None:

@@ -25,7 +25,7 @@ YEAR = 365.25 * 86_400
 
 @dataclass(frozen=True)
 class ChartScope:
-    """The work that a chart draws, between two moments."""
+    """The plan and the operations that a chart draws, and the period that it covers."""
 
     shop: ShopCalendar
     view: PlanView
@@ -44,7 +44,7 @@ class ChartScope:
 
     @classmethod
     def from_request(cls, request: HttpRequest) -> "ChartScope":
-        """The weeks from `?at=`, in seconds since the epoch, or else from the next work."""
+        """The weeks around `?at=` (seconds since the epoch), or else around the next work."""
         now, plan = timezone.now(), current_plan()
         at = _parse_moment(request.GET.get("at", ""))
         at = at or (next_work(view_of(plan).operations) if plan else now)
@@ -58,20 +58,20 @@ def _parse_moment(text: str) -> datetime | None:
 
 
 def next_work(operations: Operations) -> datetime:
-    """Now, or when the next rack starts if none is in hand. Its setup may be days earlier."""
+    """Now if a rack is running, or else the next rack's start. Its setup may be days earlier."""
     now = timezone.now()
     ahead = operations.start[operations.leave > epoch(now)]
     return max(now, instant(int(ahead.min()))) if len(ahead) else now
 
 
 def fast_reverse(route: str) -> Callable[[int], str]:
-    """`reverse` for hundreds of rows at the price of one."""
+    """Return a function from an id to its address, so that `reverse` is called only once."""
     head, _, tail = reverse(route, args=[0]).rpartition("0")
     return lambda pk: f"{head}{pk}{tail}"
 
 
 def axes(scope: ChartScope) -> Data:
-    """Machines come by process. Those that only the work knows are retired, or just imagined."""
+    """A chart's rows, by process, and its time range. Deleted and what-if machines get rows too."""
     shop, work = scope.shop, scope.operations
     address = fast_reverse("machine-plan")
     processes = {p.code: p.name or p.code for p, _ in shop.by_process}
@@ -102,7 +102,7 @@ def axes(scope: ChartScope) -> Data:
 
 
 def live_axes(scope: ChartScope) -> Data:
-    """The frame, with the calendar and the downtime that are in the database."""
+    """The axes, with the shifts and the downtime that are stored in the database."""
     data = axes(scope)
     if scope.shop.shifts:
         data["calendar"]["shifts"] = [

@@ -33,7 +33,7 @@ class QueueEntry:
     racks: int
     boards: int
     setup: int
-    """Working seconds."""
+    """The setup time, in working seconds."""
     previous_board: str | None
     """The board that the feeder was set for."""
     pinned: bool
@@ -46,7 +46,7 @@ class QueueEntry:
 def queue(
     operations: Operations, view: PlanView, hours: Hours, machine: str, window: tuple[int, int]
 ) -> Iterator[QueueEntry]:
-    """A rack belongs to the window in which it ends, so that shifts' lists add up to the lot."""
+    """A machine's runs in a window. A rack counts only in the window in which it ends."""
     start, end = window
     work = operations.on_machine(machine)
     rows, opens = work.queues()

@@ -23,7 +23,7 @@ NEXT_LOT_WITHIN = 7 * DAY
 class WallPage(NamedTuple):
     process: Process
     part: int
-    """From 1 for a process with more machines than fit on a page, else 0."""
+    """The page's number, from 1, if its process needs several pages. Otherwise it is 0."""
     rows: list[Activity]
 
     @property
@@ -32,7 +32,7 @@ class WallPage(NamedTuple):
 
     @property
     def longest_code(self) -> int:
-        """Long codes are set smaller rather than cut, as it is their ends that differ."""
+        """Long codes get a smaller font. They are not cut, because they differ at the end."""
         return max(len(row.machine.code) for row in self.rows)
 
     @property
@@ -61,7 +61,7 @@ def _window(shop: ShopCalendar, day: tuple[datetime, datetime]) -> tuple[datetim
 
 
 def display_context(named: date | None, processes: Collection[str]) -> tuple[dict[str, Any], Data]:
-    """The template's context and the Gantt's data. Another day is shown as at its start."""
+    """The template's context and the Gantt's data. Other days are shown at their start."""
     shop, now = ShopCalendar.load(), timezone.now()
     today = shop.working_day(now)
     day = shop.day_named(named) if named else today

@@ -27,7 +27,7 @@ class AffectedOrder:
     now_late: bool
     now_on_time: bool
     was_here: bool
-    """It had work on the machine during the downtime."""
+    """Whether the order had work planned on the machine during the downtime."""
 
     @property
     def gain(self) -> int:
@@ -69,7 +69,7 @@ def latest_effect(machine: Machine, is_down: bool) -> Effect | None:
     displaced = _orders_displaced(before, machine, change)
     stopped = bool(displaced) or change.action == Change.Action.ADDED
     pushed = first.changes["delays"] if first.kind == Plan.Kind.REPAIR else {}
-    # A search shuffles orders all over the plant, which is not the doing of this machine.
+    # A search moves orders all over the plant. Leave out the moves that this machine did not cause.
     orders = [
         each
         for each in _affected_orders(list(plans.reverse()), displaced)
@@ -82,7 +82,7 @@ def latest_effect(machine: Machine, is_down: bool) -> Effect | None:
 
 
 def _latest_change(machine: Machine) -> Change | None:
-    """The newest that is more than a new wording of a reason."""
+    """The newest change to the machine's downtime, ignoring those that only edit the reason."""
     changes = history_of(machine).filter(trigger=TRIGGER)
     return next((each for each in changes[:20] if each.after.keys() != {"reason"}), None)
 
@@ -100,7 +100,7 @@ def _orders_displaced(before: Plan, machine: Machine, change: Change) -> set[str
 
 
 def _affected_orders(plans: list[Plan], displaced: set[str]) -> list[AffectedOrder]:
-    """The quick repair and the improved plan together: what one spoils the other may mend."""
+    """Add up the changes of the quick repair and the improved plan, as one may undo the other."""
     delays: Counter[str] = Counter()
     lateness: Counter[str] = Counter()
     unschedulable: set[str] = set()

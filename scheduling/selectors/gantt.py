@@ -1,21 +1,26 @@
-"""A plan as the Gantt reads it (static/tablero/js/gantt/plan.js).
+"""What the schedule's pages show: the data of a Gantt chart, and one machine's usage and queue.
 
-Racks are columns of small differences, by machine and time, which compress far better than moments.
+static/tablero/js/gantt/plan.js reads the chart's data. Racks are sorted by machine and time, and
+their times are sent as differences, which compress well.
 """
 
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
+from django.core.paginator import Paginator
 from django.http import JsonResponse
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from plant.models import TvFamily
+from plant.models import Machine, TvFamily
 from scheduling.floor.calendar import DAY, epoch, instant
 from scheduling.floor.operations import indices
 from scheduling.models import Order
-from scheduling.plans.reading import current_view
+from scheduling.plans.reading import current_plan, current_view
 from scheduling.plans.view import PlanView
+from scheduling.selectors.activity import activity
 from scheduling.selectors.charts import (
     ChartScope,
     Data,
@@ -24,8 +29,12 @@ from scheduling.selectors.charts import (
     json_response,
     live_axes,
 )
+from scheduling.selectors.dispatch import add_orders_and_reels, queue, window_of
 from scheduling.selectors.due_status import due_status
-from scheduling.selectors.shop_calendar import ShopCalendar
+from scheduling.selectors.kpis import usage
+from scheduling.selectors.shop_calendar import ShopCalendar, down_at
+
+RUNS_PER_PAGE = 20
 
 
 def gantt_data(scope: ChartScope) -> Data:
@@ -43,7 +52,7 @@ def order_gantt_data(order: Order) -> Data:
 
 
 def gantt_response(view: PlanView) -> JsonResponse:
-    """For an unpublished plan, with the shifts and downtime that it was made for."""
+    """The Gantt data of an unpublished plan, with the shifts and downtime that it was made for."""
     scope = ChartScope(ShopCalendar.load(), view, view.operations, view.at, view.ends)
     data = axes(scope)
     if view.hours.shifts is not None:
@@ -89,7 +98,7 @@ def _with_work(data: Data, scope: ChartScope) -> Data:
 
 
 def _orders(numbers: list[str], view: PlanView, families: list[str]) -> list[Data]:
-    """An order that is not stored is one that a what-if imagines, or one since deleted."""
+    """Describe each order. One that a what-if added, or that was deleted, has no stored row."""
     address, now = fast_reverse("order"), timezone.now()
     fields = ("number", "pk", "tv_model__code", "board__code", "tv_model__family__code")
     rows = Order.objects.filter(number__in=numbers).values_list(*fields, "due", "forecast__end")
@@ -116,3 +125,29 @@ def _orders(numbers: list[str], view: PlanView, families: list[str]) -> list[Dat
 
 def _moment(seconds: int | None) -> datetime | None:
     return None if seconds is None else instant(seconds)
+
+
+def machine_context(machine: Machine, page_number: str | None) -> dict[str, Any]:
+    shop, now, plan = ShopCalendar.load(), timezone.now(), current_plan()
+    day, ends = shop.working_day(now), max(plan.ends, now) if plan else now
+    periods = {
+        _("Today") if day[0] <= now else _("Next working day"): day,
+        _("Next 7 days"): (now, now + 7 * DAY),
+        _("Rest of the plan"): (now, ends),
+    }
+    start, end = min(day[0], now), max(ends, day[1], now + 7 * DAY)
+    scope, hours = ChartScope.live(shop, start, end), shop.hours(start, end)
+    work = scope.operations.on_machine(machine.code)
+    runs = list(queue(work, scope.view, hours, machine.code, window_of(now, end)))
+    page = Paginator(runs, RUNS_PER_PAGE).get_page(page_number)
+    add_orders_and_reels(list(page))
+    stop = down_at(now).get(machine.code)
+    return {
+        "machine": machine,
+        "activity": activity(work, machine, now, stop, shop.on_shift(now)),
+        "periods": [
+            (name, usage(work, hours, machine.code, *window_of(*period)))
+            for name, period in periods.items()
+        ],
+        "page": page,
+    }

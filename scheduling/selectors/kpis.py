@@ -21,12 +21,12 @@ from scheduling.selectors.shop_calendar import ShopCalendar
 from solver.model.problem import Span
 from solver.model.schedule import Ints
 
-# Racks finish in lumps, so a day is not behind for want of one or two.
+# Boards finish a rack at a time, so output may lag by this share before it counts as behind.
 TOLERANCE = 0.03
 
 
 class Usage(NamedTuple):
-    """Seconds, which add up to the shift time."""
+    """How a machine spends its shift time, in seconds. The parts add up to the shift time."""
 
     run: int = 0
     setup: int = 0
@@ -40,7 +40,7 @@ class Usage(NamedTuple):
 
     @property
     def load(self) -> float:
-        """The share of the time that it is available in which it runs or is being set up."""
+        """The share of the machine's available time that it spends running or in setup."""
         return (self.run + self.setup) / max(self.total - self.down, 1)
 
     @property
@@ -55,7 +55,7 @@ def combined(usages: Iterable[Usage]) -> Usage:
 
 
 def _elapsed(spans: Sequence[Span], moments: Ints) -> Ints:
-    """The seconds of the spans, sorted and disjoint, that have passed at each moment."""
+    """For each moment, the seconds of the spans before it. The spans are sorted and disjoint."""
     if not spans:
         return np.zeros_like(moments)
     edges = np.array(spans, dtype=np.int64)
@@ -67,7 +67,7 @@ def _elapsed(spans: Sequence[Span], moments: Ints) -> Ints:
 def usage(operations: Operations, hours: Hours, machine: str, start: int, end: int) -> Usage:
     work = operations.on_machine(machine)
     shifts = [(start, end)] if hours.shifts is None else hours.shifts
-    # Downtime is measured on the shifts' clock, so that none is counted twice.
+    # Downtime is measured in shift time, so that downtime outside shifts is not counted.
     stops = np.array(hours.downtime.get(machine, ()), dtype=np.int64).reshape(-1, 2)
     lost = [(a, b) for a, b in _elapsed(shifts, stops).tolist() if b > a]
     on_shift = _elapsed(shifts, np.array([start, end]))
@@ -80,11 +80,11 @@ def usage(operations: Operations, hours: Hours, machine: str, start: int, end: i
 
 
 class Output(NamedTuple):
+    """A day's finished boards. Its first plan has `expected` by now, and `target` by its end."""
+
     made: int
     expected: int
-    """By now."""
     target: int
-    """By the end of the day."""
 
     @property
     def lag(self) -> int:

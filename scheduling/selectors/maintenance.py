@@ -1,9 +1,9 @@
-"""Each machine as maintenance sees it: what it is status, and its downtime now and soon."""
+"""Each machine as maintenance sees it: what it is doing, and its downtime now and soon."""
 
 from calendar import Calendar
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.utils import timezone
@@ -13,7 +13,7 @@ from scheduling.floor.calendar import DAY, epoch, merged
 from scheduling.floor.operations import Row
 from scheduling.plans.reading import current_view
 from scheduling.selectors.activity import MachineStatus, status_when_up
-from scheduling.selectors.shop_calendar import ShopCalendar
+from scheduling.selectors.shop_calendar import ShopCalendar, downtime_within, midnight
 
 SOON = timedelta(days=1)
 RECENT = timedelta(days=30)
@@ -25,11 +25,11 @@ class MachineState:
     status: MachineStatus = MachineStatus.IDLE
     work: Row | None = None
     windows: list[Downtime] = field(default_factory=list)
-    """Those that stop it now."""
+    """The periods of downtime that stop the machine now."""
     soon: Downtime | None = None
-    """The next window, if it starts within a day."""
+    """The next downtime, if it starts within a day."""
     back: datetime | None = None
-    """When a stopped machine is expected back; None is until further notice."""
+    """When a stopped machine is expected back. None means until further notice."""
 
     @property
     def reasons(self) -> str:
@@ -60,7 +60,7 @@ def machine_states(machines: Iterable[Machine]) -> list[MachineState]:
 
 
 def _expected_back(windows: list[Downtime], moment: datetime) -> datetime | None:
-    """Windows that overlap or touch count as one."""
+    """When the downtime in force ends. Periods that overlap or touch count as one."""
     for window in windows:
         if window.start <= moment:
             if window.end is None:
@@ -82,10 +82,9 @@ def recent_downtime(machine: Machine) -> dict[str, int]:
 
 
 def calendar_days(month: date) -> list[dict[str, Any]]:
-    """Whole weeks. Downtime until further notice is shown up to today."""
+    """The days of a month, in whole weeks. Downtime with no end is shown up to today."""
     dates, now = list(Calendar().itermonthdates(month.year, month.month)), timezone.now()
-    windows = Downtime.objects.within(_midnight(dates[0]), _midnight(dates[-1] + DAY))
-    windows = windows.select_related("machine")
+    windows = downtime_within(midnight(dates[0]), midnight(dates[-1] + DAY))
     holidays = Holiday.objects.filter(date__range=(dates[0], dates[-1])).in_bulk(field_name="date")
     return [
         {
@@ -101,9 +100,5 @@ def calendar_days(month: date) -> list[dict[str, Any]]:
             ],
         }
         for day in dates
-        for opens, closes in [(_midnight(day), _midnight(day + DAY))]
+        for opens, closes in [(midnight(day), midnight(day + DAY))]
     ]
-
-
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), timezone.get_current_timezone())

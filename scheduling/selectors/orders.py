@@ -19,7 +19,7 @@ TABS = {
     "open": (_("To make"), ACTIVE | Q(state=Order.State.ON_HOLD)),
     "late": (pgettext_lazy("orders", "Late"), LATE),
     "at-risk": (_("At risk"), AT_RISK),
-    "held": (_("No machine"), UNSCHEDULABLE),
+    "held": (_("Cannot be planned"), UNSCHEDULABLE),
     "on-hold": (_("On hold"), Q(state=Order.State.ON_HOLD)),
     "done": (pgettext_lazy("orders", "Done"), Q(state=Order.State.DONE)),
     "cancelled": (pgettext_lazy("orders", "Cancelled"), Q(state=Order.State.CANCELLED)),
@@ -62,7 +62,7 @@ def orders_in_tab(orders: QuerySet[Order], tab: str, sort: str) -> QuerySet[Orde
 
 
 def progress_table(lots: Sequence[LotProgress]) -> dict[str, Any]:
-    """`processes` that some lot visits, and `lots`, each with its step or None at every one."""
+    """A table of lots by process. A cell is the lot's progress, or None if it skips the process."""
     steps = [{step.process: step for step in lot.steps} for lot in lots]
     processes = [p for p in Process.objects.all() if any(p.code in own for own in steps)]
     rows = [[own.get(process.code) for process in processes] for own in steps]
@@ -70,7 +70,7 @@ def progress_table(lots: Sequence[LotProgress]) -> dict[str, Any]:
 
 
 def unschedulable_lots(view: PlanView | None, order: str | None = None) -> dict[str, list[str]]:
-    """Each reason, with the numbers of the orders that it holds up."""
+    """Each reason why lots cannot be planned, with the numbers of the orders that it affects."""
     reasons: dict[str, list[str]] = {}
     for lot in view.unschedulable if view else ():
         if order in (None, lot.order):

@@ -41,7 +41,7 @@ COMPARED: tuple[tuple[str, object, Callable[[int], str]], ...] = (
 )
 CHANGES = {
     "now_late": _("Now late"),
-    "now_held": _("Now without a machine"),
+    "now_held": _("Can no longer be planned"),
     "now_on_time": _("Now on time"),
     "added": _("Added"),
 }

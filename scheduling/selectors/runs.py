@@ -46,7 +46,7 @@ def _scaled(name: str, value: float) -> float:
 
 
 def _figures(plan: Plan) -> Iterator[tuple[str, str | None, str, str, float | None]]:
-    """Each figure before, after and under dispatch, and the share that it gains over dispatch."""
+    """Each figure before the plan, in it and under dispatch, with its gain over dispatch."""
 
     def ends(seconds: float) -> str:
         return moment(plan.at + timedelta(seconds=seconds))
@@ -70,7 +70,7 @@ def _order_lists(plan: Plan) -> dict[str, list[str]]:
     lists = {
         _("Now late"): plan.changes["now_late"],
         _("Now on time"): plan.changes["now_on_time"],
-        _("Now held"): plan.changes["now_held"],
+        _("Can no longer be planned"): plan.changes["now_held"],
         _("New in the plan"): plan.changes["added"],
         _("Late under any plan"): plan.impossible,
     }

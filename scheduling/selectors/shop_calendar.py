@@ -71,11 +71,11 @@ class ShopCalendar:
         return not self.shifts or bool(self.shifts_within(moment, moment + timedelta.resolution))
 
     def shift_from(self, moment: datetime) -> WorkedShift | None:
-        """The shift in hand, or else the next. None for a plant that never stops."""
+        """The current shift, or else the next. It is None for a plant that never stops."""
         return next(iter(self.shifts_within(moment, moment + LOOK_AHEAD)), None)
 
     def working_day(self, moment: datetime) -> tuple[datetime, datetime]:
-        """The production day of the shift in hand or, while the plant is idle, of the next."""
+        """The production day of the current shift or, while the plant is idle, of the next."""
         shift = self.shift_from(moment)
         return self.day_of(max(moment, shift.start) if shift else moment)
 
@@ -96,16 +96,20 @@ def downtime_within(start: datetime, end: datetime) -> list[Downtime]:
 
 
 def down_at(moment: datetime) -> dict[str, Downtime]:
-    """By machine, the window in force that ends last."""
+    """For each machine that is down at this moment, the downtime that ends last."""
     stops = Downtime.objects.at(moment).select_related("machine")
     by_end = sorted(stops, key=lambda stop: stop.end.timestamp() if stop.end else float("inf"))
     return dict(sorted({stop.machine.code: stop for stop in by_end}.items()))
 
 
 def parse_date(text: str | None) -> date | None:
-    """The date that an address gives, if it is one that a plant could be working on."""
+    """Read an ISO date from an address. Return None if it is invalid or its year is implausible."""
     try:
         named = date.fromisoformat(text or "")
     except ValueError:
         return None
     return named if limits.FIRST_YEAR <= named.year <= limits.LAST_YEAR else None
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), timezone.get_current_timezone())

@@ -13,7 +13,7 @@ def wip_chart_data(scope: ChartScope) -> Data:
 
 
 def _buffer(operations: Operations, machine: str, origin: int) -> Data:
-    """Moments are given as differences. `blocked` alternates between starts and ends."""
+    """One buffer's levels. Times are differences, and `blocked` alternates starts and ends."""
     work = operations.on_machine(machine)
     levels = work.wip(machine)
     blocked = work.take(work.leave > work.end)

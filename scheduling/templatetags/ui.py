@@ -102,7 +102,7 @@ def state_badge(order: Any) -> str:
 
 @register.filter
 def spans(codes: list[str]) -> str:
-    """A loop in the template is too slow for a shift's thousands of reels."""
+    """Wrap each code in a span. A template loop is too slow for a shift's thousands of reels."""
     return mark_safe(" ".join(f"<span>{escape(code)}</span>" for code in codes))
 
 

@@ -1,4 +1,4 @@
-"""Answers that many screens ask for at once, after each change, are made once."""
+"""A cache for the responses that every open screen requests at once after a change."""
 
 import threading
 from collections import defaultdict
@@ -24,7 +24,7 @@ _locks: dict[str, threading.Lock] = defaultdict(threading.Lock)
 
 
 def cached(name: str, key: object, make: Callable[[], Answer], seconds: int) -> Answer:
-    """One thread makes the answer, and those that want the same wait for it."""
+    """Return the cached value. If it is missing, one thread makes it while the others wait."""
     entry = f"{name}-{sha256(repr(key).encode()).hexdigest()}"
     if (known := cache.get(entry)) is not None:
         return cast(Answer, known)
@@ -33,7 +33,7 @@ def cached(name: str, key: object, make: Callable[[], Answer], seconds: int) -> 
 
 
 def cache_refreshes(view: Page) -> Page:
-    """Everyone of one role gets the same answer to an open page's refresh.
+    """Give all users with the same role one cached response when an open page refreshes itself.
 
     The view must then show nothing of the user's own, and no CSRF token.
     """

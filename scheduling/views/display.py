@@ -1,7 +1,7 @@
 """The wall display, for a signed-in user or from a read-only link.
 
-The page is a shell that asks its own address for news, with the stamp of what it shows in the
-header X-Live. The answer is empty while that stamp still holds.
+The page starts empty and polls its own address. The header X-Live carries a hash (the stamp) of
+what it shows, and the response is empty while that stamp is still current.
 """
 
 import json
@@ -59,7 +59,7 @@ def _poll(request: HttpRequest, signed_in: bool) -> HttpResponse:
 
 
 def _answer(request: HttpRequest, signed_in: bool) -> HttpResponse:
-    """A screen with no mouse is given its language in its address: `?lang=es`."""
+    """Serve the page or a poll. A screen with no mouse can set its language with `?lang=es`."""
     asked = request.GET.get("lang", "")
     known = asked in dict(settings.LANGUAGES)
     with translation.override(asked if known else translation.get_language()):

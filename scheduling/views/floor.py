@@ -49,7 +49,7 @@ def floor_order(request: HttpRequest, pk: int) -> HttpResponse:
     lots = order_progress(order)
     form = CountForm(lots, posted(request), initial=request.GET.dict())
     if form.submit(order, request.user):
-        messages.success(request, _("Recorded. The plan will go on from this."))
+        messages.success(request, _("Recorded. The next plan starts from this correction."))
         return redirect("floor-order", pk)
     context = {
         "order": order,
@@ -84,6 +84,6 @@ def feeder(request: HttpRequest, pk: int) -> HttpResponse:
     form = FeederForm(machine, posted(request), initial={"board": assumed and assumed.board})
     if form.is_valid():
         report_feeder(machine, form.cleaned_data["board"], request.user)
-        messages.success(request, _("Recorded. The plan will go on from this."))
+        messages.success(request, _("Recorded. The next plan starts from this correction."))
         return redirect("floor")
     return render(request, "floor/feeder.html", {"machine": machine, "form": form})

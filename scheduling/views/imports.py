@@ -1,4 +1,4 @@
-"""The import page. The browser keeps the files, and sends them for the preview and again."""
+"""The import page. The browser sends the files twice: for the preview, and to import them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -53,7 +53,7 @@ def template(request: HttpRequest, name: str) -> HttpResponse:
 def _preview_or_import(
     request: HttpRequest, files: Sequence["UploadedFile[Any]"], form: ImportForm
 ) -> Preview | dict[str, Any]:
-    """What was imported, or else what the preview shows."""
+    """Import the files if the user confirmed this preview. Otherwise, return what to show."""
     agreed = request.POST.get("apply")
     try:
         preview = preview_upload(files, form.cleaned_data)

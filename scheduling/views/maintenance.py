@@ -65,7 +65,7 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _break_down(request: HttpRequest, machine: Machine, form: BreakdownForm) -> None:
-    """A second tap, or a colleague's report of the same fault, must not double it."""
+    """Record a breakdown, unless a second tap or a colleague has already recorded it."""
     with editing(request.user, downtime.TRIGGER):
         current = Downtime.objects.filter(machine=machine).at(timezone.now())
         if current.filter(kind=Downtime.Kind.BREAKDOWN).exists():

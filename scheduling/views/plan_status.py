@@ -15,12 +15,12 @@ from tablero.accounts.roles import VIEW, requires
 from tablero.heartbeat.models import is_compiling
 
 # A view reads the plan before its template reads the status, and a plan may be published in
-# between. A page does not vouch for one this young, so that its first poll fetches it again.
+# between. So a page does not claim to show a plan this new, and its first poll reloads it.
 JUST_PUBLISHED = timedelta(seconds=2)
 
 
 def _state_and_text(status: PlanStatus) -> tuple[str, str]:
-    """The state, as the stylesheet knows it, and what to say."""
+    """Return the state's name in the stylesheet, and the text to show."""
     running = status.active is not None and status.active.state == Run.State.RUNNING
     if not status.worker_alive:
         if status.behind:

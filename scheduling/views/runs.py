@@ -34,8 +34,8 @@ def runs(request: HttpRequest) -> HttpResponse:
 @requires(VIEW)
 def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     if not (run := Run.objects.filter(pk=pk).first()):
-        # A queued run that the running one takes over leaves no row.
-        messages.info(request, _("That run has joined another, or is too old to be kept."))
+        # A queued replan is deleted when the running one takes over its changes.
+        messages.info(request, _("That replan was merged into another, or is too old to be kept."))
         return redirect("runs")
     plans = list(run.plans.all()[:PLANS_SHOWN])
     context = {
@@ -54,7 +54,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
 def cancel_replan(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     if cancel_run(run, request.user):
-        messages.success(request, _("The run is cancelled. The last published plan stays."))
+        messages.success(request, _("The replan is cancelled. The last published plan stays."))
     else:
-        messages.warning(request, _("The run had already ended."))
+        messages.warning(request, _("The replan had already ended."))
     return redirect(run)

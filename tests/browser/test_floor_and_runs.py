@@ -31,7 +31,7 @@ def test_a_count_starts_a_run_whose_page_follows_it(monkeypatch, transactional_d
     work(500)
     expect(page.locator("#run")).to_contain_text("Done")
     expect(page.locator("#convergence-chart .legend")).to_contain_text("Lower bound")
-    expect(page.get_by_role("button", name="Cancel the run")).to_be_hidden()
+    expect(page.get_by_role("button", name="Cancel the replan")).to_be_hidden()
     assert_accessible(page)
     assert stored().state == "done"
 

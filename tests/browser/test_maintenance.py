@@ -65,7 +65,7 @@ def test_down_in_three_taps_and_up_in_one(page, worker):
     assert_usable(page)
 
     page.get_by_role("button", name="Until further notice").tap()
-    expect(page.locator("#effect")).to_contain_text("Held: no machine left")
+    expect(page.locator("#effect")).to_contain_text("Cannot be planned: no machine left")
 
     page.goto("/maintenance/")
     expect(tile(page, "B1")).to_contain_text("Down")

@@ -1,4 +1,4 @@
-// Follows a run while it lasts, and draws how its search converges: one panel for each figure.
+// Follows a replan while it lasts, and draws how its search converges: one panel for each figure.
 
 import { refreshRegions } from "./live.js";
 

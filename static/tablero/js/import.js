@@ -31,7 +31,7 @@ function answer(name, value) {
   else columns.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
 }
 
-// Emptied first, or choosing the same file again after mending it would be no change.
+// Empty the input first. Otherwise, choosing the same file again after fixing it fires no event.
 files.addEventListener("click", () => {
   files.value = "";
   refresh();

@@ -1,10 +1,10 @@
-// Behaviour that every page has, asked for with data attributes.
+// Behaviour that every page shares. An element turns it on with a data attribute.
 
 import { TYPED_IN, refreshRegions, watchPlan } from "./live.js";
 import { dayAndClock, now } from "./time.js";
 
 const FILTER_PAUSE_MS = 250;
-// A page that is still here by then was stopped from loading, and must not stay locked.
+// If the page is still open after this time, its loading was cancelled, so it is unlocked.
 const RESEND_AFTER_MS = 20000;
 
 function on(type, selector, handle) {
@@ -38,7 +38,7 @@ on("submit", "form", (form, event) => {
   }
 });
 
-// A change is sent once. A second click may fall while the first is on its way, or on the next page.
+// Submit a form only once. A double click's second click may land on this page or on the next.
 let sentAt = -Infinity;
 on("click", "form[method=post] button, form[hx-post] button, button[hx-post]", (button, event) => {
   if (event.detail < 2 || !(button.type === "submit" || button.matches("[hx-post]"))) return;

@@ -1,4 +1,4 @@
-// The wall display: it asks for news, turns its pages, and says so when it is no longer live.
+// The wall display: it polls the server, turns its pages, and warns when it is no longer live.
 
 import { fill, parseHtml } from "./dom.js";
 import "./gantt/gantt.js";
@@ -7,7 +7,7 @@ import { clock, day, duration, now, setNow } from "./time.js";
 const POLL_MS = 2000;
 const TIMEOUT_MS = 6000;
 const PAGE_MS = 15000;
-// One lost answer is not worth an alarm on the wall.
+// One failed poll does not raise the alarm.
 const PATIENCE_SECONDS = 5;
 
 class WallDisplay extends HTMLElement {
@@ -56,7 +56,7 @@ class WallDisplay extends HTMLElement {
     this.stamp = stamp;
   }
 
-  /** The arrow keys turn the pages, and the space bar holds one or lets them turn again. */
+  /** The arrow keys turn the pages, and the space bar pauses or resumes the automatic turning. */
   steer(key) {
     if (key === "ArrowLeft" || key === "ArrowRight") this.turn(key === "ArrowLeft" ? -1 : 1);
     if (key !== " " || document.activeElement !== document.body) return;

@@ -1,4 +1,4 @@
-"""Every page that a link leads to, whoever's it is."""
+"""Checks that hold for every page that a link leads to, in any app."""
 
 import pytest
 from django.core.cache import cache

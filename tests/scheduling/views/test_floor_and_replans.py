@@ -89,7 +89,7 @@ def test_a_run_is_asked_for_and_cancelled(planner):
     planner.post(reverse("runs"))
     url = reverse("run-cancel", args=[Run.objects.get(state="queued").pk])
     assertContains(planner.post(url, follow=True), "Cancelled by planner.")
-    assertContains(planner.post(url, follow=True), "The run had already ended.")
+    assertContains(planner.post(url, follow=True), "The replan had already ended.")
 
 
 def test_a_failed_run_shows_its_cause(manager):

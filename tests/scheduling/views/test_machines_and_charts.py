@@ -41,7 +41,7 @@ def test_the_lists_of_two_shifts_add_up_to_the_lot(db, clock, manager):
     store(line(shifts=shifts, orders=[order("O1", "X", 50)]))
     replan()
     assert "07:10 Next shift O1 X 20 2 10 min" in read(manager, "/dispatch/?machine=B1")
-    assert "In hand 09:00 O1 X 30 3" in read(manager, "/dispatch/?process=B&shift=Late")
+    assert "Already started 09:00 O1 X 30 3" in read(manager, "/dispatch/?process=B&shift=Late")
     assert "not worked on this day" in read(manager, "/dispatch/?day=2027-01-10")
 
 

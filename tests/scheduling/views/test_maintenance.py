@@ -81,12 +81,12 @@ def test_tiles_follow_the_shifts_when_there_is_no_plan(maintenance, clock):
     assert set(statuses(maintenance).values()) == {"off-shift"}
 
 
-def test_the_last_machine_down_until_further_notice_shows_its_orders_held(maintenance):
+def test_the_last_machine_down_until_further_notice_shows_unschedulable_orders(maintenance):
     replan()
     maintenance.post(page("B1"), {"reason": "head", "length": "open"})
     replan()
     assert [each.now_unschedulable for each in affected(maintenance, "B1").values()] == [True, True]
-    assert "2 orders are now late or held." in maintenance.get(page("B1")).text
+    assert "2 orders are now late or cannot be planned." in maintenance.get(page("B1")).text
 
 
 def test_planned_work_is_typed_in_the_plants_time_with_an_end_or_a_length(maintenance):

@@ -37,10 +37,10 @@ def test_it_says_what_a_breakdown_did(planned, manager):
     break_down(Machine.objects.get(code="B1"), "Jam", None, None)
     replan()
     text = read(manager, "/")
-    assert "No machine 3 orders have no planned end" in text
+    assert "Cannot be planned 3 orders have no planned end" in text
     assert "B1 Until further notice · Jam" in text
     assert "takes board X is down until further notice: B1" in text
-    assert "Now without a machine O1 , O2 , O3" in text
+    assert "Can no longer be planned O1 , O2 , O3" in text
     assert "lower bound" not in text
 
 

@@ -39,7 +39,7 @@ export class Calendar {
     return [Math.max(from, worked[0].start), Math.min(to, Math.max(...worked.map(({ end }) => end)))];
   }
 
-  /** The scale that a window is exactly one of, if any. A day of one shift is the `preferred` one. */
+  /** The scale that matches a window exactly, if any. If both a shift and a day match, `preferred` decides. */
   scaleOf([from, to], preferred) {
     return [preferred === "shift" ? "shift" : "day", "shift", ...Object.keys(WHOLE_DAYS)].find((scale) => {
       const [start, end] = this.window(scale, from);
@@ -47,7 +47,7 @@ export class Calendar {
     });
   }
 
-  /** The window before (-1) or after (1). Shifts and days pass over those that are not worked. */
+  /** The window before (-1) or after (1). Shifts and days skip those that are not worked. */
   step([from, to], direction, scale) {
     const span = to - from;
     if (scale === "shift" || scale === "day") {

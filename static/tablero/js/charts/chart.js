@@ -8,7 +8,7 @@ import { Calendar } from "./calendar.js";
 import { Timeline, fitted, zoomed } from "./timeline.js";
 
 const RETRY_MS = 5000;
-// Pages run this before Plotly, so that the data travels while those five megabytes are parsed.
+// Pages run this before Plotly, so that the data is fetched while Plotly's five megabytes are parsed.
 const scriptsHaveRun = window.Plotly ? null : new Promise((resume) => { document.addEventListener("DOMContentLoaded", resume); });
 
 /**

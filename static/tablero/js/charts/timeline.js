@@ -34,8 +34,8 @@ export class Timeline {
   #colours = {};
 
   /**
-   * `chart` gives `traces(view)` and `describe(point)`, and hears `moved(range)` when the user
-   * pans or zooms and `resized()`. A `still` timeline takes no input.
+   * `chart` provides `traces(view)` and `describe(point)`. Its `moved(range)` is called when the user
+   * pans or zooms, and its `resized()` when the size changes. A `still` timeline takes no input.
    */
   constructor(host, chart, { name, still = false }) {
     this.chart = chart;
@@ -63,7 +63,7 @@ export class Timeline {
     Plotly.purge(this.plot);
   }
 
-  /** Kept, because asking the browser makes it lay the page out in the middle of a drawing. */
+  /** The size is cached, because reading it would force a layout in the middle of drawing. */
   get width() {
     return (this.#width ||= this.area.clientWidth);
   }
@@ -160,7 +160,7 @@ export class Timeline {
     this.tip.style.top = `${beside(event.clientY, offsetHeight, innerHeight)}px`;
   }
 
-  /** The plain wheel is left to scroll the page. Turns are added up and drawn once a frame. */
+  /** Without a modifier key, the wheel scrolls the page. Other turns are added up and drawn once a frame. */
   #wheel(event) {
     const sideways = event.shiftKey ? event.deltaX || event.deltaY : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
     if (!this.range || !(event.ctrlKey || event.metaKey || sideways)) return;

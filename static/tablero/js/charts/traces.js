@@ -61,7 +61,7 @@ export function gather(spans, reach) {
   return gathered;
 }
 
-/** Quicker than the lines of Plotly's own axes, which it lays out one by one. */
+/** Grid lines as one trace. This is faster than Plotly's own grid, which lays out each line separately. */
 export function gridTrace(moments, rows, { range: [start], from, to, perPixel, height, colour }) {
   const boxes = new Boxes();
   for (const moment of moments) {

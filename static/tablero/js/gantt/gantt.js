@@ -35,7 +35,7 @@ class PlanGantt extends TimeChart {
     return this.draw();
   }
 
-  /** Lights up the rows of the machines with these codes; null puts them out. */
+  /** Highlights the rows of the machines with these codes. Null removes the highlight. */
   markMachines(codes) {
     this.markedMachines = codes;
     return this.draw();

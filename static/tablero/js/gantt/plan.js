@@ -1,4 +1,4 @@
-// The server's compact columns (scheduling/pages/gantt_data.py), unpacked into runs and racks.
+// The server's compact columns (scheduling/selectors/gantt.py), unpacked into runs and racks.
 
 /** A run is one lot on one machine. Times are seconds since the epoch. */
 export function unpackRuns({ runs, racks, orders, boards, machines, origin }) {
@@ -35,7 +35,7 @@ export function least(items, cost) {
   return items.reduce((best, item) => (best === undefined || cost(item) < cost(best) ? item : best), undefined);
 }
 
-/** The run of a new plan that stands for one of the old: the same lot at the same process. */
+/** Finds a run of the old plan in the new plan: the same lot at the same process. */
 export function counterpart(runs, { order, board, machine, start }) {
   const same = runs.filter((run) => run.order.number === order.number && run.board === board && run.machine.process === machine.process);
   return least(same, (run) => Math.abs(run.start - start) + (run.machine.code === machine.code ? 0 : 1e7));

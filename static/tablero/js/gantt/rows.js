@@ -21,7 +21,7 @@ export function byMachine(gantt, runs) {
   }));
 }
 
-/** The orders that have work in the window, first to start first, with a lane for each process. */
+/** The orders that have work in the window, in order of start, with a lane for each process. */
 export function byOrder(gantt, runs) {
   const lanes = gantt.data.processes.length;
   const firstStart = (own) => own.reduce((first, run) => Math.min(first, run.start), Infinity);
@@ -34,7 +34,7 @@ export function byOrder(gantt, runs) {
     .sort((a, b) => a.first - b.first);
 }
 
-/** Each lot's way through the machines. */
+/** Rows that show each lot's route through the machines. */
 export function byLot(gantt, runs) {
   const shown = new Set(runs);
   return [...grouped(runs, (run) => run.lot).keys()].flatMap((lot) => [

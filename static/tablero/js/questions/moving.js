@@ -11,7 +11,7 @@ let dragging = false;
 
 const named = (run) => ({ order: run.order.number, board: run.board, machine: run.machine.code });
 
-/** The runs on a machine that another can still go before. */
+/** The runs on a machine in front of which another run can still be placed. */
 const queueOf = (code, moved) => gantt.runs
   .filter((run) => run.machine.code === code && run !== moved && run.start > now())
   .sort((a, b) => a.start - b.start);
@@ -35,7 +35,7 @@ function placeOption(run, index) {
   return element("option", { value: index }, fill(gettext("Before %(order)s · %(board)s (%(start)s)"), words));
 }
 
-/** Brings the panel's form to life, and gives the codes of the machines that can take the run. */
+/** Sets up the panel's form, and returns the codes of the machines that can take the run. */
 function wire(form, run) {
   const { to, place } = form.elements;
   const codes = [...to.options].filter(({ disabled }) => !disabled).map(({ value }) => value);

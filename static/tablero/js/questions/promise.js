@@ -1,4 +1,4 @@
-// A delivery date holds only for the values that were asked about, so it goes when they change.
+// A due-date quote is valid only for the values that it was made for, so it is removed when they change.
 
 import { element } from "../dom.js";
 

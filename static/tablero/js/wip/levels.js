@@ -1,4 +1,4 @@
-// A buffer's level over time, from the server's columns (scheduling/pages/wip.py).
+// A buffer's level over time, from the server's columns (scheduling/selectors/wip.py).
 
 function runningTotals(steps, origin) {
   let moment = origin;
