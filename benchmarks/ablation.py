@@ -16,19 +16,19 @@ import numpy as np
 from benchmarks.quality_runs import references, snapshot_of
 from scheduling.studies.tables import Table
 from solver import Effort, Problem, measure
-from solver.construct.unschedulable import hold_and_dispatch
+from solver.construct.unschedulable import dispatch_schedulable
 from solver.engine.calendar import Calendar
 from solver.model.effort import Budget, thread_count
 from solver.search.driver import drive
 from solver.search.rolling_horizon.moves import MOVES
-from solver.search.rolling_horizon.params import Style
-from solver.search.rolling_horizon.sliding import Sweep
+from solver.search.rolling_horizon.params import SearchParams
+from solver.search.rolling_horizon.sliding import RollingHorizon
 
-STYLES = {
-    "as it is": Style(),
-    "one price for lateness": Style(pressure=(30, 30)),
-    "no triage": Style(triage=False),
-    **{f"no {move}": Style(without=(move,)) for move in MOVES if move != "join"},
+VARIANTS = {
+    "as it is": SearchParams(),
+    "one price for lateness": SearchParams(pressure=(30, 30)),
+    "no triage": SearchParams(triage=False),
+    **{f"no {move}": SearchParams(without=(move,)) for move in MOVES if move != "join"},
 }
 HURRY = 0.85
 """The largest plant is also run with its dates this much nearer, which puts it behind."""
@@ -42,10 +42,10 @@ def hurried(problem: Problem) -> Problem:
     return replace(problem, orders=tuple(orders))
 
 
-def hours(problem: Problem, style: Style, effort: Effort) -> tuple[float, float, float]:
+def hours(problem: Problem, params: SearchParams, effort: Effort) -> tuple[float, float, float]:
     """Weighted tardiness, makespan in shift hours, which a weekend does not distort, and setups."""
-    problem, start = hold_and_dispatch(problem)
-    plan = drive(Sweep(problem, start, effort, style), problem, Budget(effort), ideal=())
+    problem, start = dispatch_schedulable(problem)
+    plan = drive(RollingHorizon(problem, start, effort, params), problem, Budget(effort), ideal=())
     figures = measure(problem, plan)
     makespan = int(Calendar(problem.shifts).shift_seconds(figures.makespan))
     return figures.tardiness / 3600, makespan / 3600, figures.setup / 3600
@@ -67,9 +67,9 @@ def main() -> None:
     efforts = [Effort(iterations=options.trials, seed=s, threads=1) for s in range(options.seeds)]
     lines = []
     with ThreadPoolExecutor(thread_count()) as pool:
-        for name, style in STYLES.items():
+        for name, params in VARIANTS.items():
             if any(part in name for part in options.only):
-                runs = product(plants.values(), [style], efforts)
+                runs = product(plants.values(), [params], efforts)
                 found = list(pool.map(lambda run: hours(*run), runs))
                 means = np.reshape(found, (len(plants), -1, 3)).mean(axis=1)
                 lines.append([name, *("{:,.0f} / {:.1f} / {:,.0f}".format(*m) for m in means)])

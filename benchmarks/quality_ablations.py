@@ -27,8 +27,8 @@ STUDIES: dict[str, tuple[int, dict[str, Any]]] = {
         {
             "sharpest softness": patch.object(walk, "SOFTNESS", SHARP),
             "all stages from the start": patch.object(walk, "BUSY", 0),
-            "no cost on work": patch.object(walk, "THRIFT", 0),
-            "no moves behind friends": patch.object(walk, "FRIENDLY", 0.0),
+            "no cost on work": patch.object(walk, "WORK_WEIGHT", 0),
+            "no moves behind neighbours": patch.object(walk, "NEIGHBOUR_SHARE", 0.0),
         },
     ),
     "hybrid": (500, {"`StageWalk` instead": patch.object(auto, "WALKS", [walk.StageWalk])}),

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from solver.bounds.lower_bounds import Bounds, lower_bounds
-from solver.construct.unschedulable import hold_and_dispatch, never_ends
+from solver.construct.unschedulable import dispatch_schedulable, never_ends
 from solver.model.effort import Budget, Effort, Progress
 from solver.model.figures import Figures, figures_of_ends, measure, order_ends
 from solver.model.problem import Objective, Pin, Problem
 from solver.model.schedule import Schedule
 from solver.repair.commitments import broken_pins, commitments_of
 from solver.repair.quick_repair import keep_commitments, repair
-from solver.search.auto import improve, sweep_quickly
+from solver.search.auto import improve, quick_pass
 from solver.thesis import METHODS, two_stage_starts
 from solver.thesis.options import check_options
 from solver.verify import verify
@@ -80,7 +80,7 @@ def solve(
         plan = plans.start()
     else:
         plan = plans.edd
-    plan = replace(plan, held=plans.held)
+    plan = replace(plan, held=plans.unschedulable)
     if broken := verify(problem, plan):
         raise InvalidPlanError(f"{algorithm} broke {len(broken)} rules, first: {broken[0]}")
     figures = measure(problem, plan)
@@ -101,9 +101,9 @@ class _Plans:
     """The quick plans that every algorithm is measured against, or falls back on."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, dispatched = hold_and_dispatch(problem)
+        self.problem, dispatched = dispatch_schedulable(problem)
         self._figures: dict[Schedule, Figures] = {}
-        self.held = dispatched.held
+        self.unschedulable = dispatched.held
         self.edd = dispatched
         self.repaired: Schedule | None = None
         bound = len(dispatched) and (problem.previous is not None or problem.pins)
@@ -124,9 +124,9 @@ class _Plans:
         before = figures_of_ends(problem, order_ends(problem, problem.previous))
         worse = self.figures(repaired).late_orders > before.late_orders
         if worse and commitments_of(problem).hit.any():
-            swept = sweep_quickly(problem, repaired)
-            if self._gains(swept, repaired, REAL_GAIN, criteria=1):
-                self.repaired = swept
+            improved = quick_pass(problem, repaired)
+            if self._gains(improved, repaired, REAL_GAIN, criteria=1):
+                self.repaired = improved
 
     def start(self) -> Schedule:
         """The repaired plan; or `edd`, if that is far better, or better and most work is new."""

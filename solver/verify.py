@@ -24,7 +24,7 @@ def verify(problem: Problem, schedule: Schedule) -> list[str]:
     if broken := list(_indices_exist(problem, schedule)):
         return broken
     plan = _Plan(problem, schedule)
-    if broken := [*_routes_are_followed(plan), *_held_lots_are_stuck(plan)]:
+    if broken := [*_routes_are_followed(plan), *_unschedulable_lots_are_stuck(plan)]:
         return broken
     return [message for rule in _TIMED_RULES for message in rule(plan)]
 
@@ -141,7 +141,7 @@ def _routes_are_followed(plan: _Plan) -> Iterator[str]:
         )
 
 
-def _held_lots_are_stuck(plan: _Plan) -> Iterator[str]:
+def _unschedulable_lots_are_stuck(plan: _Plan) -> Iterator[str]:
     problem = plan.problem
     for index, stage in plan.ops.held.items():
         lot = problem.lots[index]
@@ -172,7 +172,7 @@ def _machines_are_eligible(plan: _Plan) -> Iterator[str]:
     yield from plan.blame(refused, "the machine is not eligible")
 
 
-def _runs_take_their_time(plan: _Plan) -> Iterator[str]:
+def _processing_takes_its_time(plan: _Plan) -> Iterator[str]:
     problem, ops = plan.problem, plan.ops
     board = problem.board_seconds[plan.kind, ops.machine]
     full = np.ceil(plan.size * board).astype(np.int64) + problem.transfer
@@ -250,7 +250,7 @@ def _buffers_have_room(plan: _Plan) -> Iterator[str]:
 _TIMED_RULES: tuple[Callable[[_Plan], Iterator[str]], ...] = (
     _times_are_in_order,
     _machines_are_eligible,
-    _runs_take_their_time,
+    _processing_takes_its_time,
     _setups_take_their_time,
     _machines_hold_one_rack,
     _racks_move_forward,

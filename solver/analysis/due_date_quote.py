@@ -17,14 +17,14 @@ from solver.model.problem import FOREVER, Objective, Order, Problem
 from solver.model.schedule import Ints, Schedule
 from solver.repair.commitments import broken_pins
 from solver.search.driver import drive
-from solver.search.rolling_horizon.params import Style
-from solver.search.rolling_horizon.sliding import Sweep
+from solver.search.rolling_horizon.params import SearchParams
+from solver.search.rolling_horizon.sliding import RollingHorizon
 
 PRECEDENCE = 100
 """In the search, a second that another order loses counts as so many of the new order's."""
 WORTH_HARM = 0.1
 """More harm is offered only for an end that is sooner by this share of the order's lead time."""
-EASING = Style(size=700, stride=0.2, last=3, rounds=3, previews=5)
+EASING = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=5)
 """Someone is waiting: narrow windows make cheap trials, and the makespan needs no polish."""
 
 
@@ -88,7 +88,7 @@ def _eased(problem: Problem, rush: _Trial, order: int, limits: Ints, effort: Eff
     ]
     orders[order] = replace(orders[order], due=rush.end, weight=1)
     goal = replace(problem, orders=tuple(orders), objective=Objective.TARDINESS, previous=rush.plan)
-    search = Sweep(goal, rush.plan, effort, EASING)
+    search = RollingHorizon(goal, rush.plan, effort, EASING)
     found = drive(search, goal, Budget(effort), ideal=(0, FOREVER, FOREVER))
     if never_ends(found) or set(broken_pins(goal, found)) - set(broken_pins(goal, rush.plan)):
         return rush.plan

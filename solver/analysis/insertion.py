@@ -79,12 +79,12 @@ def _ops(queues: Queues, lot: int) -> Ints:
 
 
 def _end(queues: Queues, lot: int) -> int:
-    return int(queues.laid.floor.end[_ops(queues, lot)].max())
+    return int(queues.scheduled.floor.end[_ops(queues, lot)].max())
 
 
 def _lifted(queues: Queues, lot: int) -> Queues:
     ops = _ops(queues, lot).ravel()
-    for machine in np.unique(queues.laid.floor.machine[ops]).tolist():
+    for machine in np.unique(queues.scheduled.floor.machine[ops]).tolist():
         queues = queues.without(machine, ops)
     return queues
 
@@ -120,7 +120,7 @@ def _fit_part(queues: Queues, part: Part, limits: Ints) -> Queues | None:
             trial = trial.untangled(part.ops.ravel(), rounds=UNTANGLINGS)
             if (trial.order_ends <= np.minimum(limits, FOREVER - 1)).all():
                 fits += 1
-                if (end := int(trial.laid.floor.end[part.ops[-1]].max())) < best_end:
+                if (end := int(trial.scheduled.floor.end[part.ops[-1]].max())) < best_end:
                     best, best_end = trial, end
     return best
 

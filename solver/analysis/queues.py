@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from solver.construct.batches import in_start_order
 from solver.construct.unschedulable import set_aside
 from solver.engine.arrays import NEVER, Shop, shop_of
-from solver.engine.floor import Floor, free_at, lay, opening_floor, redone_in
+from solver.engine.floor import Floor, free_at, opening_floor, redone_in, schedule_operation
 from solver.engine.jit import hot
-from solver.engine.score import GOALS, laid_order_ends, score
+from solver.engine.score import GOALS, scheduled_ends, score
 from solver.engine.timing import time_operations
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
@@ -33,7 +33,7 @@ class DeadlockError(ValueError):
         """One on the circle; if any has a full buffer, that one."""
 
 
-class Laid(NamedTuple):
+class Timing(NamedTuple):
     floor: Floor
     order: Ints
     """The operations that could be laid, each after all that it waits for."""
@@ -51,7 +51,7 @@ class _Wait(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Queues:
     problem: Problem
-    held: dict[int, int]
+    unschedulable: dict[int, int]
     opening: Floor
     of: tuple[Ints, ...]
     """[machine]: its operations in order, without the one that is under way."""
@@ -86,7 +86,7 @@ class Queues:
         machines = list(self.problem.machines)
         machines[index] = replace(machines[index], **fields)
         problem = replace(self.problem, machines=tuple(machines))
-        opening = opening_floor(problem, redone_in(problem, self.laid.floor.machine))
+        opening = opening_floor(problem, redone_in(problem, self.scheduled.floor.machine))
         return replace(self, problem=problem, opening=opening)
 
     def without(self, machine: int, ops: Ints) -> Queues:
@@ -110,36 +110,36 @@ class Queues:
         )
 
     @cached_property
-    def laid(self) -> Laid:
+    def scheduled(self) -> Timing:
         """The earliest times, in shift seconds, as far as the queues can be followed."""
         floor, ops = self.opening.copy(), np.concatenate(self.of)
         lengths = np.array([len(queue) for queue in self.of], dtype=np.int64)
         floor.machine[ops] = np.repeat(np.arange(len(lengths)), lengths)
         ends, order = np.cumsum(lengths), np.empty_like(ops)
         heads = ends - lengths
-        count = _lay_queues(self.shop, floor, ops, heads, ends, order)
-        return Laid(floor, order[:count], heads - ends + lengths)
+        count = _schedule_queues(self.shop, floor, ops, heads, ends, order)
+        return Timing(floor, order[:count], heads - ends + lengths)
 
     @cached_property
     def order_ends(self) -> Ints:
         """In shift seconds; -1 for an order with nothing in the queues."""
-        return laid_order_ends(self.shop, self.laid.floor)
+        return scheduled_ends(self.shop, self.scheduled.floor)
 
     @cached_property
     def cost(self) -> tuple[float, ...]:
         """The objective's, and then the sum of the orders' ends."""
         goal = GOALS.index(self.problem.objective)
         return *score(
-            self.shop, self.laid.floor.machines, self.order_ends, goal
+            self.shop, self.scheduled.floor.machines, self.order_ends, goal
         ), self.order_ends.sum()
 
     def schedule(self) -> Schedule:
-        plan = time_operations(self.problem, self._with_resumed(), self.laid.floor.machine)
-        return replace(plan, held=self.held)
+        plan = time_operations(self.problem, self._with_resumed(), self.scheduled.floor.machine)
+        return replace(plan, held=self.unschedulable)
 
     def _with_resumed(self) -> Ints:
         resumed = np.flatnonzero((self.shop.ops["pending"] > 0) & (self.opening.start >= 0))
-        return np.concatenate([resumed, self.laid.order])
+        return np.concatenate([resumed, self.scheduled.order])
 
     def untangled(self, own: Ints, kept: int | None = None, rounds: int = 100) -> Queues:
         """Shifts the `own` operations, but not on machine `kept`, until no queue is stuck."""
@@ -148,7 +148,7 @@ class Queues:
             changes = (change for wait in waits if (change := queues._yielding(wait, own, kept)))
             change = next((each for each in changes if each not in tried), None)
             if change is None or len(tried) == rounds:
-                full = [wait for wait in waits if queues.laid.floor.start[wait.front] >= 0]
+                full = [wait for wait in waits if queues.scheduled.floor.start[wait.front] >= 0]
                 raise DeadlockError((full or waits)[0].machine)
             tried.add(change)
             machine, place = change
@@ -158,7 +158,7 @@ class Queues:
 
     def _waits(self) -> list[_Wait]:
         """Who waits for whom, from within a circle backwards. Empty if nothing is stuck."""
-        floor, _, done = self.laid
+        floor, _, done = self.scheduled
         heads = {m: int(queue[done[m]]) for m, queue in enumerate(self.of) if done[m] < len(queue)}
         found: dict[int, _Wait] = {}
         op = next(iter(heads.values()), None)
@@ -206,7 +206,9 @@ def _last_waiting(floor: Floor, machine: int) -> int:
 
 
 @hot
-def _lay_queues(shop: Shop, floor: Floor, ops: Ints, heads: Ints, ends: Ints, order: Ints) -> int:
+def _schedule_queues(
+    shop: Shop, floor: Floor, ops: Ints, heads: Ints, ends: Ints, order: Ints
+) -> int:
     """Lays each queue's head while any can be, lists them in `order`, and counts them.
 
     A blocked machine might yet be freed sooner by a rack that is not laid, so it goes on only
@@ -223,7 +225,7 @@ def _lay_queues(shop: Shop, floor: Floor, ops: Ints, heads: Ints, ends: Ints, or
                     if free < soonest_at:
                         soonest, soonest_at = machine, free
                     break
-                lay(shop, floor, ops[heads[machine]])
+                schedule_operation(shop, floor, ops[heads[machine]])
                 order[count] = ops[heads[machine]]
                 count, forced = count + 1, -1
                 heads[machine] += 1

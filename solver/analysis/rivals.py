@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.bounds.lower_bounds import Bounds
-from solver.construct.unschedulable import hold_and_dispatch, never_ends, set_aside
+from solver.construct.unschedulable import dispatch_schedulable, never_ends, set_aside
 from solver.model.figures import measure
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
@@ -17,7 +17,7 @@ from solver.verify import verify
 
 def as_it_stands(problem: Problem) -> Schedule:
     """The quick repair's plan, without the bounds that take `solve` longer than the repair."""
-    active, dispatched = hold_and_dispatch(problem)
+    active, dispatched = dispatch_schedulable(problem)
     if problem.previous is None or not len(dispatched) or never_ends(plan := repair(active)):
         return dispatched
     return replace(plan, held=dispatched.held)

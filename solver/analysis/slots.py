@@ -40,8 +40,8 @@ class _Flow(NamedTuple):
 
 def slots_of(queues: Queues, limits: Ints) -> Records:
     """Every place that is not fixed, by machine and in order. `limits` are the orders' ends."""
-    shop, opening, (floor, laid, _) = queues.shop, queues.opening, queues.laid
-    order = laid[np.argsort(floor.start[laid], kind="stable")]
+    shop, opening, (floor, scheduled, _) = queues.shop, queues.opening, queues.scheduled
+    order = scheduled[np.argsort(floor.start[scheduled], kind="stable")]
     frees = _who_is_freed(shop, opening, floor, order)
     latest = _latest_starts(shop, floor, order, frees, limits)
     unblocked = np.zeros(len(frees), dtype=np.int64)
@@ -105,7 +105,7 @@ def _latest_starts(shop: Shop, floor: Floor, order: Ints, frees: Ints, limits: I
         end = limits[shop.lots[operation.lot].order]
         if not operation.last:
             end = latest[op + 1]
-        start = min(end, needed_at[machine]) - shop.run[operation.load, machine]
+        start = min(end, needed_at[machine]) - shop.processing[operation.load, machine]
         if frees[op] >= 0:
             start = min(start, latest_setup[frees[op]])
         latest[op] = start
@@ -153,8 +153,8 @@ def _estimate(shop: Shop, slots: Records, index: int, ops: Ints, flow: _Flow) ->
     """How racks that arrive so would leave the slot; NEVER if it is not for them."""
     slot, first, last = slots[index], shop.ops[ops[0]], shop.ops[ops[-1]]
     machine, stops, unfit = slot.machine, shop.stops, _Flow(NEVER, NEVER, 0, 0)
-    run = shop.run[first.load, machine]
-    if index < 0 or run < 0 or first.stage != slot.stage:
+    duration = shop.processing[first.load, machine]
+    if index < 0 or duration < 0 or first.stage != slot.stage:
         return unfit
     if slot.next_kind >= 0:
         later = slots[index + 1]
@@ -162,13 +162,17 @@ def _estimate(shop: Shop, slots: Records, index: int, ops: Ints, flow: _Flow) ->
             return unfit  # The next slot is as good, and overtakes less.
     setup = shop.setups[machine, slot.kind, first.kind]
     start = max(after_work(stops, machine, 0, slot.free, setup), flow.first)
-    if 0 < flow.places <= len(ops) and start + (len(ops) - flow.places) * run > flow.clear_by:
+    if 0 < flow.places <= len(ops) and start + (len(ops) - flow.places) * duration > flow.clear_by:
         return unfit
-    all_but_last = after_work(stops, machine, 0, start, (len(ops) - 1) * run)
-    end = after_work(stops, machine, 0, max(all_but_last, flow.last), shop.run[last.load, machine])
+    all_but_last = after_work(stops, machine, 0, start, (len(ops) - 1) * duration)
+    end = after_work(
+        stops, machine, 0, max(all_but_last, flow.last), shop.processing[last.load, machine]
+    )
     clear_by = slot.next_latest
     if slot.next_kind >= 0:
         clear_by -= shop.setups[machine, first.kind, slot.next_kind]
     if end >= FOREVER or end > clear_by:
         return unfit
-    return _Flow(min(after_work(stops, machine, 0, start, run), end), end, slot.places, clear_by)
+    return _Flow(
+        min(after_work(stops, machine, 0, start, duration), end), end, slot.places, clear_by
+    )

@@ -24,7 +24,7 @@ class Stage(NamedTuple):
 
     kind: Ints
     racks: Ints
-    run: Floats
+    processing: Floats
     """Of one rack; NEVER where the machine cannot take it."""
     setup: Floats
     """The least after another kind."""
@@ -40,8 +40,10 @@ def stage_ends(stage: Stage, parcels: Ints, sets: Ints) -> tuple[Ints, Ints]:
     order = np.lexsort((stage.kind[parcels], sets))
     names, sets = np.unique(sets[order], return_inverse=True)
     rows = parcels[order]
-    kind, racks, run, setup, start, tail, stops = stage
-    stage = Stage(kind[rows], racks[rows], run[rows], setup[rows], start[rows], tail[rows], stops)
+    kind, racks, processing, setup, start, tail, stops = stage
+    stage = Stage(
+        kind[rows], racks[rows], processing[rows], setup[rows], start[rows], tail[rows], stops
+    )
     batches = np.flatnonzero(np.diff(sets, prepend=-1) | np.diff(stage.kind, prepend=-1))
     prices = _prices(stage, sets, batches)
     demand = np.bincount(sets[batches], _least_costs(stage, prices[sets], batches)) * (1 - 1e-12)
@@ -61,11 +63,11 @@ def _firsts(sets: Ints) -> Ints:
 
 def _prices(stage: Stage, sets: Ints, batches: Ints) -> Floats:
     """[set, machine]: raised where the cheapest choices would overload, until loads are even."""
-    able = stage.run < NEVER
+    able = stage.processing < NEVER
     used = np.logical_or.reduceat(able, _firsts(sets))
     level = np.zeros(used.shape)
     if used.shape[1] > 1:
-        work = stage.racks[:, None] * stage.run + 1e-3
+        work = stage.racks[:, None] * stage.processing + 1e-3
         work[batches] += stage.setup[batches]
         size = np.where(able, np.log(work), np.inf).T.copy()
         work, firsts = work.T.copy(), _firsts(sets)
@@ -81,8 +83,8 @@ def _prices(stage: Stage, sets: Ints, batches: Ints) -> Floats:
 
 def _least_costs(stage: Stage, prices: Floats, batches: Ints) -> Floats:
     """Of each batch, a set's racks of one kind: on one machine, or split, with two setups."""
-    able = stage.run < NEVER
-    runs = np.where(able, prices * stage.racks[:, None] * stage.run, np.inf)
+    able = stage.processing < NEVER
+    runs = np.where(able, prices * stage.racks[:, None] * stage.processing, np.inf)
     setups = np.minimum.reduceat(np.where(able, prices * stage.setup, np.inf), batches)
     whole: Floats = (np.add.reduceat(runs, batches) + setups).min(axis=1)
     if runs.shape[1] == 1:
@@ -99,7 +101,7 @@ class _Supply:
 
     def __init__(self, stage: Stage, sets: Ints, prices: Floats) -> None:
         self.stops, self.prices, self.ranked = stage.stops, prices, -np.sort(-prices)
-        able, firsts = stage.run < NEVER, _firsts(sets)
+        able, firsts = stage.processing < NEVER, _firsts(sets)
         opens = np.where(able, self._worked(stage.start) - stage.setup, NEVER)
         self.opens = np.minimum.reduceat(opens, firsts)
         self.tails = np.minimum.reduceat(np.where(able, stage.tail[:, None], NEVER), firsts)

@@ -96,31 +96,31 @@ def _pass_alone(
     for index, machines in enumerate(map(list, problem.stage_machines)):
         stops = [calendar.stops(problem.machines[machine].downtime) for machine in machines]
         resumes = parcels.on[:, None] == np.array(machines, dtype=np.int64)
-        run = _run_times(problem, parcels, index, resumes)
-        first, change = _least_setups(problem, parcels.kind, machines, resumes, run < NEVER)
-        start, end = np.empty((2, *run.shape))
+        processing = _processing_times(problem, parcels, index, resumes)
+        first, change = _least_setups(problem, parcels.kind, machines, resumes, processing < NEVER)
+        start, end = np.empty((2, *processing.shape))
         for column, spans in enumerate(stops):
             set_up = _advance(spans, np.zeros_like(ready), first[:, column])
             start[:, column] = np.maximum(ready, set_up)
-            end[:, column] = _advance(spans, start[:, column], run[:, column])
-        run[end >= NEVER] = NEVER
+            end[:, column] = _advance(spans, start[:, column], processing[:, column])
+        processing[end >= NEVER] = NEVER
         visits = parcels.visits[:, index]
         ready = np.where(visits, end.min(axis=1, initial=NEVER), ready)
         for earlier in stages:
-            earlier.tail[visits] += run[visits].min(axis=1, initial=NEVER)
+            earlier.tail[visits] += processing[visits].min(axis=1, initial=NEVER)
         tail = np.zeros_like(ready)
-        stages.append(Stage(parcels.kind, parcels.count, run, change, start, tail, stops))
+        stages.append(Stage(parcels.kind, parcels.count, processing, change, start, tail, stops))
     return stages, ready
 
 
-def _run_times(
+def _processing_times(
     problem: Problem, parcels: _Parcels, stage: int, resumes: NDArray[np.bool_]
 ) -> Floats:
     board = problem.board_seconds[:, list(problem.stage_machines[stage])][parcels.kind]
     finished = parcels.under_way[:, stage] & (parcels.run_left == 0)
     able = (board >= 0) & (parcels.visits[:, stage] & ~finished)[:, None]
-    run = np.where(able, np.ceil(parcels.size[:, None] * board) + problem.transfer, NEVER)
-    return np.where(resumes, parcels.run_left[:, None], run)
+    processing = np.where(able, np.ceil(parcels.size[:, None] * board) + problem.transfer, NEVER)
+    return np.where(resumes, parcels.run_left[:, None], processing)
 
 
 def _least_setups(

@@ -13,7 +13,7 @@ from solver.engine.floor import Floor
 from solver.engine.jit import hot, kernel, wide
 from solver.model.schedule import Ints, Schedule
 
-LAID = -1
+SCHEDULED = -1
 _OPEN = -2
 
 
@@ -46,10 +46,10 @@ def label_batches(shop: Shop, floor: Floor, ops: Ints, machines: Ints) -> Ints:
     What `floor` has laid, or `ops` leaves out, is LAID. An operation on machine -1 is in no queue.
     """
     ops = ops[floor.start[ops] < 0]
-    batch_of = np.full(len(shop.ops), LAID)
+    batch_of = np.full(len(shop.ops), SCHEDULED)
     batch_of[ops] = _OPEN
     machine = np.where(floor.start < 0, machines, floor.machine)
-    waiting = np.flatnonzero((batch_of[:-1] == LAID) & (batch_of[1:] == _OPEN))
+    waiting = np.flatnonzero((batch_of[:-1] == SCHEDULED) & (batch_of[1:] == _OPEN))
     queue = np.concatenate([waiting[np.argsort(floor.end[waiting], kind="stable")], ops])
     queue = queue[machine[queue] >= 0]
     queue = queue[np.argsort(machine[queue], kind="stable")]

@@ -16,13 +16,13 @@ from solver.engine.floor import (
     after_work,
     copy_machines,
     free_at,
-    lay,
     opening_floor,
     racks_on_machines,
+    schedule_operation,
 )
 from solver.engine.jit import hot, inlined
-from solver.engine.score import GOALS, Score, laid_order_ends, note_end, score
-from solver.engine.timing import lay_all, time_operations
+from solver.engine.score import GOALS, Score, note_end, scheduled_ends, score
+from solver.engine.timing import schedule_all, time_operations
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Ints, Schedule
 
@@ -87,8 +87,8 @@ def dispatcher(problem: Problem, buffers: bool = True, machines: Ints | None = N
     wanted = np.full(len(shop.ops), ANY)
     if machines is not None:
         wanted[:] = machines[shop.ops["lot"], shop.ops["stage"]]
-    begun = _lay_begun_lots(problem, opening, wanted)
-    ends = laid_order_ends(shop, opening)
+    begun = _schedule_begun_lots(problem, opening, wanted)
+    ends = scheduled_ends(shop, opening)
     goal = GOALS.index(problem.objective)
     return Dispatcher(shop, opening, begun, ends, opening.copy(), ends.copy(), wanted, goal)
 
@@ -110,11 +110,13 @@ def better_redone(problem: Problem) -> set[int]:
 @hot
 def _end_elsewhere(shop: Shop, floor: Floor, op: int, machine: int) -> int:
     state, operation = floor.machines[machine], shop.ops[op]
-    work = shop.setups[machine, state.kind, operation.kind] + shop.run[operation.load, machine]
+    work = (
+        shop.setups[machine, state.kind, operation.kind] + shop.processing[operation.load, machine]
+    )
     return after_work(shop.stops, machine, 0, state.end, work)
 
 
-def _lay_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
+def _schedule_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
     """Lays the lots with racks past their first stage or on it, those furthest on first."""
     shop = shop_of(problem)
     touched = np.flatnonzero((shop.ops["stage"] >= 0) & (floor.start >= 0) | (floor.machine >= 0))
@@ -125,40 +127,42 @@ def _lay_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
     # A lot may have to push another's racks out of a buffer, so all need machines beforehand.
     for lot in lots:
         choose_machines(shop, floor, floor.start, wanted, lot)
-    laid, count = np.empty(len(shop.ops), dtype=np.int64), 0
+    scheduled, count = np.empty(len(shop.ops), dtype=np.int64), 0
     for lot in lots:
         choose_machines(shop, floor, floor.start, wanted, lot)
         _, _, first, width, racks = shop.lots[lot]
-        count += lay_all(shop, floor, np.arange(first, first + width * racks), laid[count:])
-    return laid[:count]
+        count += schedule_all(
+            shop, floor, np.arange(first, first + width * racks), scheduled[count:]
+        )
+    return scheduled[:count]
 
 
 @hot
 def score_order(state: Dispatcher, lots: Ints) -> Score:
     """Lays these lots, which need not be all, and scores them. Begun lots are passed over."""
-    shop, floor, laid = state.shop, state.floor, state.opening.start
+    shop, floor, scheduled = state.shop, state.floor, state.opening.start
     copy_machines(state.opening, floor)
     for order in range(len(state.order_ends)):
         state.order_ends[order] = state.opening_ends[order]
     for index in lots:
         lot = shop.lots[index]
-        _choose(shop, floor, laid, state.wanted, index)
+        _choose(shop, floor, scheduled, state.wanted, index)
         for op in range(lot.first, lot.first + lot.width * lot.racks):
-            if laid[op] < 0:
-                lay(shop, floor, op)
+            if scheduled[op] < 0:
+                schedule_operation(shop, floor, op)
                 if shop.ops[op].last:
                     note_end(shop, floor, state.order_ends, op)
     return score(shop, floor.machines, state.order_ends, state.goal)
 
 
 @hot
-def choose_machines(shop: Shop, floor: Floor, laid: Ints, wanted: Ints, lot: int) -> None:
+def choose_machines(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, lot: int) -> None:
     """Sets `floor.machine` for the lot's operations whose entry in `laid` is negative."""
-    _choose(shop, floor, laid, wanted, lot)
+    _choose(shop, floor, scheduled, wanted, lot)
 
 
 @inlined
-def _choose(shop: Shop, floor: Floor, laid: Ints, wanted: Ints, index: int) -> None:
+def _choose(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int) -> None:
     """Stage by stage, judged by when the first and the last rack would arrive and end."""
     lot = shop.lots[index]
     first_ready = last_ready = shop.orders[lot.order].release
@@ -167,31 +171,31 @@ def _choose(shop: Shop, floor: Floor, laid: Ints, wanted: Ints, index: int) -> N
         first = last = -1
         racks = 0
         for op in range(lot.first + step, after, lot.width):
-            if laid[op] < 0:
+            if scheduled[op] < 0:
                 first, last, racks = op if first < 0 else first, op, racks + 1
         if racks == 0:
             continue
         stage, kind = shop.ops[first].stage, shop.ops[first].kind
         best, best_first, best_last = -1, 0, 4 * NEVER
         for machine in shop.stage_machines[shop.stage_first[stage] : shop.stage_first[stage + 1]]:
-            run = shop.run[shop.ops[first].load, machine]
-            if run < 0 or (wanted[last] != ANY and wanted[last] != machine):
+            duration = shop.processing[shop.ops[first].load, machine]
+            if duration < 0 or (wanted[last] != ANY and wanted[last] != machine):
                 continue
-            state, last_run = floor.machines[machine], shop.run[shop.ops[last].load, machine]
+            state, last_run = floor.machines[machine], shop.processing[shop.ops[last].load, machine]
             free = free_at(floor, machine)
             free = state.end if free == NEVER else free
             setup = shop.setups[machine, state.kind, kind]
             start = max(free + setup, first_ready)
-            first_end = start + run
-            end = max(start + (racks - 1) * run, last_ready) + last_run
+            first_end = start + duration
+            end = max(start + (racks - 1) * duration, last_ready) + last_run
             if end > state.stop_start:
                 start = max(after_work(shop.stops, machine, state.stop, free, setup), first_ready)
-                first_end = after_work(shop.stops, machine, state.stop, start, run)
-                end = after_work(shop.stops, machine, state.stop, start, (racks - 1) * run)
+                first_end = after_work(shop.stops, machine, state.stop, start, duration)
+                end = after_work(shop.stops, machine, state.stop, start, (racks - 1) * duration)
                 end = after_work(shop.stops, machine, state.stop, max(end, last_ready), last_run)
             if end < best_last:
                 best, best_first, best_last = machine, first_end, end
         first_ready, last_ready = best_first, best_last
         for op in range(first, last + 1, lot.width):
-            if laid[op] < 0:
+            if scheduled[op] < 0:
                 floor.machine[op] = best if wanted[op] == ANY else wanted[op]

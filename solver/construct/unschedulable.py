@@ -15,22 +15,22 @@ def never_ends(schedule: Schedule) -> bool:
     return bool(schedule.end.max(initial=0) >= FOREVER)
 
 
-def hold_and_dispatch(problem: Problem) -> tuple[Problem, Schedule]:
+def dispatch_schedulable(problem: Problem) -> tuple[Problem, Schedule]:
     """The problem without its held lots' racks, and its `edd` plan, which names those lots.
 
     A lot is held if a stage has no machine for it, or only machines that will have stopped
     until further notice before its turn in due-date order.
     """
     stops_at = _endless_stops(problem)
-    held = _without_machine(problem, stops_at > 0)
-    problem = set_aside(problem, held)
+    unschedulable = _without_machine(problem, stops_at > 0)
+    problem = set_aside(problem, unschedulable)
     plan = plan_in_order(problem, edd_order(problem))
     while never_ends(plan):
         plan = plan_in_order(_sparing(problem, stops_at < FOREVER), edd_order(problem))
         if stranded := _stranded(plan, stops_at):
-            held |= stranded
-            problem = set_aside(problem, held)
-    return problem, replace(plan, held=held)
+            unschedulable |= stranded
+            problem = set_aside(problem, unschedulable)
+    return problem, replace(plan, held=unschedulable)
 
 
 def _endless_stops(problem: Problem) -> np.ndarray:
@@ -49,7 +49,7 @@ def _served(problem: Problem, usable: np.ndarray) -> np.ndarray:
 def _without_machine(problem: Problem, usable: np.ndarray) -> dict[int, int]:
     if not problem.lots:
         return {}
-    lacking, held = problem.routes & ~_served(problem, usable), {}
+    lacking, unschedulable = problem.routes & ~_served(problem, usable), {}
     for index, lot in enumerate(problem.lots):
         for stage in np.flatnonzero(lacking[lot.kind]).tolist():
             # A rack on a machine may finish there, even if the machine is no longer eligible.
@@ -59,15 +59,17 @@ def _without_machine(problem: Problem, usable: np.ndarray) -> dict[int, int]:
                 else rack.stage <= stage
                 for rack in lot.racks
             ):
-                held[index] = stage
+                unschedulable[index] = stage
                 break
-    return held
+    return unschedulable
 
 
-def set_aside(problem: Problem, held: dict[int, int]) -> Problem:
-    if not held:
+def set_aside(problem: Problem, unschedulable: dict[int, int]) -> Problem:
+    if not unschedulable:
         return problem
-    lots = (replace(lot, racks=()) if i in held else lot for i, lot in enumerate(problem.lots))
+    lots = (
+        replace(lot, racks=()) if i in unschedulable else lot for i, lot in enumerate(problem.lots)
+    )
     return replace(problem, lots=tuple(lots))
 
 

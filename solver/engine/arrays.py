@@ -37,7 +37,7 @@ class Shop(NamedTuple):
     ops: Records
     lots: Records
     orders: Records
-    run: Ints
+    processing: Ints
     """[load, machine]: run time of a rack of one kind and size; -1 if not eligible."""
     setups: NDArray[np.int32]
     """[machine, old, new]. After the kinds, `old` may be an empty feeder or a setup under way."""
@@ -75,13 +75,13 @@ def locate(shop: Shop, lot: Ints, rack: Ints, stage: Ints) -> Ints:
 def _compile(problem: Problem) -> Shop:
     calendar = Calendar(problem.shifts)
     lots = _lots(problem)
-    ops, run = _operations(problem, lots)
+    ops, processing = _operations(problem, lots)
     by_stage = problem.stage_machines
     return Shop(
         ops=ops,
         lots=lots,
         orders=_orders(problem, calendar),
-        run=run,
+        processing=processing,
         setups=_setups(problem),
         stops=_stops(problem, calendar),
         stage_first=np.cumsum([0, *map(len, by_stage)], dtype=np.int64),
@@ -120,8 +120,8 @@ def _operations(problem: Problem, lots: Records) -> tuple[Records, Ints]:
 
     load_size, load_kind = np.divmod(keys, max(problem.kinds, 1))
     seconds = problem.board_seconds[load_kind]
-    run = np.ceil(load_size[:, None] * seconds).astype(np.int64) + problem.transfer
-    return ops, np.ascontiguousarray(np.where(seconds < 0, -1, run))
+    processing = np.ceil(load_size[:, None] * seconds).astype(np.int64) + problem.transfer
+    return ops, np.ascontiguousarray(np.where(seconds < 0, -1, processing))
 
 
 def _orders(problem: Problem, calendar: Calendar) -> Records:

@@ -73,8 +73,8 @@ def opening_floor(problem: Problem, redone: Collection[int] = ()) -> Floor:
     waits = np.flatnonzero(~pending[:-1] & pending[1:])
     row = np.cumsum(shop.ops["stage"] < 0) - 1
     floor.machine[waits] = np.array(buffers, dtype=np.int64)[row[waits]]
-    held = floor.machine[floor.machine >= 0]
-    machines["waiting"] = np.bincount(held, minlength=len(machines)) * (machines["places"] > 0)
+    holders = floor.machine[floor.machine >= 0]
+    machines["waiting"] = np.bincount(holders, minlength=len(machines)) * (machines["places"] > 0)
     for op, (machine, run_left) in racks_on_machines(problem).items():
         if op not in redone:
             _resume(shop, floor, op, machine, run_left)
@@ -134,7 +134,7 @@ def note_departure(departures: Ints, machine: int, top: int, places: int, time: 
 
 
 @inlined
-def lay(shop: Shop, floor: Floor, op: int) -> bool:
+def schedule_operation(shop: Shop, floor: Floor, op: int) -> bool:
     """Puts an operation last in the queue of `floor.machine[op]`, as early as it can be.
 
     The rack's previous operation must be laid. Returns False, and changes nothing, if waiting
@@ -149,13 +149,13 @@ def lay(shop: Shop, floor: Floor, op: int) -> bool:
     if state.kind != operation.kind:
         setup = shop.setups[machine, state.kind, operation.kind]
         state.setup += setup
-    run = shop.run[operation.load, machine]
+    duration = shop.processing[operation.load, machine]
     start = max(free + setup, floor.end[op - 1])
-    end = start + run
+    end = start + duration
     if end > state.stop_start:
         start = max(after_work(shop.stops, machine, state.stop, free, setup), floor.end[op - 1])
         start = after_work(shop.stops, machine, state.stop, start, 1) - 1
-        end = after_work(shop.stops, machine, state.stop, start, run)
+        end = after_work(shop.stops, machine, state.stop, start, duration)
         while shop.stops[machine, state.stop, 1] <= end:
             state.stop += 1
         state.stop_start = shop.stops[machine, state.stop, 0]

@@ -5,19 +5,19 @@ from numpy.typing import NDArray
 
 from solver.engine.jit import inlined
 
-Chance = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 
 
-def seeded(seed: int, stream: int = 0) -> Chance:
+def seeded(seed: int, stream: int = 0) -> Rng:
     state = np.random.SeedSequence([seed % (1 << 64), stream]).generate_state(1, np.uint64)
     return np.asarray(state, dtype=np.uint64)
 
 
 @inlined
-def uniform(chance: Chance) -> float:
+def uniform(rng: Rng) -> float:
     """From 0 up to, but not including, 1."""
-    chance[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = chance[0]
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     bits ^= bits >> np.uint64(31)
@@ -25,5 +25,5 @@ def uniform(chance: Chance) -> float:
 
 
 @inlined
-def below(chance: Chance, count: int) -> int:
-    return int(uniform(chance) * count)
+def below(rng: Rng, count: int) -> int:
+    return int(uniform(rng) * count)

@@ -23,7 +23,7 @@ def note_end(shop: Shop, floor: Floor, order_ends: Ints, op: int) -> None:
 
 
 @kernel
-def laid_order_ends(shop: Shop, floor: Floor) -> Ints:
+def scheduled_ends(shop: Shop, floor: Floor) -> Ints:
     """Each order's latest end among what is laid; -1 if nothing of it is."""
     ends = np.full(len(shop.orders), -1)
     for op in range(len(shop.ops)):

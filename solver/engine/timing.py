@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.engine.arrays import Shop, locate, shop_of
 from solver.engine.calendar import Calendar
-from solver.engine.floor import Floor, lay, note_departure, opening_floor, redone_in
+from solver.engine.floor import Floor, note_departure, opening_floor, redone_in, schedule_operation
 from solver.engine.jit import hot, kernel
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
@@ -29,31 +29,31 @@ def time_operations(problem: Problem, ops: Ints, machines: Ints) -> Schedule:
     shop = shop_of(problem)
     opening = opening_floor(problem, redone_in(problem, machines))
     resumed = np.flatnonzero((opening.start >= 0) & (shop.ops["pending"] > 0))
-    unlaid = opening.start < 0
-    opening.machine[unlaid] = machines[unlaid]
-    _check_eligible(problem, shop, np.flatnonzero(unlaid), machines)
+    unscheduled = opening.start < 0
+    opening.machine[unscheduled] = machines[unscheduled]
+    _check_eligible(problem, shop, np.flatnonzero(unscheduled), machines)
 
     # Laying in the order of the starts frees each buffer place in time, which may move starts.
     while True:
-        floor, laid = opening.copy(), np.empty(int(unlaid.sum()), dtype=np.int64)
-        lay_all(shop, floor, ops, laid)
-        ops = laid[np.argsort(floor.start[laid], kind="stable")]
-        if np.array_equal(ops, laid):
-            return _schedule(problem, opening, floor, resumed, laid)
+        floor, scheduled = opening.copy(), np.empty(int(unscheduled.sum()), dtype=np.int64)
+        schedule_all(shop, floor, ops, scheduled)
+        ops = scheduled[np.argsort(floor.start[scheduled], kind="stable")]
+        if np.array_equal(ops, scheduled):
+            return _schedule(problem, opening, floor, resumed, scheduled)
 
 
 def _check_eligible(problem: Problem, shop: Shop, ops: Ints, machines: Ints) -> None:
     stage_of = np.array([machine.stage for machine in problem.machines], dtype=np.int64)
     chosen, operations = machines[ops], shop.ops[ops]
     wrong = (chosen < 0) | (stage_of[chosen] != operations["stage"])
-    wrong |= shop.run[operations["load"], chosen] < 0
+    wrong |= shop.processing[operations["load"], chosen] < 0
     if wrong.any():
         lot, machine = operations["lot"][wrong][0], chosen[wrong][0]
         raise ValueError(f"machine {machine} is not eligible for lot {lot}")
 
 
 @kernel
-def lay_all(shop: Shop, floor: Floor, ops: Ints, laid: Ints) -> int:
+def schedule_all(shop: Shop, floor: Floor, ops: Ints, scheduled: Ints) -> int:
     """Lays `ops` and whatever they need first, lists all that in `laid`, and counts it.
 
     A blocked machine needs one of its waiting racks to go on. That is an operation of a later
@@ -70,8 +70,8 @@ def lay_all(shop: Shop, floor: Floor, ops: Ints, laid: Ints) -> int:
             elif floor.start[op - 1] < 0:
                 needs[depth] = op - 1
                 depth += 1
-            elif lay(shop, floor, op):
-                laid[count] = op
+            elif schedule_operation(shop, floor, op):
+                scheduled[count] = op
                 count += 1
             else:
                 needs[depth] = _longest_waiting(floor, floor.machine[op]) + 1
@@ -90,11 +90,11 @@ def _longest_waiting(floor: Floor, machine: int) -> int:
 
 
 def _schedule(
-    problem: Problem, opening: Floor, floor: Floor, resumed: Ints, laid: Ints
+    problem: Problem, opening: Floor, floor: Floor, resumed: Ints, scheduled: Ints
 ) -> Schedule:
     """The laid floor in clock seconds."""
     shop, calendar = shop_of(problem), Calendar(problem.shifts)
-    setup_start = calendar.starting(_setup_starts(shop, opening, floor, laid))
+    setup_start = calendar.starting(_setup_starts(shop, opening, floor, scheduled))
     start, end = calendar.starting(floor.start), calendar.ending(floor.end)
     setup_start[resumed] = start[resumed] = 0
     end = np.maximum(end, start)
@@ -102,7 +102,7 @@ def _schedule(
 
     in_buffers = np.flatnonzero((shop.ops["pending"] == 0) & (opening.machine >= 0))
     clock = opening.copy()._replace(start=start, end=end)
-    leave = _leaves(shop, clock, np.concatenate([in_buffers, resumed, laid]))
+    leave = _leaves(shop, clock, np.concatenate([in_buffers, resumed, scheduled]))
     rows = np.flatnonzero(shop.ops["pending"])
     lot, rack, stage = (shop.ops[name][rows].astype(np.int64) for name in ("lot", "rack", "stage"))
     times = (setup_start[rows], start[rows], end[rows], leave[rows])
@@ -110,11 +110,11 @@ def _schedule(
 
 
 @kernel
-def _setup_starts(shop: Shop, opening: Floor, floor: Floor, laid: Ints) -> Ints:
+def _setup_starts(shop: Shop, opening: Floor, floor: Floor, scheduled: Ints) -> Ints:
     """The latest moment at which each setup can begin."""
     begins = floor.start.copy()
     machines = opening.machines.copy()
-    for op in laid:
+    for op in scheduled:
         machine, kind = floor.machine[op], shop.ops[op].kind
         work, time = shop.setups[machine, machines[machine].kind, kind], floor.start[op]
         machines[machine].kind = kind

@@ -12,7 +12,7 @@ from solver.construct.batches import in_start_order
 from solver.engine.arrays import NEVER, locate, shop_of
 from solver.engine.calendar import Calendar
 from solver.engine.floor import Floor, opening_floor, racks_on_machines, redone_in
-from solver.engine.timing import lay_all
+from solver.engine.timing import schedule_all
 from solver.model.problem import Pin, Problem
 from solver.model.schedule import Ints, Schedule
 
@@ -60,11 +60,11 @@ def commitments_of(problem: Problem) -> Commitments:
 def _unforeseen_stops(problem: Problem, previous: Schedule, ops: Ints) -> Ints:
     """An operation foresaw a downtime if it still has the time to run around it."""
     shop, calendar = shop_of(problem), Calendar(problem.shifts)
-    run = shop.run[shop.ops["load"][ops], previous.machine]
-    lost = np.where(run < 0, NEVER, 0)
+    duration = shop.processing[shop.ops["load"][ops], previous.machine]
+    lost = np.where(duration < 0, NEVER, 0)
     for op, (machine, run_left) in racks_on_machines(problem).items():
         resumed = (ops == op) & (previous.machine == machine)
-        run[resumed], lost[resumed] = run_left, 0
+        duration[resumed], lost[resumed] = run_left, 0
     start, end = calendar.shift_seconds(previous.start), calendar.shift_seconds(previous.end)
     worked, longest = end - start, np.zeros(len(ops), dtype=np.int64)
     for stop in range(shop.stops.shape[1] - 1):
@@ -72,7 +72,7 @@ def _unforeseen_stops(problem: Problem, previous: Schedule, ops: Ints) -> Ints:
         overlap = np.maximum(np.minimum(end, up) - np.maximum(start, down), 0)
         worked -= overlap
         longest = np.maximum(longest, (up - down) * (overlap > 0))
-    return np.asarray(np.maximum(lost, longest * (worked < run)))
+    return np.asarray(np.maximum(lost, longest * (worked < duration)))
 
 
 def pinned_ops(problem: Problem, pin: Pin) -> Ints:
@@ -117,7 +117,9 @@ def broken_pins(problem: Problem, plan: Schedule) -> tuple[Pin, ...]:
     )
 
 
-def lay_frozen(problem: Problem, bound: Commitments, plan: Schedule) -> tuple[Floor, Ints]:
+def schedule_frozen(
+    problem: Problem, commitments: Commitments, plan: Schedule
+) -> tuple[Floor, Ints]:
     """The floor with the frozen part of a repaired plan laid, and that part's operations.
 
     Work that a breakdown has pushed out of the frozen window is free again.
@@ -126,12 +128,12 @@ def lay_frozen(problem: Problem, bound: Commitments, plan: Schedule) -> tuple[Fl
     order, machines = in_start_order(shop, plan)
     late = np.zeros(len(machines), dtype=bool)
     late[locate(shop, plan.lot, plan.rack, plan.stage)] = plan.setup_start >= problem.frozen_until
-    hit_lot = np.isin(shop.ops["lot"], shop.ops["lot"][bound.hit > 0])
+    hit_lot = np.isin(shop.ops["lot"], shop.ops["lot"][commitments.hit > 0])
     floor = opening_floor(problem, redone_in(problem, machines))
     floor.machine[order] = machines[order]
-    ops = _with_what_they_need(floor, order, bound.frozen & ~(hit_lot & late))
-    laid = np.empty(len(shop.ops), dtype=np.int64)
-    return floor, laid[: lay_all(shop, floor, ops, laid)]
+    ops = _with_what_they_need(floor, order, commitments.frozen & ~(hit_lot & late))
+    scheduled = np.empty(len(shop.ops), dtype=np.int64)
+    return floor, scheduled[: schedule_all(shop, floor, ops, scheduled)]
 
 
 def _with_what_they_need(floor: Floor, order: Ints, wanted: NDArray[np.bool_]) -> Ints:

@@ -9,8 +9,8 @@ import numpy as np
 from solver.construct.dispatch import ANY, choose_machines
 from solver.engine.arrays import shop_of
 from solver.engine.floor import Floor
-from solver.engine.score import GOALS, Score, laid_order_ends, score
-from solver.engine.timing import lay_all, time_operations
+from solver.engine.score import GOALS, Score, scheduled_ends, score
+from solver.engine.timing import schedule_all, time_operations
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.repair.commitments import Commitments, ties
@@ -19,10 +19,10 @@ from solver.repair.commitments import Commitments, ties
 @dataclass
 class Draft:
     problem: Problem
-    bound: Commitments
+    commitments: Commitments
     floor: Floor
     """With `laid` laid, and the machine of every other operation, or ANY."""
-    laid: Ints
+    scheduled: Ints
     batches: list[Ints]
 
     def choose_open_machines(self) -> None:
@@ -34,7 +34,7 @@ class Draft:
         for place in places:
             self._choose(floor, wanted, self.batches[place])
         for place in places:
-            self._lay(floor, self.batches[done:place])
+            self._schedule(floor, self.batches[done:place])
             self._choose(floor, wanted, self.batches[place])
             done = place
         self.floor.machine[:] = floor.machine
@@ -47,25 +47,25 @@ class Draft:
         self.floor.machine[batch] = machines
 
     def timed(self) -> Schedule:
-        for pin in self.bound.pins:
+        for pin in self.commitments.pins:
             for first, second in ties(self.problem, pin, self.floor.machine):
                 self._honour(first, second)
-        ops = _joined([self.laid, *self.batches])
+        ops = _joined([self.scheduled, *self.batches])
         return time_operations(self.problem, ops, self.floor.machine)
 
     def _try(self, batch: Ints, place: int, choice: Ints) -> tuple[Score, int, Ints]:
         shop, floor = shop_of(self.problem), self.floor.copy()
         wanted = floor.machine.copy()
         wanted[batch] = choice
-        self._lay(floor, self.batches[:place])
+        self._schedule(floor, self.batches[:place])
         self._choose(floor, wanted, batch)
-        self._lay(floor, [batch, *self.batches[place:]])
+        self._schedule(floor, [batch, *self.batches[place:]])
         goal = GOALS.index(self.problem.objective)
-        ends = laid_order_ends(shop, floor)
+        ends = scheduled_ends(shop, floor)
         return score(shop, floor.machines, ends, goal), place, floor.machine[batch]
 
-    def _lay(self, floor: Floor, batches: list[Ints]) -> None:
-        lay_all(shop_of(self.problem), floor, _joined(batches), np.empty_like(floor.start))
+    def _schedule(self, floor: Floor, batches: list[Ints]) -> None:
+        schedule_all(shop_of(self.problem), floor, _joined(batches), np.empty_like(floor.start))
 
     def _choose(self, floor: Floor, wanted: Ints, batch: Ints) -> None:
         shop = shop_of(self.problem)
@@ -75,7 +75,9 @@ class Draft:
         """Moves the pinned one of two operations, if they are out of order."""
         where = {op: i for i, ops in enumerate(self.batches) for op in (first, second) if op in ops}
         if len(where) == 2 and where[first] > where[second]:
-            mover, other = (first, second) if self.bound.pinned[first] >= 0 else (second, first)
+            mover, other = (
+                (first, second) if self.commitments.pinned[first] >= 0 else (second, first)
+            )
             self.batches.insert(where[other], self.batches.pop(where[mover]))
 
 

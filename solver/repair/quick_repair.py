@@ -10,7 +10,7 @@ from solver.engine.floor import opening_floor, racks_on_machines
 from solver.model.figures import measure
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Ints, Schedule
-from solver.repair.commitments import PATIENCE, Commitments, commitments_of, lay_frozen
+from solver.repair.commitments import PATIENCE, Commitments, commitments_of, schedule_frozen
 from solver.repair.draft import Draft
 
 Mask = NDArray[np.bool_]
@@ -24,16 +24,22 @@ MOST_CAUGHT = 2
 
 def repair(problem: Problem) -> Schedule:
     """Keeps the previous machines and queues, moves what was hit, and fits in what is new."""
-    bound, floor, redone = commitments_of(problem), opening_floor(problem), better_redone(problem)
+    commitments, floor, redone = (
+        commitments_of(problem),
+        opening_floor(problem),
+        better_redone(problem),
+    )
     caught = []
     for op, (machine, run_left) in racks_on_machines(problem).items():
-        if bound.machine[op] >= 0 and not bound.hit[op]:
-            redone = redone | {op} if run_left and bound.machine[op] != machine else redone - {op}
+        if commitments.machine[op] >= 0 and not commitments.hit[op]:
+            redone = (
+                redone | {op} if run_left and commitments.machine[op] != machine else redone - {op}
+            )
         elif run_left < floor.end[op] < FOREVER and len(_eligible(problem, op)) > 1:
             caught.append(op)
-    best = _repair(problem, bound, redone)
+    best = _repair(problem, commitments, redone)
     for op in caught if len(caught) <= MOST_CAUGHT else ():
-        other = _repair(problem, bound, redone ^ {op})
+        other = _repair(problem, commitments, redone ^ {op})
         costs = [measure(problem, plan).cost(problem.objective) for plan in (other, best)]
         if costs[0] < costs[1]:
             best, redone = other, redone ^ {op}
@@ -42,45 +48,49 @@ def repair(problem: Problem) -> Schedule:
 
 def keep_commitments(problem: Problem, repaired: Schedule, proposal: Schedule) -> Schedule:
     """The frozen work of the repaired plan, then the proposal with the pins put back."""
-    shop, bound = shop_of(problem), commitments_of(problem)
-    floor, frozen = lay_frozen(problem, bound, repaired)
+    shop, commitments = shop_of(problem), commitments_of(problem)
+    floor, frozen = schedule_frozen(problem, commitments, repaired)
     order, proposed = in_start_order(shop, proposal)
-    free = (floor.start < 0) & (bound.pinned < 0)
+    free = (floor.start < 0) & (commitments.pinned < 0)
     free[list(racks_on_machines(problem))] = False
     floor.machine[free] = proposed[free]
     batches = list_batches(label_batches(shop, floor, order, floor.machine))
-    return Draft(problem, bound, floor, frozen, batches).timed()
+    return Draft(problem, commitments, floor, frozen, batches).timed()
 
 
-def _repair(problem: Problem, bound: Commitments, redone: set[int]) -> Schedule:
+def _repair(problem: Problem, commitments: Commitments, redone: set[int]) -> Schedule:
     shop, floor = shop_of(problem), opening_floor(problem, redone)
-    known, queued_on = _previous_order(shop, bound)
+    known, queued_on = _previous_order(shop, commitments)
     batches = list_batches(label_batches(shop, floor, known, queued_on))
-    unlaid, under_way = floor.start < 0, racks_on_machines(problem)
-    displaced = unlaid & _rest_of_runs(shop, bound.hit > 0, queued_on) & (bound.pinned < 0)
+    unscheduled, under_way = floor.start < 0, racks_on_machines(problem)
+    displaced = (
+        unscheduled & _rest_of_runs(shop, commitments.hit > 0, queued_on) & (commitments.pinned < 0)
+    )
     displaced[[op for op in redone if queued_on[op] == under_way[op][0]]] = True
-    wanted = np.where(bound.pinned >= 0, bound.pinned, np.where(displaced, ANY, queued_on))
-    wanted[unlaid & (shop.run[shop.ops["load"], wanted] < 0)] = ANY
-    floor.machine[unlaid] = wanted[unlaid]
+    wanted = np.where(
+        commitments.pinned >= 0, commitments.pinned, np.where(displaced, ANY, queued_on)
+    )
+    wanted[unscheduled & (shop.processing[shop.ops["load"], wanted] < 0)] = ANY
+    floor.machine[unscheduled] = wanted[unscheduled]
 
-    unlaid[known] = False
+    unscheduled[known] = False
     new = {
         int(shop.ops["lot"][ops[0]]): ops
-        for ops in list_batches(np.where(unlaid, shop.ops["lot"], -1))
+        for ops in list_batches(np.where(unscheduled, shop.ops["lot"], -1))
     }
     tail = [new[lot] for lot in edd_order(problem) if lot in new]
-    draft = Draft(problem, bound, floor, known[:0], batches + tail)
+    draft = Draft(problem, commitments, floor, known[:0], batches + tail)
     draft.choose_open_machines()
     _reroute(draft, displaced)
-    return _fit_in(problem, bound, draft.timed(), tail) if tail else draft.timed()
+    return _fit_in(problem, commitments, draft.timed(), tail) if tail else draft.timed()
 
 
-def _previous_order(shop: Shop, bound: Commitments) -> tuple[Ints, Ints]:
+def _previous_order(shop: Shop, commitments: Commitments) -> tuple[Ints, Ints]:
     """The operations of the lots that the previous plan knew, in its order, and their machines.
 
     An added rack follows the one before it. A step that the plan lacks is on machine -1.
     """
-    start, machine = bound.start.copy(), bound.machine.copy()
+    start, machine = commitments.start.copy(), commitments.machine.copy()
     pending = shop.ops["pending"] > 0
     known = pending & np.isin(shop.ops["lot"], shop.ops["lot"][machine >= 0])
     width = shop.lots["width"][shop.ops["lot"]]
@@ -128,45 +138,47 @@ def _reroute(draft: Draft, displaced: Mask) -> None:
     problem, trials = draft.problem, _trials(draft.problem)
     stage = shop_of(problem).ops["stage"]
     for batch in list(draft.batches):
-        moved = batch[displaced[batch] | (draft.bound.hit[batch] > 0)]
+        moved = batch[displaced[batch] | (draft.commitments.hit[batch] > 0)]
         if not len(moved) or trials <= 0:
             continue
         place = next(place for place, other in enumerate(draft.batches) if other is batch)
         del draft.batches[place]
         run = displaced[batch] & (stage[batch] == stage[moved[0]])
         machines = _eligible(problem, moved[0])
-        machines.sort(key=lambda machine: bool(machine != draft.bound.machine[moved[0]]))
+        machines.sort(key=lambda machine: bool(machine != draft.commitments.machine[moved[0]]))
         current = draft.floor.machine[batch]
         choices = [np.where(run, machine, current) for machine in machines] or [current]
         places = [place]
-        if len(machines) <= 1 and draft.bound.hit[moved].max() > PATIENCE:
+        if len(machines) <= 1 and draft.commitments.hit[moved].max() > PATIENCE:
             places = _places(place, len(draft.batches), MOST_PLACES // 2)[::-1]
         draft.place(batch, places, choices)
         trials -= len(places) * len(choices)
 
 
-def _fit_in(problem: Problem, bound: Commitments, plan: Schedule, new: list[Ints]) -> Schedule:
+def _fit_in(
+    problem: Problem, commitments: Commitments, plan: Schedule, new: list[Ints]
+) -> Schedule:
     """Moves new lots from the end of a plan to where they do best, behind the frozen work.
 
     If there are too many to try, each goes before the first lot that is due later.
     """
     shop = shop_of(problem)
-    floor, frozen = lay_frozen(problem, bound, plan)
+    floor, frozen = schedule_frozen(problem, commitments, plan)
     new = [batch[floor.start[batch] < 0] for batch in new if (floor.start[batch] < 0).any()]
     order, machines = in_start_order(shop, plan)
     old = order[~np.isin(order, np.concatenate([order[:0], *new]))]
     draft = Draft(
-        problem, bound, floor, frozen, list_batches(label_batches(shop, floor, old, machines))
+        problem, commitments, floor, frozen, list_batches(label_batches(shop, floor, old, machines))
     )
     due = shop.orders["due_clock"][shop.lots["order"][shop.ops["lot"]]]
     count, place = _trials(problem) // max(len(new), 1), 0
     for batch in new:
         if count >= 4:
-            draft.place(batch, _places(0, len(draft.batches), count), [bound.pinned[batch]])
+            draft.place(batch, _places(0, len(draft.batches), count), [commitments.pinned[batch]])
             continue
         while place < len(draft.batches) and due[draft.batches[place][0]] <= due[batch[0]]:
             place += 1
         draft.batches.insert(place, batch)
-        floor.machine[batch] = bound.pinned[batch]
+        floor.machine[batch] = commitments.pinned[batch]
     draft.choose_open_machines()
     return draft.timed()

@@ -9,10 +9,10 @@ from solver.model.schedule import Schedule
 from solver.search.classic.flowshop import FlowShopWalk
 from solver.search.classic.identical import IdenticalWalk
 from solver.search.classic.stages.walk import StageWalk
-from solver.search.classic.walk import Rivals, Walk
+from solver.search.classic.walk import ParallelWalks, Walk
 from solver.search.driver import Search, drive, is_ideal
 from solver.search.rolling_horizon.params import QUICK
-from solver.search.rolling_horizon.sliding import Sweep
+from solver.search.rolling_horizon.sliding import RollingHorizon
 
 WALKS: list[type[Walk]] = [FlowShopWalk, IdenticalWalk, StageWalk]
 """For plain shops, from the narrowest kind of plan to the widest."""
@@ -38,18 +38,20 @@ def improve(
         return start
     if walks := [kind for kind in WALKS if kind.applies(problem)]:
         # Only in a small shop does a walk end early. Wider searches then go on from its plan.
-        if all(go_on(Rivals(kind, problem, best, effort)) for kind in walks):
-            go_on(Sweep(problem, best, effort))
-    elif not _is_long(effort, start) or go_on(Sweep(problem, start, effort, QUICK), QUICK_SHARE):
+        if all(go_on(ParallelWalks(kind, problem, best, effort)) for kind in walks):
+            go_on(RollingHorizon(problem, best, effort))
+    elif not _is_long(effort, start) or go_on(
+        RollingHorizon(problem, start, effort, QUICK), QUICK_SHARE
+    ):
         # The quick sweep's plan is one to fall back on. As a start it leads to later orders.
-        go_on(Sweep(problem, start, effort))
+        go_on(RollingHorizon(problem, start, effort))
     return best
 
 
-def sweep_quickly(problem: Problem, start: Schedule) -> Schedule:
+def quick_pass(problem: Problem, start: Schedule) -> Schedule:
     """It counts trials on one thread, so the same problem always gives the same plan."""
     effort = Effort(iterations=sys.maxsize, threads=1)
-    return drive(Sweep(problem, start, effort, QUICK), problem, Budget(effort), ideal=())
+    return drive(RollingHorizon(problem, start, effort, QUICK), problem, Budget(effort), ideal=())
 
 
 def _is_long(effort: Effort, plan: Schedule) -> bool:

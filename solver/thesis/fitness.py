@@ -21,7 +21,7 @@ _REPORT_SECONDS = 0.1
 _MEASURING_SHARE = 0.02
 
 
-class Judge:
+class Fitness:
     """A gene stands for one of `lots`: those that the floor has not begun."""
 
     def __init__(self, problem: Problem, budget: Budget, buffers: bool) -> None:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver.engine.arrays import shop_of
-from solver.engine.rng import Chance, seeded
+from solver.engine.rng import Rng, seeded
 from solver.model.effort import Budget
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
-from solver.thesis.fitness import Judge
+from solver.thesis.fitness import Fitness
 from solver.thesis.operators import Setups
 from solver.thesis.options import CROSSOVERS, MUTATIONS, Options
 from solver.thesis.population import (
@@ -27,15 +27,15 @@ _STARTS = {"neh": neh_order, "edd": due_date_order}
 
 def evolve(problem: Problem, budget: Budget, options: Options, buffers: bool) -> Schedule:
     """The best of `runs` runs. A generation is one iteration of the budget."""
-    judge = Judge(problem, budget, buffers)
-    if len(judge.lots) < 2:
-        return judge.plan(np.arange(len(judge.lots)))
+    fitness = Fitness(problem, budget, buffers)
+    if len(fitness.lots) < 2:
+        return fitness.plan(np.arange(len(fitness.lots)))
     best: Evolution | None = None
     for stream in range(int(options["runs"])):
-        run = Evolution(judge, options, seeded(budget.effort.seed, stream))
+        run = Evolution(fitness, options, seeded(budget.effort.seed, stream))
         while True:
             best = run if best is None or run.cost < best.cost else best
-            judge.report(best.genes)
+            fitness.report(best.genes)
             if run.finished or budget.exhausted():
                 break
             run.advance()
@@ -43,23 +43,23 @@ def evolve(problem: Problem, budget: Budget, options: Options, buffers: bool) ->
         if budget.exhausted():
             break
     assert best is not None
-    return judge.plan(best.genes)
+    return fitness.plan(best.genes)
 
 
 class Evolution:
     """One run. The best individual found is always in the population."""
 
-    def __init__(self, judge: Judge, options: Options, chance: Chance) -> None:
-        self.judge, self.options, self.chance = judge, options, chance
+    def __init__(self, fitness: Fitness, options: Options, rng: Rng) -> None:
+        self.fitness, self.options, self.rng = fitness, options, rng
         self.size = int(options["population"])
-        self.population = empty_population(self.size, len(judge.lots))
+        self.population = empty_population(self.size, len(fitness.lots))
         self.idle = self.restarts = self.evaluations = 0
         self._brood = Brood(self.population.genes.copy(), self.population.costs.copy())
         self._rules = _breeding(options)
-        self._setups = _first_stage_setups(judge)
-        regenerate(self.population, self._brood, 0, 1, chance)
+        self._setups = _first_stage_setups(fitness)
+        regenerate(self.population, self._brood, 0, 1, rng)
         if first := _STARTS.get(str(options["start"])):
-            self._brood.genes[0] = first(judge)
+            self._brood.genes[0] = first(fitness)
         self._admit(self._brood, survivors=0)
 
     @property
@@ -85,7 +85,7 @@ class Evolution:
             self._restart()
             return
         before = self.cost
-        breed(self.population, self._brood, self._rules, self._setups, self.chance)
+        breed(self.population, self._brood, self._rules, self._setups, self.rng)
         self._admit(self._brood, survivors=1 if self.options["replacement"] == "all" else self.size)
         self.idle = 0 if self.cost < before else self.idle + 1
 
@@ -99,13 +99,13 @@ class Evolution:
         brood = Brood(self._brood.genes[kept:], self._brood.costs[kept:])
         mutants = round(len(brood.genes) * float(self.options["restart_mutate"]))
         models = 1 if self.options["restart_from"] == "best" else kept
-        regenerate(self.population, brood, mutants, models, self.chance)
+        regenerate(self.population, brood, mutants, models, self.rng)
         self._admit(brood, survivors=kept)
         self.idle, self.restarts = 0, self.restarts + 1
 
     def _admit(self, brood: Brood, survivors: int) -> None:
         """Only children that compete for places, with none vacated, must be unique."""
-        self.judge.evaluate(brood)
+        self.fitness.evaluate(brood)
         self.evaluations += len(brood.genes)
         self.population.costs[self.population.rank[survivors:]] = VACANT
         admit(self.population, brood, survivors == self.size)
@@ -122,8 +122,8 @@ def _breeding(options: Options) -> Breeding:
     )
 
 
-def _first_stage_setups(judge: Judge) -> Setups:
-    problem, shop = judge.problem, shop_of(judge.problem)
+def _first_stage_setups(fitness: Fitness) -> Setups:
+    problem, shop = fitness.problem, shop_of(fitness.problem)
     machines = next(filter(None, (problem.stage_machines[s] for s in stages_in_use(problem))))
-    kinds = shop.ops["kind"][shop.lots["first"][judge.lots]]
+    kinds = shop.ops["kind"][shop.lots["first"][fitness.lots]]
     return Setups(shop.setups[list(machines)], kinds.astype(np.int64))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.jit import hot, kernel
-from solver.engine.rng import Chance, below
+from solver.engine.rng import Rng, below
 from solver.model.schedule import Ints
 
 Mask = NDArray[np.bool_]
@@ -35,21 +35,19 @@ class Draw(NamedTuple):
 
 
 @kernel
-def draw(operator: int, mask: Mask, chance: Chance) -> Draw:
+def draw(operator: int, mask: Mask, rng: Rng) -> Draw:
     """The two points themselves lie outside the middle, as in Figure 5.12."""
-    one = below(chance, len(mask))
-    other = one if operator == OP else below(chance, len(mask))
+    one = below(rng, len(mask))
+    other = one if operator == OP else below(rng, len(mask))
     if operator in (OBX, PPX, OBSTX):
         for place in range(len(mask)):
-            mask[place] = below(chance, 2) == 1
+            mask[place] = below(rng, 2) == 1
     low = min(one, other) + 1
     return Draw(low, max(one, other, low), mask)
 
 
 @kernel
-def cross(
-    operator: int, mother: Ints, father: Ints, drawn: Draw, setups: Setups, chance: Chance
-) -> Ints:
+def cross(operator: int, mother: Ints, father: Ints, drawn: Draw, setups: Setups, rng: Rng) -> Ints:
     child = np.full(len(mother), -1)
     used = np.zeros(len(mother), dtype=np.bool_)
     if operator == PPX:
@@ -63,7 +61,7 @@ def cross(
         _fill_in_order(child[: drawn.high], father, used)
         _fill_in_order(child, mother, used)
     elif operator in (OBSTX, ST2PX):
-        _fill_by_setup(child, father[~used[father]], setups, chance)
+        _fill_by_setup(child, father[~used[father]], setups, rng)
     else:
         _fill_in_order(child, father, used)
     return child
@@ -111,7 +109,7 @@ def _fill_in_order(child: Ints, parent: Ints, used: Mask) -> None:
 
 
 @hot
-def _fill_by_setup(child: Ints, spare: Ints, setups: Setups, chance: Chance) -> None:
+def _fill_by_setup(child: Ints, spare: Ints, setups: Setups, rng: Rng) -> None:
     """Algorithm 5.3: each gap takes the spare gene that is quickest to set up after the gene
     before it, on a machine drawn for that gap. Ties, and a gap at the front, go to the first."""
     first = 0
@@ -120,7 +118,7 @@ def _fill_by_setup(child: Ints, spare: Ints, setups: Setups, chance: Chance) -> 
             continue
         best = first
         if place > 0:
-            after = setups.table[below(chance, len(setups.table)), setups.kind[child[place - 1]]]
+            after = setups.table[below(rng, len(setups.table)), setups.kind[child[place - 1]]]
             least = after[setups.kind[spare[first]]]
             for index in range(first + 1, len(spare)):
                 if after[setups.kind[spare[index]]] < least:
@@ -145,12 +143,12 @@ def move(operator: int, genes: Ints, point: int, other: int) -> None:
 
 
 @hot
-def mutate(operator: int, genes: Ints, point: int, chance: Chance) -> None:
+def mutate(operator: int, genes: Ints, point: int, rng: Rng) -> None:
     """Mutates at `point`, with a second point drawn from all the others."""
-    move(operator, genes, point, (point + 1 + below(chance, len(genes) - 1)) % len(genes))
+    move(operator, genes, point, (point + 1 + below(rng, len(genes) - 1)) % len(genes))
 
 
 @hot
-def shuffle(genes: Ints, chance: Chance) -> None:
+def shuffle(genes: Ints, rng: Rng) -> None:
     for place in range(len(genes) - 1, 0, -1):
-        move(SWAP, genes, place, below(chance, place + 1))
+        move(SWAP, genes, place, below(rng, place + 1))

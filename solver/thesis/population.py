@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.jit import hot, kernel
-from solver.engine.rng import Chance, below, uniform
+from solver.engine.rng import Rng, below, uniform
 from solver.model.schedule import Ints
 from solver.thesis.operators import INSERT, Setups, cross, draw, mutate, shuffle
 
@@ -47,31 +47,29 @@ def empty_population(size: int, genes: int) -> Population:
 
 
 @hot
-def select(population: Population, ranking: bool, chance: Chance) -> int:
+def select(population: Population, ranking: bool, rng: Rng) -> int:
     """A parent's row. Under ranking the worst has weight 1, the next 2, and so on."""
     size = len(population.rank)
     if ranking:
-        ticket = below(chance, size * (size + 1) // 2)
+        ticket = below(rng, size * (size + 1) // 2)
         return int(population.rank[size - 1 - int((math.sqrt(1 + 8 * ticket) - 1) / 2)])
-    return int(population.rank[min(below(chance, size), below(chance, size))])
+    return int(population.rank[min(below(rng, size), below(rng, size))])
 
 
 @kernel
-def breed(
-    population: Population, brood: Brood, rules: Breeding, setups: Setups, chance: Chance
-) -> None:
+def breed(population: Population, brood: Brood, rules: Breeding, setups: Setups, rng: Rng) -> None:
     """Each child has its own two parents. One that equals its mother has her cost."""
     mask = np.zeros(population.genes.shape[1], dtype=np.bool_)
     for row in range(len(brood.genes)):
-        child, chosen = brood.genes[row], select(population, rules.ranking, chance)
+        child, chosen = brood.genes[row], select(population, rules.ranking, rng)
         mother = population.genes[chosen]
-        if uniform(chance) < rules.crossover_probability:
-            father = population.genes[select(population, rules.ranking, chance)]
-            drawn = draw(rules.crossover, mask, chance)
-            _copy(cross(rules.crossover, mother, father, drawn, setups, chance), child)
+        if uniform(rng) < rules.crossover_probability:
+            father = population.genes[select(population, rules.ranking, rng)]
+            drawn = draw(rules.crossover, mask, rng)
+            _copy(cross(rules.crossover, mother, father, drawn, setups, rng), child)
         else:
             _copy(mother, child)
-        _mutate(child, rules, chance)
+        _mutate(child, rules, rng)
         for figure in range(brood.costs.shape[1]):
             brood.costs[row, figure] = population.costs[chosen, figure]
         if not _same(child, mother):
@@ -79,27 +77,25 @@ def breed(
 
 
 @hot
-def _mutate(child: Ints, rules: Breeding, chance: Chance) -> None:
+def _mutate(child: Ints, rules: Breeding, rng: Rng) -> None:
     if rules.per_gene:
         for point in range(len(child)):
-            if uniform(chance) < rules.mutation_probability:
-                mutate(rules.mutation, child, point, chance)
-    elif uniform(chance) < rules.mutation_probability:
-        mutate(rules.mutation, child, below(chance, len(child)), chance)
+            if uniform(rng) < rules.mutation_probability:
+                mutate(rules.mutation, child, point, rng)
+    elif uniform(rng) < rules.mutation_probability:
+        mutate(rules.mutation, child, below(rng, len(child)), rng)
 
 
 @hot
-def regenerate(
-    population: Population, brood: Brood, mutants: int, models: int, chance: Chance
-) -> None:
+def regenerate(population: Population, brood: Brood, mutants: int, models: int, rng: Rng) -> None:
     """Algorithm 5.2: insert mutations of the best `models` individuals, then random ones."""
     for row in range(len(brood.genes)):
         child = brood.genes[row]
-        _copy(population.genes[population.rank[below(chance, models)]], child)
+        _copy(population.genes[population.rank[below(rng, models)]], child)
         if row < mutants:
-            mutate(INSERT, child, below(chance, len(child)), chance)
+            mutate(INSERT, child, below(rng, len(child)), rng)
         else:
-            shuffle(child, chance)
+            shuffle(child, rng)
         brood.costs[row, 0] = UNKNOWN
 
 

@@ -8,7 +8,7 @@ from solver.engine.arrays import shop_of
 from solver.model.effort import Budget
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
-from solver.thesis.fitness import Judge
+from solver.thesis.fitness import Fitness
 from solver.thesis.population import UNKNOWN, Brood
 
 Floats = NDArray[np.float64]
@@ -22,9 +22,9 @@ def lot_times(problem: Problem) -> Floats:
     for stage, machines in enumerate(problem.stage_machines):
         here = ops[ops["stage"] == stage]
         for machine in machines:
-            run = np.bincount(here["lot"], shop.run[here["load"], machine], len(times))
+            duration = np.bincount(here["lot"], shop.processing[here["load"], machine], len(times))
             able = (problem.board_seconds[shop.lots["kind"], machine] >= 0)[here["lot"]]
-            times[here["lot"][able], machine] = run[here["lot"][able]]
+            times[here["lot"][able], machine] = duration[here["lot"][able]]
     return times
 
 
@@ -54,30 +54,30 @@ def lpt(problem: Problem) -> Schedule:
     return plan_in_order(problem, np.argsort(-total_work(problem), kind="stable"))
 
 
-def due_date_order(judge: Judge) -> Ints:
+def due_date_order(fitness: Fitness) -> Ints:
     """The genes in the order of `edd`."""
-    place = np.argsort(edd_order(judge.problem))
-    return np.argsort(place[judge.lots])
+    place = np.argsort(edd_order(fitness.problem))
+    return np.argsort(place[fitness.lots])
 
 
 def neh(problem: Problem, budget: Budget) -> Schedule:
-    judge = Judge(problem, budget, buffers=True)
-    return judge.plan(neh_order(judge))
+    fitness = Fitness(problem, budget, buffers=True)
+    return fitness.plan(neh_order(fitness))
 
 
-def neh_order(judge: Judge) -> Ints:
+def neh_order(fitness: Fitness) -> Ints:
     """Nawaz, Enscore and Ham (1983): longest first, each at the first of its best places.
 
     The genes that the budget does not reach stay at the end, longest first.
     """
-    genes = np.argsort(-total_work(judge.problem)[judge.lots], kind="stable")
+    genes = np.argsort(-total_work(fitness.problem)[fitness.lots], kind="stable")
     for count in range(2, len(genes) + 1):
-        if judge.budget.exhausted():
+        if fitness.budget.exhausted():
             break
         place, position = np.ogrid[:count, :count]
         source = np.where(position == place, count - 1, position - (position > place))
         candidates = Brood(genes[source], np.full((count, 3), UNKNOWN))
-        judge.evaluate(candidates)
+        fitness.evaluate(candidates)
         genes[:count] = candidates.genes[np.lexsort(candidates.costs.T[::-1])[0]]
-        judge.report(genes)
+        fitness.report(genes)
     return genes

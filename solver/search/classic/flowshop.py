@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from solver.engine.jit import hot, inlined, wide
-from solver.engine.rng import Chance, below, seeded, uniform
+from solver.engine.rng import Rng, below, seeded, uniform
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.search.classic.shop import (
@@ -37,7 +37,7 @@ LONGER = 0.3
 class Line(NamedTuple):
     """The order as seen from one end of the line. All times are weights."""
 
-    run: Floats
+    processing: Floats
     """[job, machine]"""
     setups: Floats
     """[old job, new job, machine]"""
@@ -51,7 +51,7 @@ class Line(NamedTuple):
     """`leaves` without the block that is being moved. Row 0 is for that block."""
 
 
-class Record(NamedTuple):
+class Incumbent(NamedTuple):
     """The best order so far."""
 
     jobs: Jobs
@@ -72,17 +72,17 @@ class FlowShopWalk:
         return buffers_of(problem) in ({0}, {len(problem.lots) - 1})
 
     def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
-        self.problem, self.chance, jobs = problem, seeded(seed, stream), jobs_of(problem)
+        self.problem, self.rng, jobs = problem, seeded(seed, stream), jobs_of(problem)
         self.scale, self.blocking = time_scale(jobs), buffers_of(problem) == {0}
         first, blank = start.take(start.stage == 0), len(problem.lots)
         self.order = np.array([blank, *first.lot[np.argsort(first.start, kind="stable")], blank])
         free = np.zeros(problem.stages, dtype=np.int64)
         makespan = makespan_of(jobs, self.blocking, self.order, free)
-        self.record = Record(jobs, self.order.copy(), np.array([makespan]), free)
+        self.incumbent = Incumbent(jobs, self.order.copy(), np.array([makespan]), free)
         self.softness = math.inf
 
     def advance(self, steps: int, done: float) -> None:
-        jobs, _, _, free = self.record
+        jobs, _, _, free = self.incumbent
         makespan = makespan_of(jobs, self.blocking, self.order, free)
         softness = usable(self.scale * falling(SOFTNESS, done), makespan)
         if not 0.95 < self.softness / softness < 1.15:
@@ -92,27 +92,28 @@ class FlowShopWalk:
         self.back.order[:] = self.order[::-1]
         self.ahead.leaves[0] = self.back.leaves[0] = origin(self.softness, makespan)
         heat = self.scale * warmth(self.problem) * falling(TEMPERATURE, done) / self.softness
-        _anneal(self.ahead, self.back, self.record, self.chance, heat, steps)
+        _anneal(self.ahead, self.back, self.incumbent, self.rng, heat, steps)
 
     @property
     def cost(self) -> tuple[float, ...]:
-        return plain_cost(self.problem, int(self.record.makespan[0]))
+        return plain_cost(self.problem, int(self.incumbent.makespan[0]))
 
     def schedule(self) -> Schedule:
-        order = self.record.order[1:-1]
+        order = self.incumbent.order[1:-1]
         return time_queues(self.problem, [order] * self.problem.stages, np.argsort(order))
 
     def adopt(self, leader: Self, done: float) -> None:
         if done > 0.7:
-            self.order[:] = leader.record.order
+            self.order[:] = leader.incumbent.order
 
 
 def line_of(jobs: Jobs, blocking: bool, order: Ints, softness: float) -> Line:
-    run, setups = (
-        weights(times.copy(), softness) for times in (jobs.run.T, jobs.setups.transpose(1, 2, 0))
+    processing, setups = (
+        weights(times.copy(), softness)
+        for times in (jobs.processing.T, jobs.setups.transpose(1, 2, 0))
     )
-    leaves, rest = np.ones((2, len(order), len(jobs.run)))
-    return Line(run, setups, jobs.mask, blocking, order, leaves, rest)
+    leaves, rest = np.ones((2, len(order), len(jobs.processing)))
+    return Line(processing, setups, jobs.mask, blocking, order, leaves, rest)
 
 
 @hot
@@ -125,23 +126,27 @@ def makespan_of(jobs: Jobs, blocking: bool, order: Ints, free: Ints) -> int:
             start = max(end, free[machine] + setup(jobs, machine, old, job))
             if blocking and machine:
                 free[machine - 1] = start
-            free[machine] = end = start + jobs.run[machine, job]
+            free[machine] = end = start + jobs.processing[machine, job]
     return int(free[-1])
 
 
 @inlined
 def _follow(line: Line, old: int, before: Floats, new: int, after: Floats) -> None:
     """From when job `old` leaves each machine, to when the next does. The rows may be one."""
-    run, setups, end = line.run[new], line.setups[old & line.mask, new & line.mask], 0.0
+    processing, setups, end = (
+        line.processing[new],
+        line.setups[old & line.mask, new & line.mask],
+        0.0,
+    )
     if line.blocking:
-        end = before[0] * setups[0] * run[0]
-        for machine in range(len(run) - 1):
+        end = before[0] * setups[0] * processing[0]
+        for machine in range(len(processing) - 1):
             after[machine] = start = end + before[machine + 1] * setups[machine + 1]
-            end = start * run[machine + 1]
-        after[len(run) - 1] = end
+            end = start * processing[machine + 1]
+        after[len(processing) - 1] = end
     else:
-        for machine in range(len(run)):
-            after[machine] = end = (end + before[machine] * setups[machine]) * run[machine]
+        for machine in range(len(processing)):
+            after[machine] = end = (end + before[machine] * setups[machine]) * processing[machine]
 
 
 @inlined
@@ -200,24 +205,24 @@ def rotate(ahead: Line, back: Line, first: int, middle: int, end: int) -> float:
 
 @hot
 def _anneal(
-    ahead: Line, back: Line, record: Record, chance: Chance, heat: float, steps: int
+    ahead: Line, back: Line, incumbent: Incumbent, rng: Rng, heat: float, steps: int
 ) -> None:
     """`heat` is the temperature over the softness."""
     count, start = len(ahead.order) - 2, wide(1)
     total = rotate(ahead, back, start, start, count + 1)
     for _ in range(steps):
         size = 1
-        while size < count - 1 and uniform(chance) < LONGER:
+        while size < count - 1 and uniform(rng) < LONGER:
             size += 1
-        first = 1 + below(chance, count - size + 1)
+        first = 1 + below(rng, count - size + 1)
         place, found = best_place(ahead, back, first, first + size)
-        if uniform(chance) < (total / found) ** (1 / heat) and place >= 0:
+        if uniform(rng) < (total / found) ** (1 / heat) and place >= 0:
             if place < first:
                 total = rotate(ahead, back, place + 1, first, first + size)
             else:
                 total = rotate(ahead, back, first, first + size, place + 1)
-            makespan = makespan_of(record.jobs, ahead.blocking, ahead.order, record.free)
-            if makespan < record.makespan[0]:
-                record.makespan[0] = makespan
+            makespan = makespan_of(incumbent.jobs, ahead.blocking, ahead.order, incumbent.free)
+            if makespan < incumbent.makespan[0]:
+                incumbent.makespan[0] = makespan
                 for place, job in enumerate(ahead.order):
-                    record.order[place] = job
+                    incumbent.order[place] = job

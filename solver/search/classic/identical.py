@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from solver.engine.jit import hot
-from solver.engine.rng import Chance, below, seeded, uniform
+from solver.engine.rng import Rng, below, seeded, uniform
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.search.classic.shop import (
@@ -33,7 +33,7 @@ JOB = (1 << BITS) - 1
 
 
 class Ordering(NamedTuple):
-    run: Ints
+    processing: Ints
     """[stage, job], shifted by `BITS`."""
     machines: Ints
     """[stage]: how many are of use."""
@@ -57,17 +57,20 @@ class IdenticalWalk:
 
     def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
         self.problem, self.plan = problem, start
-        self.backwards, self.chance = stream % 2 == 1, seeded(seed, stream)
+        self.backwards, self.rng = stream % 2 == 1, seeded(seed, stream)
         jobs = mirrored(jobs_of(problem)) if self.backwards else jobs_of(problem)
-        run, order = jobs.run[jobs.first[:-1]].astype(np.int64), np.arange(len(problem.lots))
+        processing, order = (
+            jobs.processing[jobs.first[:-1]].astype(np.int64),
+            np.arange(len(problem.lots)),
+        )
         self.machines, self.scale = np.diff(jobs.first), time_scale(jobs)
         useful = np.minimum(self.machines, len(order))
-        self.ordering = Ordering(run << BITS, useful, *np.tile(order, (4, 1)))
+        self.ordering = Ordering(processing << BITS, useful, *np.tile(order, (4, 1)))
         self.least, self.timed = rate(self.ordering)[0], math.inf
 
     def advance(self, steps: int, done: float) -> None:
         temperature = self.scale * falling(TEMPERATURE, done)
-        self.least = _anneal(self.ordering, self.chance, temperature, steps * TRIALS, self.least)
+        self.least = _anneal(self.ordering, self.rng, temperature, steps * TRIALS, self.least)
 
     @property
     def cost(self) -> tuple[float, ...]:
@@ -82,8 +85,8 @@ class IdenticalWalk:
 
     def adopt(self, leader: Self, done: float) -> None:
         if done > 0.7:
-            run, useful, _, best, _, _ = leader.ordering
-            self.ordering = Ordering(run, useful, *np.tile(best, (4, 1)))
+            processing, useful, _, best, _, _ = leader.ordering
+            self.ordering = Ordering(processing, useful, *np.tile(best, (4, 1)))
             self.backwards, self.machines = leader.backwards, leader.machines
             self.plan, self.least, self.timed = leader.plan, leader.least, leader.timed
 
@@ -91,12 +94,14 @@ class IdenticalWalk:
         """The plan of the best order."""
         turns, ends = self.ordering.best.tolist(), [0] * len(self.ordering.best)
         queues: list[list[int]] = []
-        for run, count in zip((self.ordering.run >> BITS).tolist(), self.machines, strict=True):
+        for processing, count in zip(
+            (self.ordering.processing >> BITS).tolist(), self.machines, strict=True
+        ):
             free = [0] * count
             queues += [[] for _ in free]
             for job in turns:
                 machine = free.index(min(free))
-                free[machine] = ends[job] = max(free[machine], ends[job]) + run[job]
+                free[machine] = ends[job] = max(free[machine], ends[job]) + processing[job]
                 queues[machine - count].append(job)
             turns = sorted(range(len(ends)), key=ends.__getitem__)
         step = -1 if self.backwards else 1
@@ -116,16 +121,16 @@ def rate(ordering: Ordering) -> tuple[int, float]:
         events[turn] = ordering.order[turn]
     all_stages = last_stage = 0.0
     for stage, machines in enumerate(ordering.machines):
-        run, waiting = ordering.run[stage], events[machines:]
+        processing, waiting = ordering.processing[stage], events[machines:]
         for turn in range(machines):
-            event = events[turn] + run[events[turn] & JOB]
+            event = events[turn] + processing[events[turn] & JOB]
             for machine in range(turn):
                 busy[machine], event = min(busy[machine], event), max(busy[machine], event)
             busy[turn] = event
         for turn in range(count - machines):
             events[turn] = free = busy[0]
             job = waiting[turn] & JOB
-            event = max(waiting[turn], free & ~JOB | job) + run[job]
+            event = max(waiting[turn], free & ~JOB | job) + processing[job]
             for machine in range(machines - 1):
                 other = busy[machine + 1]
                 busy[machine], event = min(other, event), max(other, event)
@@ -152,19 +157,19 @@ def _move(order: Ints, source: int, target: int, swap: bool) -> None:
 
 
 @hot
-def _anneal(ordering: Ordering, chance: Chance, temperature: float, trials: int, least: int) -> int:
+def _anneal(ordering: Ordering, rng: Rng, temperature: float, trials: int, least: int) -> int:
     """Keeps the best order in `best`, and returns its makespan."""
     order, cost = ordering.order, rate(ordering)[1]
     for _ in range(trials):
-        source, target = below(chance, len(order)), below(chance, len(order))
-        swap = uniform(chance) < 0.5
+        source, target = below(rng, len(order)), below(rng, len(order))
+        swap = uniform(rng) < 0.5
         _move(order, source, target, swap)
         makespan, found = rate(ordering)
         if makespan < least:
             least = makespan
             for place, job in enumerate(order):
                 ordering.best[place] = job
-        if found <= cost - temperature * math.log(1 - uniform(chance)):
+        if found <= cost - temperature * math.log(1 - uniform(rng)):
             cost = found
         else:
             _move(order, target, source, swap)

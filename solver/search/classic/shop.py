@@ -21,7 +21,7 @@ MOST_PAIRS = 10_000_000
 class Jobs(NamedTuple):
     """A job is known by its lot's index. One more, the blank, stands at both ends of a queue."""
 
-    run: Table
+    processing: Table
     """[machine, job]; -1 where the machine is not eligible. Machines are in order of stage."""
     setups: Table
     """[machine, old job, new job], or one 0 a machine in a shop that has none."""
@@ -62,17 +62,17 @@ def jobs_of(problem: Problem) -> Jobs:
     kinds = np.array([lot.kind for lot in problem.lots])
     sizes = np.array([lot.racks[0].size for lot in problem.lots])
     board = problem.board_seconds[kinds].T[machines]
-    run = np.zeros((len(machines), count + 1), dtype=np.int32)
-    run[:, :count] = np.where(board < 0, -1, np.ceil(sizes * board) + problem.transfer)
+    processing = np.zeros((len(machines), count + 1), dtype=np.int32)
+    processing[:, :count] = np.where(board < 0, -1, np.ceil(sizes * board) + problem.transfer)
     first = np.cumsum([0, *map(len, problem.stage_machines)])
     if problem.setups is None:
-        return Jobs(run, np.zeros((len(machines), 1, 1), dtype=np.int32), 0, first)
+        return Jobs(processing, np.zeros((len(machines), 1, 1), dtype=np.int32), 0, first)
     setups = np.zeros((len(machines), count + 1, count + 1), dtype=np.int32)
     for table, machine in zip(setups, machines, strict=True):
         loaded = problem.machines[machine].loaded
         old = np.append(kinds, problem.kinds if loaded is None else loaded)
         table[:, :count] = problem.setups[machine][old][:, kinds] * (old[:, None] != kinds)
-    return Jobs(run, setups, -1, first)
+    return Jobs(processing, setups, -1, first)
 
 
 def buffers_of(problem: Problem) -> set[int]:
@@ -84,8 +84,8 @@ def buffers_of(problem: Problem) -> set[int]:
 
 def time_scale(jobs: Jobs) -> float:
     """A usual run and setup, which temperatures are measured in."""
-    runs = jobs.run[:, :-1]
-    return max(float(np.median(runs[runs >= 0]) + np.median(jobs.setups[:, :, 0])), 1)
+    durations = jobs.processing[:, :-1]
+    return max(float(np.median(durations[durations >= 0]) + np.median(jobs.setups[:, :, 0])), 1)
 
 
 def warmth(problem: Problem) -> float:
@@ -101,7 +101,7 @@ def falling(ends: tuple[float, float], done: float) -> float:
 def mirrored(jobs: Jobs) -> Jobs:
     """The shop with time running backwards. Its queues, reversed, are as long in the real one."""
     setups = jobs.setups[::-1].transpose(0, 2, 1).copy()
-    return Jobs(jobs.run[::-1].copy(), setups, jobs.mask, jobs.first[-1] - jobs.first[::-1])
+    return Jobs(jobs.processing[::-1].copy(), setups, jobs.mask, jobs.first[-1] - jobs.first[::-1])
 
 
 def time_queues(problem: Problem, queues: Sequence[Ints], ends: Ints) -> Schedule:

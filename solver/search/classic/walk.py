@@ -35,7 +35,7 @@ class Walk(Protocol):
         """Called some twenty times a search with a better walk, to go on from it if that pays."""
 
 
-class Rivals:
+class ParallelWalks:
     """Walks of one kind as a `driver.Search`."""
 
     rounds = MEETINGS

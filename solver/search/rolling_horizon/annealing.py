@@ -8,25 +8,25 @@ import numpy as np
 
 from solver.engine.arrays import Shop
 from solver.engine.jit import hot, inlined
-from solver.engine.rng import Chance, below, uniform
+from solver.engine.rng import Rng, below, uniform
 from solver.engine.score import score
 from solver.model.schedule import Ints
-from solver.search.rolling_horizon.costs import Floats, Prices
-from solver.search.rolling_horizon.floor_state import Moment, with_orders
+from solver.search.rolling_horizon.costs import CostWeights, Floats
+from solver.search.rolling_horizon.floor_state import FloorState, with_orders
 from solver.search.rolling_horizon.moves import change
 from solver.search.rolling_horizon.rows import Rows, copy_rows
-from solver.search.rolling_horizon.window import Trial, Window, for_good, lay_rows, window_of
+from solver.search.rolling_horizon.window import Trial, Window, commit, schedule_rows, window_of
 
 
-class Recipe(NamedTuple):
+class AnnealParams(NamedTuple):
     mix: Ints
     temperature: float
-    hopeless: float
+    cutoff: float
     reach: float
     """The most rows that a batch moves at once."""
 
 
-class Record(NamedTuple):
+class Incumbent(NamedTuple):
     """The best rows by the true objective. Only the last window, which ends the plan, has one."""
 
     score: Floats
@@ -39,16 +39,16 @@ class Record(NamedTuple):
 
 class Annealer:
     SLICE: ClassVar[int] = 5000
-    recipe: Recipe
+    params: AnnealParams
 
-    def __init__(self, shop: Shop, now: Moment, chance: Chance) -> None:
-        self.shop, self.chance, self.trials = shop, chance, 0
+    def __init__(self, shop: Shop, now: FloorState, rng: Rng) -> None:
+        self.shop, self.rng, self.trials = shop, rng, 0
         self.handovers = now.handovers.copy()
 
-    def open(self, rows: Rows, now: Moment, orders: Ints, order_ends: Ints, last: bool) -> None:
+    def open(self, rows: Rows, now: FloorState, orders: Ints, order_ends: Ints, last: bool) -> None:
         now = with_orders(now._replace(handovers=self.handovers), order_ends[orders])
         self.window, self.count = window_of(rows, now), len(rows)
-        self.record = Record(
+        self.incumbent = Incumbent(
             score=np.full(4, np.inf),
             rows=self.window.rows.copy(),
             length=np.zeros(1, dtype=np.int64),
@@ -60,30 +60,30 @@ class Annealer:
     def rows(self) -> Rows:
         return self.window.rows[: self.count]
 
-    def take(self, rows: Rows, prices: Prices) -> None:
+    def take(self, rows: Rows, weights: CostWeights) -> None:
         """Goes on from these rows, at these prices."""
-        self.prices, self.count = prices, len(rows)
+        self.weights, self.count = weights, len(rows)
         self.window.rows[: len(rows)] = rows
-        self.cost = lay_rows(self.shop, prices, self.window, for_good(0, self.count))[0]
+        self.cost = schedule_rows(self.shop, weights, self.window, commit(0, self.count))[0]
 
-    def moment_before(self, row: int) -> Moment:
+    def state_before(self, row: int) -> FloorState:
         self.window.now.words[:] = self.window.saved[row]
         return self.window.now
 
     def advance(self, steps: int, done: float) -> None:
         first, self.trials = 1 + self.trials % (1 << 30), self.trials + steps
-        state = (self.window, self.record, self.chance, self.count, self.cost)
-        self.count, self.cost = anneal(self.shop, self.prices, self.recipe, *state, first, steps)
+        state = (self.window, self.incumbent, self.rng, self.count, self.cost)
+        self.count, self.cost = anneal(self.shop, self.weights, self.params, *state, first, steps)
 
 
 @hot
 def anneal(
     shop: Shop,
-    prices: Prices,
-    recipe: Recipe,
+    weights: CostWeights,
+    params: AnnealParams,
     window: Window,
-    record: Record,
-    chance: Chance,
+    incumbent: Incumbent,
+    rng: Rng,
     count: int,
     cost: float,
     first_trial: int,
@@ -92,22 +92,22 @@ def anneal(
     """Tries moves on a window that is laid for good, and returns its new count and cost."""
     copy_rows(window.rows, window.accepted, 0, count)
     for number in range(first_trial, first_trial + steps):
-        move = recipe.mix[below(chance, len(recipe.mix))]
-        first, after, added, made = change(shop, window.rows, count, move, chance, recipe.reach)
+        move = params.mix[below(rng, len(params.mix))]
+        first, after, added, made = change(shop, window.rows, count, move, rng, params.reach)
         touched = count + max(added, 0) if added else after
         if made:
-            allowed = -recipe.temperature * np.log(1 - uniform(chance))
-            trial = Trial(number, first, count + added, after, added, allowed + recipe.hopeless)
-            tried, stop = lay_rows(shop, prices, window, trial)
+            allowed = -params.temperature * np.log(1 - uniform(rng))
+            trial = Trial(number, first, count + added, after, added, allowed + params.cutoff)
+            tried, stop = schedule_rows(shop, weights, window, trial)
             same = tried < np.inf and stop < trial.rows
             accepted = same or tried < cost + allowed
             # The cost is a stand-in, so a refused trial may be the best; but calm has no score.
-            if tried < np.inf and not same and (accepted or not len(prices.habits)):
-                _keep_if_best(shop, prices, window, record, trial.rows)
+            if tried < np.inf and not same and (accepted or not len(weights.previous)):
+                _keep_if_best(shop, weights, window, incumbent, trial.rows)
             if accepted:
                 count += added
                 copy_rows(window.rows, window.accepted, first, touched)
-                lay_rows(shop, prices, window, for_good(first, stop))
+                schedule_rows(shop, weights, window, commit(first, stop))
                 cost = cost if same else tried
                 continue
         copy_rows(window.accepted, window.rows, first, touched)
@@ -115,13 +115,18 @@ def anneal(
 
 
 @inlined
-def _keep_if_best(shop: Shop, prices: Prices, window: Window, record: Record, count: int) -> None:
-    if not len(record.orders):
+def _keep_if_best(
+    shop: Shop, weights: CostWeights, window: Window, incumbent: Incumbent, count: int
+) -> None:
+    if not len(incumbent.orders):
         return
-    for slot in range(len(record.orders)):
-        record.order_ends[record.orders[slot]] = window.now.order_ends[slot]
-    found, best = score(shop, window.now.machines, record.order_ends, prices.goal), record.score
+    for slot in range(len(incumbent.orders)):
+        incumbent.order_ends[incumbent.orders[slot]] = window.now.order_ends[slot]
+    found, best = (
+        score(shop, window.now.machines, incumbent.order_ends, weights.goal),
+        incumbent.score,
+    )
     if found < (best[0], best[1], best[2], best[3]):
         best[0], best[1], best[2], best[3] = found
-        record.length[0] = count
-        copy_rows(window.rows, record.rows, 0, count)
+        incumbent.length[0] = count
+        copy_rows(window.rows, incumbent.rows, 0, count)

@@ -6,8 +6,8 @@ from solver.engine.arrays import shop_of
 from solver.engine.floor import Floor
 from solver.model.problem import Objective, Problem
 from solver.model.schedule import Ints
-from solver.search.rolling_horizon.costs import Floats, Prices
-from solver.search.rolling_horizon.params import Style
+from solver.search.rolling_horizon.costs import CostWeights, Floats
+from solver.search.rolling_horizon.params import SearchParams
 from solver.search.rolling_horizon.rows import MACHINE, RACKS, SKIPPED, Rows, lots_of
 
 FEWEST_ROWS = 20
@@ -15,14 +15,14 @@ STRETCH = 0.5
 """The window grows by up to this share, if it then holds all that is left."""
 LEAD = 2.5
 """Work that enters now ends about this many windows later."""
-BOLDNESS = 0.7
+URGENCY_WEIGHT = 0.7
 WASTE = 1.3
 """Setups and waiting make the work take about this many times its run time."""
 
 
 class Backlog:
     def __init__(
-        self, problem: Problem, floor: Floor, rows: Rows, style: Style, prices: Prices
+        self, problem: Problem, floor: Floor, rows: Rows, params: SearchParams, weights: CostWeights
     ) -> None:
         self.shop, self.rows = shop_of(problem), rows
         holder = floor.machine[:-1]
@@ -30,7 +30,7 @@ class Backlog:
         waits &= floor.machines["places"][holder] > 0
         self.waiting = np.unique(self.shop.ops["lot"][1:][waits])
         """Lots with racks that hold buffer places. They enter first, to free them."""
-        soon = (prices.habits["machine"] >= 0) & (prices.habits["start"] < style.near)
+        soon = (weights.previous["machine"] >= 0) & (weights.previous["start"] < params.near)
         self.first = np.union1d(self.waiting, self.shop.ops["lot"][np.flatnonzero(soon)])
         """No sorting puts these off: the waiting lots, and those that people are preparing for."""
         self.objective, self.may_sort = problem.objective, not problem.pins
@@ -42,24 +42,24 @@ class Backlog:
             self._sort(self.shop.orders["release"])
         self.size = np.inf
         fewest = max(FEWEST_ROWS, len(problem.machines) / 2)
-        self.size = max(style.size, fewest * self.weights(rows).mean())
+        self.size = max(params.size, fewest * self.sizes(rows).mean())
         runs = int((rows[:, MACHINE:] != SKIPPED).sum())
-        self.pace = prices.run * runs / len(problem.machines) / self.windows()
+        self.pace = weights.mean_run * runs / len(problem.machines) / self.windows()
         """The seconds that the floor takes over a window's work."""
 
-    def weights(self, rows: Rows) -> Floats:
+    def sizes(self, rows: Rows) -> Floats:
         """About the time that laying each row takes, in rack operations."""
         steps = (rows[:, MACHINE:] != SKIPPED).sum(axis=1)
         return np.asarray(np.minimum(steps * (rows[:, RACKS] + 1.5) + 2, self.size / 8))
 
     def windows(self) -> float:
         """How many it would fill."""
-        return float(self.weights(self.rows).sum() / self.size)
+        return float(self.sizes(self.rows).sum() / self.size)
 
     def count_in(self, rows: Rows, share: float) -> int:
         """How many of the first rows weigh this share of a window; at least one."""
-        weights = np.cumsum(self.weights(rows))
-        return min(int(np.searchsorted(weights, share * self.size)) + 1, len(rows))
+        sizes = np.cumsum(self.sizes(rows))
+        return min(int(np.searchsorted(sizes, share * self.size)) + 1, len(rows))
 
     def triage(self, horizon: float) -> None:
         """In a plant that is behind, short and urgent orders enter first, which no window can see.
@@ -70,13 +70,13 @@ class Backlog:
         if self.objective in (Objective.MAKESPAN, Objective.MAX_TARDINESS):
             return
         orders, owners = self.shop.orders, self.order_of[lots_of(self.shop, self.rows)]
-        work = np.bincount(owners, self.weights(self.rows), len(orders)) / self.size * self.pace
+        work = np.bincount(owners, self.sizes(self.rows), len(orders)) / self.size * self.pace
         end = horizon + LEAD * self.pace
         overdue = work[self.due < end].sum()
         if overdue > self.pace / 2:
             mean = max(work[work > 0].mean(), 1)
             worth = np.log(np.maximum(self.order_weights, 1) * mean / np.maximum(work, 1))
-            turn = np.maximum(self.due, end) - BOLDNESS * min(overdue, 4 * self.pace) * worth
+            turn = np.maximum(self.due, end) - URGENCY_WEIGHT * min(overdue, 4 * self.pace) * worth
             ready = orders["release"] + self.pace
             self._sort(np.where(ready > end, np.maximum(turn, ready), turn))
 
@@ -84,7 +84,7 @@ class Backlog:
         """About how many seconds the objective loses if the whole floor falls a second behind."""
         rows, orders = np.concatenate([window, self.rows]), self.shop.orders
         owners, ends = self.order_of[lots_of(self.shop, rows)], np.full(len(orders), -np.inf)
-        ends[owners] = horizon + self.pace * (1 + WASTE * np.cumsum(self.weights(rows)) / self.size)
+        ends[owners] = horizon + self.pace * (1 + WASTE * np.cumsum(self.sizes(rows)) / self.size)
         at_risk = np.clip(1 + (ends - self.due) / self.pace, 0, 1)
         return float(at_risk @ self.order_weights)
 
@@ -97,7 +97,7 @@ class Backlog:
 
     def admit(self, kept: Rows) -> Rows:
         """Takes off the lots that fill the window: whole, so that it leaves no rack waiting."""
-        room = 1 - self.weights(kept).sum() / self.size
+        room = 1 - self.sizes(kept).sum() / self.size
         count = self.count_in(self.rows, room) if self.windows() > room + STRETCH else None
         lots = lots_of(self.shop, self.rows)
         enters = np.isin(lots, np.concatenate([lots[:count], self.waiting]))

@@ -5,15 +5,15 @@ import numpy as np
 from solver.engine.arrays import Shop
 from solver.engine.floor import after_work
 from solver.engine.jit import inlined, wide
-from solver.search.rolling_horizon.floor_state import Moment, free_from, handover
+from solver.search.rolling_horizon.floor_state import FloorState, free_from, handover
 from solver.search.rolling_horizon.rows import MACHINE, OP, OPEN, RACKS, SKIPPED, Rows
 
-THRIFT = 0.25
+WORK_WEIGHT = 0.25
 """How much a second that a machine spends on a batch counts, beside a second of its end."""
 
 
 @inlined
-def choose(shop: Shop, now: Moment, rows: Rows, row: int, trial: int) -> None:
+def choose(shop: Shop, now: FloorState, rows: Rows, row: int, trial: int) -> None:
     """Stage by stage, by when the first and the last rack would arrive and end."""
     op, racks = wide(rows[row, OP]), rows[row, RACKS]
     operation = shop.ops[op]
@@ -26,19 +26,19 @@ def choose(shop: Shop, now: Moment, rows: Rows, row: int, trial: int) -> None:
         least, first_end, last_end = np.inf, 0, 0
         for index in range(shop.stage_first[stage], shop.stage_first[stage + 1]):
             machine = shop.stage_machines[index]
-            run = shop.run[operation.load, machine]
-            if run < 0 or (wanted != OPEN and wanted != machine):
+            duration = shop.processing[operation.load, machine]
+            if duration < 0 or (wanted != OPEN and wanted != machine):
                 continue
             state, free = now.machines[machine], free_from(now, machine)
-            last_run = shop.run[shop.ops[last_op].load, machine]
+            last_run = shop.processing[shop.ops[last_op].load, machine]
             setup = shop.setups[machine, state.kind, operation.kind]
             start = max(free + setup, first_ready)
-            end = max(start + (racks - 1) * run, last_ready) + last_run
+            end = max(start + (racks - 1) * duration, last_ready) + last_run
             if end > state.stop_start:
                 end = after_work(shop.stops, machine, 0, free, end - free)
                 start = after_work(shop.stops, machine, 0, free, start - free)
-            cost = end + THRIFT * (end - free)
+            cost = end + WORK_WEIGHT * (end - free)
             if cost < least:
-                least, first_end, last_end = cost, start + run, end
+                least, first_end, last_end = cost, start + duration, end
                 rows[row, MACHINE + stage] = machine
         first_ready, last_ready = first_end, last_end

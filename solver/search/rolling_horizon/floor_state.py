@@ -33,7 +33,7 @@ STATE = np.dtype(
 HANDOVER = record("end machine trial_end trial_machine trial", np.int32)
 
 
-class Moment(NamedTuple):
+class FloorState(NamedTuple):
     words: Words
     """The next four are views of this."""
     machines: Records
@@ -49,7 +49,7 @@ class Moment(NamedTuple):
     """The machines of the batch being laid."""
 
 
-def moment_of(floor: Floor, replanning: bool) -> Moment:
+def state_of(floor: Floor, replanning: bool) -> FloorState:
     """With no slots for orders."""
     sizes = floor.machines["places"] * (floor.machines["places"] <= MOST_PLACES)
     machines = np.zeros(len(sizes), STATE)
@@ -68,26 +68,30 @@ def moment_of(floor: Floor, replanning: bool) -> Moment:
     handovers["end"], handovers["machine"] = np.minimum(floor.end, BLOCKED), floor.machine
     route = np.zeros(len(machines), dtype=np.uint32)
     turns = np.zeros(len(machines) if replanning else 0, dtype=np.int32)
-    return with_orders(Moment(places, machines, places, turns, places, handovers, route), sizes[:0])
+    return with_orders(
+        FloorState(places, machines, places, turns, places, handovers, route), sizes[:0]
+    )
 
 
-def with_orders(now: Moment, order_ends: Ints | Words) -> Moment:
+def with_orders(now: FloorState, order_ends: Ints | Words) -> FloorState:
     """A copy with a slot for each of these ends. It shares the handovers."""
     parts = (now.machines.view(np.int32), now.places, now.turns, order_ends)
     words = np.concatenate(parts, dtype=np.int32)
     edges = np.cumsum([len(part) for part in parts[:-1]])
     machines, places, turns, ends = np.split(words, edges)
-    return Moment(words, machines.view(STATE), places, turns, ends, now.handovers, now.route.copy())
+    return FloorState(
+        words, machines.view(STATE), places, turns, ends, now.handovers, now.route.copy()
+    )
 
 
 @inlined
-def free_from(now: Moment, machine: int) -> int:
+def free_from(now: FloorState, machine: int) -> int:
     state = now.machines[machine]
     return int(max(state.end, now.places[state.cursor]))
 
 
 @inlined
-def handover(now: Moment, op: int, trial: int) -> tuple[int, int]:
+def handover(now: FloorState, op: int, trial: int) -> tuple[int, int]:
     """When the operation ended, and on which machine. Trial 0 is the accepted plan."""
     known = now.handovers[op]
     if trial and known.trial == trial:
@@ -96,7 +100,9 @@ def handover(now: Moment, op: int, trial: int) -> tuple[int, int]:
 
 
 @inlined
-def lay_batch(shop: Shop, now: Moment, rows: Rows, row: int, trial: int) -> tuple[int, int]:
+def schedule_batch(
+    shop: Shop, now: FloorState, rows: Rows, row: int, trial: int
+) -> tuple[int, int]:
     """Returns when the batch ends, or BLOCKED, and how many steps it has."""
     op = wide(rows[row, OP])
     steps = _set_up(shop, now, rows, row)
@@ -109,7 +115,7 @@ def lay_batch(shop: Shop, now: Moment, rows: Rows, row: int, trial: int) -> tupl
             machine = now.route[step]
             state = now.machines[machine]
             start = max(ready, max(state.end, now.places[state.cursor]))
-            ready = start + shop.run[load, machine]
+            ready = start + shop.processing[load, machine]
             if ready > state.stop_start:
                 start, ready, state.stop_start = _around_stops(
                     shop.stops, machine, start, ready - start
@@ -131,7 +137,7 @@ def lay_batch(shop: Shop, now: Moment, rows: Rows, row: int, trial: int) -> tupl
 
 
 @inlined
-def _set_up(shop: Shop, now: Moment, rows: Rows, row: int) -> int:
+def _set_up(shop: Shop, now: FloorState, rows: Rows, row: int) -> int:
     """Lists the batch's machines in `now.route`, changes their feeders, and counts them."""
     kind, steps = shop.ops[rows[row, OP]].kind, 0
     for column in range(MACHINE, rows.shape[1]):
@@ -151,10 +157,10 @@ def _set_up(shop: Shop, now: Moment, rows: Rows, row: int) -> int:
 
 
 @hot
-def _around_stops(stops: Ints, machine: int, start: int, run: int) -> tuple[int, int, int]:
+def _around_stops(stops: Ints, machine: int, start: int, duration: int) -> tuple[int, int, int]:
     """The start and end of work that meets a downtime, and the start of the next downtime."""
     start = after_work(stops, machine, 0, start, 1) - 1
-    end = after_work(stops, machine, 0, start, run)
+    end = after_work(stops, machine, 0, start, duration)
     stop = 0
     while stops[machine, stop, 1] <= end:
         stop += 1
@@ -162,7 +168,7 @@ def _around_stops(stops: Ints, machine: int, start: int, run: int) -> tuple[int,
 
 
 @inlined
-def _hold_place(now: Moment, machine: int, until: int) -> None:
+def _hold_place(now: FloorState, machine: int, until: int) -> None:
     """The rack that took the machine's earliest place keeps it until this time."""
     state = now.machines[machine]
     if state.high == 0:
@@ -198,7 +204,7 @@ def _collect(machines: Records, places: Words, machine: int, time: int) -> None:
 
 
 @inlined
-def _hand_over(now: Moment, op: int, trial: int, end: int, machine: int) -> None:
+def _hand_over(now: FloorState, op: int, trial: int, end: int, machine: int) -> None:
     known = now.handovers[op]
     if trial:
         known.trial_end, known.trial_machine, known.trial = end, machine, trial

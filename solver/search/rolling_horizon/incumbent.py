@@ -4,13 +4,13 @@ import numpy as np
 
 from solver.engine.arrays import shop_of
 from solver.engine.floor import Floor
-from solver.engine.score import Score, laid_order_ends, score
+from solver.engine.score import Score, scheduled_ends, score
 from solver.model.problem import Objective, Problem
 from solver.model.schedule import Ints, Schedule
 from solver.repair.commitments import Commitments
 from solver.repair.draft import Draft
-from solver.search.rolling_horizon.costs import Prices
-from solver.search.rolling_horizon.floor_state import moment_of, with_orders
+from solver.search.rolling_horizon.costs import CostWeights
+from solver.search.rolling_horizon.floor_state import state_of, with_orders
 from solver.search.rolling_horizon.rows import (
     MACHINE,
     RACKS,
@@ -20,28 +20,35 @@ from solver.search.rolling_horizon.rows import (
     lots_of,
     operations_of,
 )
-from solver.search.rolling_horizon.window import Window, for_good, lay_rows
+from solver.search.rolling_horizon.window import Window, commit, schedule_rows
 
 IMPOSSIBLE = (np.inf,) * 4
 
 
-class Best:
-    def __init__(self, problem: Problem, bound: Commitments, floor: Floor, frozen: Ints) -> None:
-        self.problem, self.bound, self.floor, self.frozen = problem, bound, floor, frozen
+class BestPlan:
+    def __init__(
+        self, problem: Problem, commitments: Commitments, floor: Floor, frozen: Ints
+    ) -> None:
+        self.problem, self.commitments, self.floor, self.frozen = (
+            problem,
+            commitments,
+            floor,
+            frozen,
+        )
         self.shop = shop_of(problem)
-        now = moment_of(floor, replanning=problem.previous is not None)
-        self.opening = with_orders(now, laid_order_ends(self.shop, floor))
+        now = state_of(floor, replanning=problem.previous is not None)
+        self.opening = with_orders(now, scheduled_ends(self.shop, floor))
         self.score: Score = IMPOSSIBLE
         self.rows: Rows
 
-    def judge(self, rows: Rows, prices: Prices) -> Score:
+    def evaluate(self, rows: Rows, weights: CostWeights) -> Score:
         """Scores the rows of a whole plan, and chooses their open machines."""
         now = with_orders(self.opening, self.opening.order_ends)
         rows[:, SLOT] = self.shop.lots["order"][lots_of(self.shop, rows)]
         window = Window(rows, rows, self.opening.words[None], np.zeros(1), now)
-        if lay_rows(self.shop, prices, window, for_good(0, len(rows)))[0] == np.inf:
+        if schedule_rows(self.shop, weights, window, commit(0, len(rows)))[0] == np.inf:
             return IMPOSSIBLE
-        found = score(self.shop, now.machines, now.order_ends.astype(np.int64), prices.goal)
+        found = score(self.shop, now.machines, now.order_ends.astype(np.int64), weights.goal)
         self.offer(found, rows)
         return found
 
@@ -68,4 +75,4 @@ class Best:
         floor.machine[ops] = machines
         sizes = (self.rows[:, MACHINE:] != SKIPPED).sum(axis=1) * self.rows[:, RACKS]
         batches = np.split(ops, np.cumsum(sizes)[:-1])
-        return Draft(self.problem, self.bound, floor, self.frozen, batches).timed()
+        return Draft(self.problem, self.commitments, floor, self.frozen, batches).timed()

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.engine.arrays import Shop
 from solver.engine.jit import hot, inlined, wide
-from solver.engine.rng import Chance, below, uniform
+from solver.engine.rng import Rng, below, uniform
 from solver.model.schedule import Ints
 from solver.search.rolling_horizon.rows import (
     GROUP,
@@ -22,16 +22,18 @@ from solver.search.rolling_horizon.rows import (
 MOVES = {
     "shift": 2,
     "reassign": 3,
-    "trade": 3,
-    "exchange": 2,
+    "swap machines": 3,
+    "swap positions": 2,
     "follow": 1,
     "split": 1,
     "cut": 1,
     "join": 1,
-    "cross": 1,
+    "swap tails": 1,
 }
 """How often each is tried."""
-SHIFT, REASSIGN, TRADE, EXCHANGE, FOLLOW, SPLIT, CUT, JOIN, CROSS = range(len(MOVES))
+SHIFT, REASSIGN, SWAP_MACHINES, SWAP_POSITIONS, FOLLOW, SPLIT, CUT, JOIN, SWAP_TAILS = range(
+    len(MOVES)
+)
 
 
 class Change(NamedTuple):
@@ -50,59 +52,59 @@ def mix_without(left_out: tuple[str, ...]) -> Ints:
 
 
 @hot
-def change(shop: Shop, rows: Rows, count: int, move: int, chance: Chance, reach: float) -> Change:
+def change(shop: Shop, rows: Rows, count: int, move: int, rng: Rng, reach: float) -> Change:
     """Makes a move on a random row. One that is not `made` may still have spoiled its rows."""
-    row = below(chance, count)
-    other = _near(chance, row, count, reach)
-    column = _visited(rows, row, chance)
+    row = below(rng, count)
+    other = _near(rng, row, count, reach)
+    column = _visited(rows, row, rng)
     first, after = min(row, other), max(row, other) + 1
     if move == SHIFT:
         return Change(first, after, 0, _shift(rows, row, other))
     if move == REASSIGN:
-        made = _assign(shop, rows, row, column, _any_machine(shop, column, chance))
-        if uniform(chance) < 0.3:
+        made = _assign(shop, rows, row, column, _any_machine(shop, column, rng))
+        if uniform(rng) < 0.3:
             _reopen(rows, row, column + 1)
         return Change(row, row + 1, 0, made)
-    if move == TRADE:
-        return Change(first, after, 0, _trade(shop, rows, row, other, column))
-    if move == EXCHANGE:
-        return Change(first, after, 0, _exchange(shop, rows, first, after - 1, chance))
-    if move == CROSS:
-        return _cross(shop, rows, count, row, column, chance)
+    if move == SWAP_MACHINES:
+        return Change(first, after, 0, _swap_machines(shop, rows, row, other, column))
+    if move == SWAP_POSITIONS:
+        return Change(first, after, 0, _swap_positions(shop, rows, first, after - 1, rng))
+    if move == SWAP_TAILS:
+        return _swap_tails(shop, rows, count, row, column, rng)
     if move == FOLLOW:
-        return _follow(shop, rows, count, row, column, chance)
+        return _follow(shop, rows, count, row, column, rng)
     if move == JOIN:
-        return _join(shop, rows, count, row, chance)
+        return _join(shop, rows, count, row, rng)
     if count == len(rows) or rows[row, GROUP] == PINNED:
         return Change(row, row, 0, False)
     if move == SPLIT:
-        return _split(shop, rows, count, row, column, chance)
+        return _split(shop, rows, count, row, column, rng)
     return _cut(rows, count, row, other, column)
 
 
 @inlined
-def _near(chance: Chance, row: int, count: int, reach: float) -> int:
+def _near(rng: Rng, row: int, count: int, reach: float) -> int:
     """Another row, if there is one; near ones are likelier."""
     while count > 1:
-        distance = 1 + int(uniform(chance) ** 2 * min(reach, count))
-        other = row + distance if uniform(chance) < 0.5 else row - distance
+        distance = 1 + int(uniform(rng) ** 2 * min(reach, count))
+        other = row + distance if uniform(rng) < 0.5 else row - distance
         if 0 <= other < count:
             return other
     return row
 
 
 @inlined
-def _visited(rows: Rows, row: int, chance: Chance) -> int:
+def _visited(rows: Rows, row: int, rng: Rng) -> int:
     while True:
-        column = MACHINE + below(chance, rows.shape[1] - MACHINE)
+        column = MACHINE + below(rng, rows.shape[1] - MACHINE)
         if rows[row, column] != SKIPPED:
             return column
 
 
 @inlined
-def _any_machine(shop: Shop, column: int, chance: Chance) -> int:
+def _any_machine(shop: Shop, column: int, rng: Rng) -> int:
     first, after = shop.stage_first[column - MACHINE], shop.stage_first[column - MACHINE + 1]
-    return int(shop.stage_machines[first + below(chance, after - first)])
+    return int(shop.stage_machines[first + below(rng, after - first)])
 
 
 @inlined
@@ -110,7 +112,7 @@ def _assign(shop: Shop, rows: Rows, row: int, column: int, machine: int) -> bool
     old = rows[row, column]
     if machine < 0 or old < 0 or old == machine or rows[row, GROUP] == PINNED:
         return False
-    if shop.run[shop.ops[rows[row, OP]].load, machine] < 0:
+    if shop.processing[shop.ops[rows[row, OP]].load, machine] < 0:
         return False
     rows[row, column] = machine
     return True
@@ -145,7 +147,7 @@ def _slide(rows: Rows, row: int, target: int) -> None:
 
 
 @inlined
-def _trade(shop: Shop, rows: Rows, row: int, other: int, column: int) -> bool:
+def _swap_machines(shop: Shop, rows: Rows, row: int, other: int, column: int) -> bool:
     """Two batches take each other's machine at a stage, as far as they may."""
     mine, theirs = wide(rows[row, column]), wide(rows[other, column])
     taken = _assign(shop, rows, row, column, theirs)
@@ -153,23 +155,23 @@ def _trade(shop: Shop, rows: Rows, row: int, other: int, column: int) -> bool:
 
 
 @inlined
-def _exchange(shop: Shop, rows: Rows, early: int, late: int, chance: Chance) -> bool:
+def _swap_positions(shop: Shop, rows: Rows, early: int, late: int, rng: Rng) -> bool:
     """Two batches change places, and their machines go with the places or are chosen anew."""
     if not _shift(rows, late, early) or (late > early + 1 and not _shift(rows, early + 1, late)):
         return False
-    if uniform(chance) < 0.3:
+    if uniform(rng) < 0.3:
         _reopen(rows, early, MACHINE)
         _reopen(rows, late, MACHINE)
         return True
     for column in range(MACHINE, rows.shape[1]):
-        _trade(shop, rows, early, late, column)
+        _swap_machines(shop, rows, early, late, column)
     return True
 
 
 @inlined
-def _cross(shop: Shop, rows: Rows, count: int, row: int, column: int, chance: Chance) -> Change:
+def _swap_tails(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: Rng) -> Change:
     """Two machines swap the rest of their queues."""
-    mine, theirs = rows[row, column], _any_machine(shop, column, chance)
+    mine, theirs = rows[row, column], _any_machine(shop, column, rng)
     if not _assign(shop, rows, row, column, theirs):
         return Change(row, row, 0, False)
     for later in range(row + 1, count):
@@ -179,48 +181,48 @@ def _cross(shop: Shop, rows: Rows, count: int, row: int, column: int, chance: Ch
 
 
 @inlined
-def _follow(shop: Shop, rows: Rows, count: int, row: int, column: int, chance: Chance) -> Change:
+def _follow(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: Rng) -> Change:
     """A batch goes next to one that it shares a feeder with, or nearly: the best of a sample."""
     kind, leader, least = shop.ops[rows[row, OP]].kind, -1, 1 << 40
     for _ in range(min(count, 24)):
-        other = below(chance, count)
+        other = below(rng, count)
         if other != row and rows[other, column] >= 0:
             setup = shop.setups[rows[row, column], shop.ops[rows[other, OP]].kind, kind]
             if setup < least:
                 leader, least = other, setup
     if leader < 0:
         return Change(row, row, 0, False)
-    everywhere = uniform(chance) < 0.6
+    everywhere = uniform(rng) < 0.6
     for each in range(MACHINE, rows.shape[1]):
         if everywhere or each == column:
             _assign(shop, rows, row, each, wide(rows[leader, each]))
-    target = leader - (row < leader) + (uniform(chance) < 0.5)
+    target = leader - (row < leader) + (uniform(rng) < 0.5)
     made = target == row or _shift(rows, row, target)
     return Change(min(row, target), max(row, target) + 1, 0, made)
 
 
 @inlined
-def _twin(rows: Rows, count: int, row: int) -> None:
+def _duplicate(rows: Rows, count: int, row: int) -> None:
     for column in range(rows.shape[1]):
         rows[count, column] = rows[row, column]
     _slide(rows, count, row + 1)
 
 
 @inlined
-def _split(shop: Shop, rows: Rows, count: int, row: int, column: int, chance: Chance) -> Change:
+def _split(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: Rng) -> Change:
     """The later racks become a batch of their own, on other machines."""
     racks = rows[row, RACKS]
     if racks < 2:
         return Change(row, row, 0, False)
-    _twin(rows, count, row)
-    kept = 1 + below(chance, racks - 1)
+    _duplicate(rows, count, row)
+    kept = 1 + below(rng, racks - 1)
     rows[row, RACKS], rows[row + 1, RACKS] = kept, racks - kept
     rows[row + 1, OP] += kept * shop.lots[rows[row, GROUP]].width
-    moved = row + below(chance, 2)
-    if uniform(chance) < 0.6:
-        _reopen(rows, moved, column if uniform(chance) < 0.5 else MACHINE)
+    moved = row + below(rng, 2)
+    if uniform(rng) < 0.6:
+        _reopen(rows, moved, column if uniform(rng) < 0.5 else MACHINE)
         return Change(row, row + 2, 1, True)
-    made = _assign(shop, rows, moved, column, _any_machine(shop, column, chance))
+    made = _assign(shop, rows, moved, column, _any_machine(shop, column, rng))
     return Change(row, row + 2, 1, made)
 
 
@@ -232,7 +234,7 @@ def _cut(rows: Rows, count: int, row: int, other: int, column: int) -> Change:
         steps += rows[row, earlier] != SKIPPED
     if steps == 0:
         return Change(row, row, 0, False)
-    _twin(rows, count, row)
+    _duplicate(rows, count, row)
     rows[row + 1, OP] += steps
     for each in range(MACHINE, rows.shape[1]):
         rows[row + (each < column), each] = SKIPPED
@@ -241,7 +243,7 @@ def _cut(rows: Rows, count: int, row: int, other: int, column: int) -> Change:
 
 
 @inlined
-def _join(shop: Shop, rows: Rows, count: int, row: int, chance: Chance) -> Change:
+def _join(shop: Shop, rows: Rows, count: int, row: int, rng: Rng) -> Change:
     """Undoes a split or a cut between a batch and the next one of its lot."""
     later = row + 1
     while later < count and rows[later, GROUP] != rows[row, GROUP]:
@@ -253,7 +255,7 @@ def _join(shop: Shop, rows: Rows, count: int, row: int, chance: Chance) -> Chang
         steps += rows[row, column] != SKIPPED
         alike &= (rows[row, column] == SKIPPED) == (rows[later, column] == SKIPPED)
     apart, racks = rows[later, OP] - rows[row, OP], rows[row, RACKS]
-    kept, dropped = (row, later) if uniform(chance) < 0.5 else (later, row)
+    kept, dropped = (row, later) if uniform(rng) < 0.5 else (later, row)
     if alike and apart == racks * shop.lots[rows[row, GROUP]].width:
         rows[kept, RACKS] = racks + rows[later, RACKS]
     elif apart == steps and racks == rows[later, RACKS]:

@@ -10,11 +10,11 @@ from solver.engine.calendar import Calendar
 from solver.engine.score import GOALS, MAKESPAN
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
-from solver.search.rolling_horizon.costs import HABIT, Floats, Prices
+from solver.search.rolling_horizon.costs import PREVIOUS_ASSIGNMENT, CostWeights, Floats
 
 
 @dataclass(frozen=True)
-class Style:
+class SearchParams:
     """A run is the mean time of a lot on a machine. A unit of cost is a run lost on one machine."""
 
     size: float = 1000
@@ -32,16 +32,16 @@ class Style:
     hot: float = 0.2
     cold: float = 0.015
     """Temperatures, in units, at the start and at the end of each window."""
-    patient: float = 10_000
+    ample_trials: float = 10_000
     """A window that gets fewer trials a row than this starts cooler."""
-    hopeless: float = 1.2
+    cutoff: float = 1.2
     """In units: see `window.Trial`."""
     reach: float = 0.3
     """The share of the window that a batch may jump."""
-    haste: float = 4
+    objective_weight: float = 4
     pressure: tuple[float, float] = (2, 40)
     """A second of the objective costs `haste` over `Backlog.pressure`, kept within these limits."""
-    stigma: float = 0.05
+    late_penalty: float = 0.05
     """In runs: see `prices.Prices`."""
     setup: float = 1
     last_setup: float = 0.4
@@ -54,9 +54,9 @@ class Style:
     """The last window hardens from the one to the other, towards the true makespan."""
     triage: bool = True
     """Whether overdue work is sorted anew before it enters: see `Backlog.triage`."""
-    calm: float = 0.5
+    stability: float = 0.5
     """The price, in units, of taking a near run off its machine or out of its turn."""
-    worth: float = 0.2
+    move_gain: float = 0.2
     """While orders are at risk, such a move must also gain this many runs of the objective."""
     near: float = 8 * 3600
     """Shift seconds for which that price holds. It then fades over twice as long."""
@@ -64,34 +64,34 @@ class Style:
     """Moves that are left out, to measure what they are worth."""
 
 
-QUICK = Style(stride=0.3, last=3, rounds=2, previews=1, trials=4)
+QUICK = SearchParams(stride=0.3, last=3, rounds=2, previews=1, trials=4)
 """One pass over the whole plan in long strides, for most of the gain at once."""
 
 
-def prices_for(problem: Problem, start: Schedule, style: Style) -> Prices:
-    run, shares = _capacity(problem, start)
-    unit = run / len(shares)
-    return Prices(
+def weights_for(problem: Problem, start: Schedule, params: SearchParams) -> CostWeights:
+    mean_run, shares = _capacity(problem, start)
+    unit = mean_run / len(shares)
+    return CostWeights(
         goal=GOALS.index(problem.objective),
-        run=run,
+        mean_run=mean_run,
         objective=1.0,
-        stigma=style.stigma * run,
-        setup=style.setup / len(shares),
-        batch=style.batch * unit,
+        late_penalty=params.late_penalty * mean_run,
+        setup=params.setup / len(shares),
+        batch=params.batch * unit,
         shares=shares,
         move=0.0,
-        habits=_habits(problem, style.near),
+        previous=_previous_assignments(problem, params.near),
         horizon=0.0,
-        softness=style.softness * run,
+        softness=params.softness * mean_run,
     )
 
 
-def under_pressure(prices: Prices, style: Style, pressure: float) -> Prices:
+def under_pressure(weights: CostWeights, params: SearchParams, pressure: float) -> CostWeights:
     """The prices of lateness and of a move, in a window with this `Backlog.pressure`."""
-    objective = style.haste / float(np.clip(pressure, *style.pressure))
-    at_risk = 0 if prices.goal == MAKESPAN else min(pressure, 1)
-    runs = style.calm / len(prices.shares) + style.worth * objective * at_risk
-    return prices._replace(objective=objective, move=runs * prices.run)
+    objective = params.objective_weight / float(np.clip(pressure, *params.pressure))
+    at_risk = 0 if weights.goal == MAKESPAN else min(pressure, 1)
+    runs = params.stability / len(weights.shares) + params.move_gain * objective * at_risk
+    return weights._replace(objective=objective, move=runs * weights.mean_run)
 
 
 def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:
@@ -103,7 +103,7 @@ def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:
     shares, total = np.zeros(len(problem.machines)), 0.0
     for stage, machines in enumerate(map(list, problem.stage_machines)):
         loads, racks = np.unique(ops["load"][ops["stage"] == stage], return_counts=True)
-        seconds = shop.run[loads][:, machines]
+        seconds = shop.processing[loads][:, machines]
         able = seconds >= 0
         mean = (seconds * able).sum(axis=1) / np.maximum(able.sum(axis=1), 1)
         work = (racks * mean)[:, None] * able
@@ -116,13 +116,17 @@ def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:
     return max(total / runs, 1.0), shares / shares.sum()
 
 
-def _habits(problem: Problem, near: float) -> Records:
+def _previous_assignments(problem: Problem, near: float) -> Records:
     """The racks of a near run share one move between them."""
     shop, calendar, plan = shop_of(problem), Calendar(problem.shifts), problem.previous
     if plan is None:
-        return np.zeros(0, HABIT)
+        return np.zeros(0, PREVIOUS_ASSIGNMENT)
     ops = locate(shop, plan.lot, plan.rack, plan.stage)
-    habits, plan, ops = np.zeros(len(shop.ops), HABIT), plan.take(ops >= 0), ops[ops >= 0]
+    previous, plan, ops = (
+        np.zeros(len(shop.ops), PREVIOUS_ASSIGNMENT),
+        plan.take(ops >= 0),
+        ops[ops >= 0],
+    )
     start = calendar.shift_seconds(plan.start)
     _, run, racks = np.unique(
         plan.lot * len(problem.machines) + plan.machine, return_inverse=True, return_counts=True
@@ -130,7 +134,7 @@ def _habits(problem: Problem, near: float) -> Records:
     begins = np.full(len(racks), NEVER)
     np.minimum.at(begins, run, start)
     nearness = np.clip(1.5 - begins / (2 * near), 0, 1)
-    habits["machine"] = -1
-    habits["share"][ops] = (nearness / racks)[run]
-    habits["machine"][ops], habits["start"][ops] = plan.machine, start
-    return habits
+    previous["machine"] = -1
+    previous["share"][ops] = (nearness / racks)[run]
+    previous["machine"][ops], previous["start"][ops] = plan.machine, start
+    return previous

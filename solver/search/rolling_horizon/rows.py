@@ -13,7 +13,7 @@ from solver.construct.batches import in_start_order, label_batches
 from solver.engine.arrays import Shop
 from solver.engine.floor import Floor
 from solver.engine.jit import inlined
-from solver.engine.timing import lay_all
+from solver.engine.timing import schedule_all
 from solver.model.problem import Pin
 from solver.model.schedule import Ints, Schedule
 
@@ -33,9 +33,9 @@ def rows_of(shop: Shop, floor: Floor, plan: Schedule, pins: Sequence[Pin] = ()) 
     """The rows that give the plan's queues, but for what `floor` has laid. It has the machines."""
     order, machines = in_start_order(shop, plan)
     # Operations that take no time may start in an order in which they cannot be laid.
-    laid = np.empty_like(order)
+    scheduled = np.empty_like(order)
     batch_of = label_batches(
-        shop, floor, laid[: lay_all(shop, floor.copy(), order, laid)], machines
+        shop, floor, scheduled[: schedule_all(shop, floor.copy(), order, scheduled)], machines
     )
     ops = np.flatnonzero(batch_of >= 0)
     ops = ops[np.argsort(batch_of[ops], kind="stable")]

@@ -9,47 +9,47 @@ from solver.engine.rng import seeded
 from solver.model.effort import Effort, thread_count
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
-from solver.repair.commitments import commitments_of, lay_frozen
-from solver.search.rolling_horizon.annealing import Annealer, Recipe
+from solver.repair.commitments import commitments_of, schedule_frozen
+from solver.search.rolling_horizon.annealing import Annealer, AnnealParams
 from solver.search.rolling_horizon.backlog import Backlog
-from solver.search.rolling_horizon.floor_state import Moment
-from solver.search.rolling_horizon.incumbent import IMPOSSIBLE, Best
+from solver.search.rolling_horizon.floor_state import FloorState
+from solver.search.rolling_horizon.incumbent import IMPOSSIBLE, BestPlan
 from solver.search.rolling_horizon.moves import mix_without
-from solver.search.rolling_horizon.params import Style, prices_for, under_pressure
+from solver.search.rolling_horizon.params import SearchParams, under_pressure, weights_for
 from solver.search.rolling_horizon.rows import RACKS, SLOT, Rows, lots_of, reopened, rows_of
 
-FEWEST = 20_000
+FEWEST_TRIALS = 20_000
 """Trials that even a quick sweep may have."""
-ENOUGH = 2000.0
+TRIALS_PER_PAIR = 2000.0
 """Trials for each pair of rows, after which a small plan is not worth more."""
 
 
-class Sweep:
+class RollingHorizon:
     """Every thread anneals the same window, and all go on from the best after each round."""
 
     def __init__(
-        self, problem: Problem, start: Schedule, effort: Effort, style: Style | None = None
+        self, problem: Problem, start: Schedule, effort: Effort, params: SearchParams | None = None
     ) -> None:
-        self.shop, self.start, self.style = shop_of(problem), start, style or Style()
-        bound = commitments_of(problem)
-        floor, frozen = lay_frozen(problem, bound, start)
-        rows = rows_of(self.shop, floor, start, bound.pins)
-        self.best = Best(problem, bound, floor, frozen)
-        self.prices = prices_for(problem, start, self.style)
-        self.mix = mix_without(self.style.without)
+        self.shop, self.start, self.params = shop_of(problem), start, params or SearchParams()
+        commitments = commitments_of(problem)
+        floor, frozen = schedule_frozen(problem, commitments, start)
+        rows = rows_of(self.shop, floor, start, commitments.pins)
+        self.best = BestPlan(problem, commitments, floor, frozen)
+        self.weights = weights_for(problem, start, self.params)
+        self.mix = mix_without(self.params.without)
         opening = self.best.opening
         self.walks = [
             Annealer(self.shop, opening, seeded(effort.seed, stream))
             for stream in range(thread_count(effort.threads))
         ]
         self.rounds, self.enough, self.previews = 1, 0.0, 0
-        if self.best.judge(rows.copy(), self.prices) == IMPOSSIBLE or not len(rows):
+        if self.best.evaluate(rows.copy(), self.weights) == IMPOSSIBLE or not len(rows):
             return
-        self.backlog = Backlog(problem, floor, rows, self.style, self.prices)
+        self.backlog = Backlog(problem, floor, rows, self.params, self.weights)
         self.settled, self.order_ends = rows[:0], opening.order_ends.astype(np.int64)
-        self.rounds = round(self.style.rounds * self._windows_left())
-        small = ENOUGH * (len(rows) + np.sqrt(rows[:, RACKS].sum()) + 1) ** 2
-        self.enough = min(small, max(self.style.trials * len(start), FEWEST))
+        self.rounds = round(self.params.rounds * self._windows_left())
+        small = TRIALS_PER_PAIR * (len(rows) + np.sqrt(rows[:, RACKS].sum()) + 1) ** 2
+        self.enough = min(small, max(self.params.trials * len(start), FEWEST_TRIALS))
         self._open(rows[:0], opening, 0.0)
 
     @property
@@ -62,35 +62,37 @@ class Sweep:
     def meet(self, done: float) -> None:
         leader, rest = min(self.walks, key=lambda walk: walk.cost), self.backlog.rows
         for walk in self.walks:
-            if count := walk.record.length[0]:
-                rows = np.concatenate([self.settled, walk.record.rows[:count]])
-                self.best.offer(tuple(walk.record.score.tolist()), rows)
-        if done * self.style.previews >= self.previews + 1:
-            self.previews = int(done * self.style.previews)
+            if count := walk.incumbent.length[0]:
+                rows = np.concatenate([self.settled, walk.incumbent.rows[:count]])
+                self.best.offer(tuple(walk.incumbent.score.tolist()), rows)
+        if done * self.params.previews >= self.previews + 1:
+            self.previews = int(done * self.params.previews)
             for ending in (rest, reopened(rest)):
-                self.best.judge(np.concatenate([self.settled, leader.rows, ending]), self.prices)
+                self.best.evaluate(
+                    np.concatenate([self.settled, leader.rows, ending]), self.weights
+                )
         if len(rest) and self.until <= done < 1:
             self._slide(leader, done)
         else:
             self._cool(leader, done)
 
     def _windows_left(self) -> float:
-        return self.backlog.windows() / self.style.stride + self.style.last
+        return self.backlog.windows() / self.params.stride + self.params.last
 
     def _slide(self, leader: Annealer, done: float) -> None:
         rows = leader.rows.copy()
         for walk in self.walks:
-            walk.take(rows, self.prices)
-        count = self.backlog.count_in(rows, self.style.stride)
+            walk.take(rows, self.weights)
+        count = self.backlog.count_in(rows, self.params.stride)
         self.settled = np.concatenate([self.settled, rows[:count]])
-        now = leader.moment_before(count)
+        now = leader.state_before(count)
         self.order_ends[self.orders] = now.order_ends
         self._open(rows[count:], now, done)
 
-    def _open(self, kept: Rows, now: Moment, done: float) -> None:
+    def _open(self, kept: Rows, now: FloorState, done: float) -> None:
         """Fills the window, and gives it its share of the effort that is left."""
-        horizon = float(now.machines["end"] @ self.prices.shares)
-        if self.style.triage:
+        horizon = float(now.machines["end"] @ self.weights.shares)
+        if self.params.triage:
             self.backlog.triage(horizon)
         rows = np.concatenate([kept, self.backlog.admit(kept)])
         last = not len(self.backlog.rows)
@@ -98,14 +100,14 @@ class Sweep:
         self.orders, rows[:, SLOT] = np.unique(orders, return_inverse=True)
         for walk in self.walks:
             walk.open(rows, now, self.orders, self.order_ends, last)
-        prices = under_pressure(self.prices, self.style, self.backlog.pressure(rows, horizon))
-        self.prices = prices._replace(horizon=horizon)
+        weights = under_pressure(self.weights, self.params, self.backlog.pressure(rows, horizon))
+        self.weights = weights._replace(horizon=horizon)
         leader = self.walks[0]
-        leader.take(rows, self.prices)
+        leader.take(rows, self.weights)
         as_planned = leader.cost
-        leader.take(np.concatenate([rows[: len(kept)], reopened(rows[len(kept) :])]), self.prices)
+        leader.take(np.concatenate([rows[: len(kept)], reopened(rows[len(kept) :])]), self.weights)
         if as_planned <= leader.cost:
-            leader.take(rows, self.prices)
+            leader.take(rows, self.weights)
         if leader.cost == np.inf:
             # A machine stops for good before its work is done. The best plan so far stands.
             self.enough = 0
@@ -115,25 +117,25 @@ class Sweep:
 
     def _cool(self, leader: Annealer, done: float) -> None:
         """Sets every walk on the leader's rows, at the prices and the temperature of this point."""
-        style, prices, span = self.style, self.prices, self.until - self.since
+        params, weights, span = self.params, self.weights, self.until - self.since
         share = min((done - self.since) / span, 1.0)
-        ends = leader.moment_before(leader.count).machines["end"]
+        ends = leader.state_before(leader.count).machines["end"]
         if len(self.backlog.rows):
-            self.prices = prices._replace(horizon=float(ends @ prices.shares))
+            self.weights = weights._replace(horizon=float(ends @ weights.shares))
         else:
-            self.prices = prices._replace(
+            self.weights = weights._replace(
                 horizon=float(ends.max()),
-                softness=prices.run * _between(*style.last_softness, share),
-                setup=style.last_setup / len(ends),
+                softness=weights.mean_run * _between(*params.last_softness, share),
+                setup=params.last_setup / len(ends),
             )
         trials = leader.trials * span / done / leader.count if done else 0
-        hot = max(style.cold, style.hot * min(trials / style.patient, 1.0) ** 0.5)
-        unit, rows = prices.run / len(ends), leader.rows.copy()
-        temperature = unit * _between(hot, style.cold, share)
-        reach = max(style.reach * len(rows), 8.0)
+        hot = max(params.cold, params.hot * min(trials / params.ample_trials, 1.0) ** 0.5)
+        unit, rows = weights.mean_run / len(ends), leader.rows.copy()
+        temperature = unit * _between(hot, params.cold, share)
+        reach = max(params.reach * len(rows), 8.0)
         for walk in self.walks:
-            walk.recipe = Recipe(self.mix, temperature, unit * style.hopeless, reach)
-            walk.take(rows, self.prices)
+            walk.params = AnnealParams(self.mix, temperature, unit * params.cutoff, reach)
+            walk.take(rows, self.weights)
 
 
 def _between(first: float, last: float, share: float) -> float:

@@ -7,8 +7,14 @@ import numpy as np
 from solver.engine.arrays import Shop
 from solver.engine.jit import hot, inlined, wide
 from solver.search.rolling_horizon.choosing import choose
-from solver.search.rolling_horizon.costs import Floats, Prices, batch_cost, outlook
-from solver.search.rolling_horizon.floor_state import BLOCKED, STATE, Moment, Words, lay_batch
+from solver.search.rolling_horizon.costs import CostWeights, Floats, batch_cost, outlook
+from solver.search.rolling_horizon.floor_state import (
+    BLOCKED,
+    STATE,
+    FloorState,
+    Words,
+    schedule_batch,
+)
 from solver.search.rolling_horizon.rows import MACHINE, OP, OPEN, Rows
 
 STATE_WORDS = STATE.itemsize // 4
@@ -25,7 +31,7 @@ class Window(NamedTuple):
     """[row]: the words of the moment before the accepted row."""
     spent: Floats
     """[row]: the cost of the accepted rows before it."""
-    now: Moment
+    now: FloorState
 
 
 class Trial(NamedTuple):
@@ -36,11 +42,11 @@ class Trial(NamedTuple):
     after: int
     """From this row on they are the accepted ones, but `added` places later."""
     added: int
-    hopeless: float
+    cutoff: float
     """It is given up once it is this far behind the accepted rows."""
 
 
-def window_of(rows: Rows, now: Moment) -> Window:
+def window_of(rows: Rows, now: FloorState) -> Window:
     table = np.concatenate([rows, rows, np.zeros_like(rows, shape=(16, rows.shape[1]))])
     saved = np.zeros((len(table) + 1, len(now.words)), dtype=np.int32)
     saved[0] = now.words
@@ -48,12 +54,14 @@ def window_of(rows: Rows, now: Moment) -> Window:
 
 
 @inlined
-def for_good(first: int, count: int) -> Trial:
+def commit(first: int, count: int) -> Trial:
     return Trial(wide(0), wide(first), wide(count), wide(-1), wide(0), 0.0)
 
 
 @hot
-def lay_rows(shop: Shop, prices: Prices, window: Window, trial: Trial) -> tuple[float, int]:
+def schedule_rows(
+    shop: Shop, weights: CostWeights, window: Window, trial: Trial
+) -> tuple[float, int]:
     """The window's cost, or infinity; and the row at which laying stopped.
 
     A trial that leaves the floor as it was stops at `after`, since the rest must be the same.
@@ -64,23 +72,23 @@ def lay_rows(shop: Shop, prices: Prices, window: Window, trial: Trial) -> tuple[
     for row in range(trial.first, trial.rows):
         if row == look_at:
             before = window.saved[row - trial.added]
-            behind = spent - window.spent[row - trial.added] + _lag(prices, now, before)
-            if behind > trial.hopeless:
+            behind = spent - window.spent[row - trial.added] + _lag(weights, now, before)
+            if behind > trial.cutoff:
                 return np.inf, row
             if whole and row == trial.after and abs(behind) < 1e-6 and _same(before, now.words):
                 return spent, row
             look_at += LOOK_EVERY
         if _is_open(rows, row):
             choose(shop, now, rows, row, trial.number)
-        end, steps = lay_batch(shop, now, rows, row, trial.number)
+        end, steps = schedule_batch(shop, now, rows, row, trial.number)
         if end >= BLOCKED:
             return np.inf, row
-        spent += batch_cost(shop, prices, now, rows, row, end, steps)
+        spent += batch_cost(shop, weights, now, rows, row, end, steps)
         whole = whole and shop.ops[rows[row, OP] + steps - 1].last > 0
         if trial.number == 0 and len(window.saved) > 1:
             window.spent[row + 1] = spent
             _copy(now.words, window.saved[row + 1])
-    return spent + outlook(prices, now), trial.rows
+    return spent + outlook(weights, now), trial.rows
 
 
 @inlined
@@ -92,11 +100,11 @@ def _is_open(rows: Rows, row: int) -> bool:
 
 
 @inlined
-def _lag(prices: Prices, now: Moment, before: Words) -> float:
+def _lag(weights: CostWeights, now: FloorState, before: Words) -> float:
     """How much later the machines end than in a saved moment. A state's first word is its end."""
     lag = 0.0
-    for machine in range(len(prices.shares)):
-        lag += prices.shares[machine] * (now.machines[machine].end - before[STATE_WORDS * machine])
+    for machine in range(len(weights.shares)):
+        lag += weights.shares[machine] * (now.machines[machine].end - before[STATE_WORDS * machine])
     return lag
 
 

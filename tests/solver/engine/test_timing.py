@@ -58,7 +58,7 @@ def test_an_overfull_buffer_is_planned_out_of():
     assert plan.end.max() == 120
 
 
-def test_a_lot_with_no_machine_left_is_held_and_the_rest_is_planned():
+def test_a_lot_with_no_machine_left_is_unschedulable_and_the_rest_is_planned():
     machines = [Machine(0), Machine(1, downtime=((0, FOREVER),))]
     plan = edd(shop(machines, [[10, 10], [10, -1]], [(0, 2), (1, 1)]))
     assert plan.held == {0: 1}

@@ -7,7 +7,7 @@ from solver import FOREVER, Effort, Lot, Machine, Objective, Order, Pin, Rack, s
 from solver.model.effort import Budget
 from solver.model.figures import order_ends
 from solver.search.driver import drive
-from solver.search.rolling_horizon.sliding import Sweep
+from solver.search.rolling_horizon.sliding import RollingHorizon
 from tests.support.by_hand import queue, same_plan, shop
 from tests.support.shops import plain_shop, random_shop
 
@@ -115,7 +115,7 @@ def test_near_work_loses_its_turn_only_for_much_lateness(late, first):
     previous = solve(problem, "edd").schedule
     orders = (Order(), Order(due=2000 - late))
     problem = replace(problem, orders=orders, previous=previous)
-    plan = drive(Sweep(problem, previous, EFFORT), problem, Budget(EFFORT), ideal=())
+    plan = drive(RollingHorizon(problem, previous, EFFORT), problem, Budget(EFFORT), ideal=())
     assert queue(plan, 0)[0][0] == first
 
 

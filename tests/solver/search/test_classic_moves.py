@@ -9,9 +9,9 @@ from solver import solve
 from solver.search.classic import flowshop
 from solver.search.classic.identical import IdenticalWalk, rate
 from solver.search.classic.shop import jobs_of, mirrored, setup, time_queues
-from solver.search.classic.stages.moves import weigh_exchange
+from solver.search.classic.stages.moves import weigh_swap
 from solver.search.classic.stages.paths import paths_of, soften, weigh_stage
-from solver.search.classic.stages.queues import Piece, exchange, makespan_of, queues_of
+from solver.search.classic.stages.queues import Piece, makespan_of, queues_of, swap_pieces
 from tests.support.shops import plain_shop
 
 JOBS = 9
@@ -31,7 +31,7 @@ def total_at(jobs, paths, stage):
 
 def work_of(jobs, queues):
     return sum(
-        jobs.run[machine, job] + setup(jobs, machine, old, job)
+        jobs.processing[machine, job] + setup(jobs, machine, old, job)
         for machine, queue in enumerate(queues.listed())
         for old, job in zip([JOBS, *queue], queue, strict=False)
     )
@@ -56,10 +56,11 @@ def test_exchange_is_weighed_as_the_whole_plan_would_be(setups):
         weigh_stage(jobs, queues, paths, stage)
         one, two = some_pieces(rng, queues, problem.stage_machines[stage])
         total = total_at(jobs, paths, stage)
-        weight, work = weigh_exchange(jobs, queues, paths, stage, one, two, total)
-        exchange(after, one, two)
+        weight, work = weigh_swap(jobs, queues, paths, stage, one, two, total)
+        swap_pieces(after, one, two)
         if any(
-            (jobs.run[machine, queue] < 0).any() for machine, queue in enumerate(after.listed())
+            (jobs.processing[machine, queue] < 0).any()
+            for machine, queue in enumerate(after.listed())
         ):
             assert weight == math.inf
             refused += 1

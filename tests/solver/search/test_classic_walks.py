@@ -128,5 +128,5 @@ def test_undated_orders_are_planned_for_makespan():
         {"lots": (Lot(0, 0),) * 2000},
     ],
 )
-def test_other_problems_are_left_to_the_sweep(change):
+def test_other_problems_are_left_to_the_rolling_horizon(change):
     assert walk_for(replace(plain_shop(0, 12, [2, 2], setups=9), **change)) is None

@@ -5,13 +5,13 @@ import pytest
 
 from solver import Effort, Machine, Objective, Order, measure, solve, verify
 from solver.construct.batches import in_start_order
-from solver.construct.unschedulable import hold_and_dispatch
+from solver.construct.unschedulable import dispatch_schedulable
 from solver.engine.floor import redone_in
 from solver.model.effort import Budget
 from solver.search.driver import drive
 from solver.search.rolling_horizon.incumbent import IMPOSSIBLE
-from solver.search.rolling_horizon.params import Style
-from solver.search.rolling_horizon.sliding import Sweep
+from solver.search.rolling_horizon.params import SearchParams
+from solver.search.rolling_horizon.sliding import RollingHorizon
 from tests.support.by_hand import queue, same_plan, shop
 from tests.support.optimum import optimum
 from tests.support.shops import random_shop
@@ -20,50 +20,50 @@ OBJECTIVES = list(Objective)
 ONE_CORE = Effort(iterations=20_000, threads=1)
 
 
-def sweeps(seeds, racks, loaded, threads=1, replanning=False):
+def searches(seeds, racks, loaded, threads=1, replanning=False):
     """Over random shops, with windows so small that they slide many times."""
     for seed in seeds:
         objective = OBJECTIVES[seed % len(OBJECTIVES)]
         given = random_shop(
             seed, racks=racks, stages=4, machines=3, loaded=loaded, objective=objective
         )
-        problem, start = hold_and_dispatch(given)
+        problem, start = dispatch_schedulable(given)
         problem = replace(problem, previous=start if replanning else None)
         effort = Effort(iterations=1500, seed=seed, threads=threads)
-        yield problem, Sweep(problem, start, effort, Style(size=40)), effort
+        yield problem, RollingHorizon(problem, start, effort, SearchParams(size=40)), effort
 
 
-def test_the_cost_that_the_sweep_predicts_is_that_of_the_timing_engine():
-    for problem, sweep, effort in sweeps(range(30), 160, loaded=False, threads=2):
-        plan = drive(sweep, problem, Budget(effort), (0,))
+def test_the_cost_that_the_search_predicts_is_that_of_the_timing_engine():
+    for problem, search, effort in searches(range(30), 160, loaded=False, threads=2):
+        plan = drive(search, problem, Budget(effort), (0,))
         assert not verify(problem, plan)
-        assert measure(problem, plan).cost(problem.objective) == pytest.approx(sweep.cost)
+        assert measure(problem, plan).cost(problem.objective) == pytest.approx(search.cost)
 
 
 def test_from_a_loaded_floor_the_prediction_is_never_too_good():
     compared = 0
-    for problem, sweep, effort in sweeps(range(140, 200), 100, loaded=True):
-        assert sweep.best.score != IMPOSSIBLE
-        plan = drive(sweep, problem, Budget(effort), (0,))
+    for problem, search, effort in searches(range(140, 200), 100, loaded=True):
+        assert search.best.score != IMPOSSIBLE
+        plan = drive(search, problem, Budget(effort), (0,))
         assert not verify(problem, plan)
         # A rack taken off a broken machine and then put back on it resumes, which changes a queue.
-        _, machines = in_start_order(sweep.shop, plan)
-        if redone_in(problem, machines) == redone_in(problem, sweep.best.floor.machine):
+        _, machines = in_start_order(search.shop, plan)
+        if redone_in(problem, machines) == redone_in(problem, search.best.floor.machine):
             cost = measure(problem, plan).cost(problem.objective)
-            assert np.round(cost, 6).tolist() <= np.round(sweep.cost, 6).tolist()
+            assert np.round(cost, 6).tolist() <= np.round(search.cost, 6).tolist()
             compared += 1
     assert compared > 50
 
 
 @pytest.mark.parametrize("loaded", [False, True])
 @pytest.mark.parametrize("replanning", [False, True])
-def test_incremental_costs_and_moments_equal_those_laid_afresh(loaded, replanning):
-    for _, sweep, _ in sweeps(range(25), 40, loaded, replanning=replanning):
-        walk = sweep.walks[0]
+def test_incremental_costs_and_floor_states_equal_those_computed_afresh(loaded, replanning):
+    for _, search, _ in searches(range(25), 40, loaded, replanning=replanning):
+        walk = search.walks[0]
         for _ in range(20):
             walk.advance(25, 0)
             cost, saved = walk.cost, walk.window.saved[: walk.count + 1].copy()
-            walk.take(walk.rows.copy(), walk.prices)
+            walk.take(walk.rows.copy(), walk.weights)
             assert walk.cost == pytest.approx(cost)
             assert np.array_equal(walk.window.saved[: walk.count + 1], saved)
 

@@ -9,7 +9,7 @@ from solver.construct.dispatch import plan_in_order
 from solver.engine.rng import seeded
 from solver.model.effort import Budget
 from solver.thesis import METHODS
-from solver.thesis.fitness import Judge
+from solver.thesis.fitness import Fitness
 from solver.thesis.genetic import Evolution
 from solver.thesis.instances import make_instance
 from solver.thesis.options import OptionError, check_options, defaults, with_defaults
@@ -20,8 +20,8 @@ UNHURRIED = Effort(iterations=10**9)
 
 
 def evolution(problem, algorithm="ga-sbc", **options):
-    judge = Judge(problem, Budget(UNHURRIED), buffers=True)
-    return Evolution(judge, with_defaults(algorithm, options), seeded(0))
+    fitness = Fitness(problem, Budget(UNHURRIED), buffers=True)
+    return Evolution(fitness, with_defaults(algorithm, options), seeded(0))
 
 
 def generations(problem, algorithm, **options):
@@ -98,8 +98,8 @@ def test_random_individuals_are_uniform():
 
 @pytest.mark.parametrize(("ranking", "weights"), [(False, [7, 5, 3, 1]), (True, [4, 3, 2, 1])])
 def test_selection_favours_the_best(ranking, weights):
-    population, chance = empty_population(4, 2), seeded(0)
-    shares = np.bincount([select(population, ranking, chance) for _ in range(8000)]) / 8000
+    population, rng = empty_population(4, 2), seeded(0)
+    shares = np.bincount([select(population, ranking, rng) for _ in range(8000)]) / 8000
     assert shares == pytest.approx(np.array(weights) / sum(weights), abs=0.02)
 
 
@@ -119,7 +119,7 @@ def test_every_stored_cost_is_that_of_the_individuals_plan(seed):
     for _ in range(8):
         run.advance()
     for genes, cost in zip(run.population.genes, run.population.costs, strict=True):
-        figures = measure(problem, run.judge.plan(genes))
+        figures = measure(problem, run.fitness.plan(genes))
         assert (figures.tardiness, figures.makespan) == tuple(cost[1:])
 
 
@@ -142,7 +142,7 @@ def test_minding_the_buffers_pays_when_there_are_none(blind, aware):
 def test_a_start_is_in_the_first_population(start, seed):
     problem = random_shop(seed, racks=14, loaded=seed == 1)
     run = evolution(problem, population=2, start=start)
-    plans = [run.judge.plan(genes).start.tolist() for genes in run.population.genes]
+    plans = [run.fitness.plan(genes).start.tolist() for genes in run.population.genes]
     assert solve(problem, start, UNHURRIED).schedule.start.tolist() in plans
 
 

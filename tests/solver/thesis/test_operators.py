@@ -94,9 +94,9 @@ def test_mutation(name, points, expected):
 
 @pytest.mark.parametrize("operator", range(len(CROSSOVERS)), ids=CROSSOVERS)
 def test_every_child_is_a_permutation(operator):
-    random, chance = np.random.default_rng(0), seeded(0)
+    random, rng = np.random.default_rng(0), seeded(0)
     for size in [2, 3, 9] * 60:
         setups = Setups(random.integers(0, 4, (2, 3, 3), np.int32), random.integers(0, 3, size))
-        drawn = operators.draw(operator, np.zeros(size, dtype=bool), chance)
+        drawn = operators.draw(operator, np.zeros(size, dtype=bool), rng)
         parents = random.permutation(size), random.permutation(size)
-        assert sorted(cross(operator, *parents, drawn, setups, chance)) == list(range(size))
+        assert sorted(cross(operator, *parents, drawn, setups, rng)) == list(range(size))

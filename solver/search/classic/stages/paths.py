@@ -36,15 +36,17 @@ class Paths(NamedTuple):
     """[job], at the stage that is being worked on."""
 
 
-def least_runs(jobs: Jobs) -> Table:
-    return np.minimum.reduceat(np.where(jobs.run < 0, jobs.run.max(), jobs.run), jobs.first[:-1])
+def least_processing(jobs: Jobs) -> Table:
+    return np.minimum.reduceat(
+        np.where(jobs.processing < 0, jobs.processing.max(), jobs.processing), jobs.first[:-1]
+    )
 
 
 def paths_of(jobs: Jobs) -> Paths:
-    longest, least = max(jobs.run.max(), jobs.setups.max()), least_runs(jobs)
-    heads, tails = np.zeros((2, len(jobs.first), jobs.run.shape[1]))
-    seats = np.zeros(jobs.run.shape[1], SEAT)
-    return Paths(np.ones(longest + 1), least, heads, tails, np.zeros(len(jobs.run)), seats)
+    longest, least = max(jobs.processing.max(), jobs.setups.max()), least_processing(jobs)
+    heads, tails = np.zeros((2, len(jobs.first), jobs.processing.shape[1]))
+    seats = np.zeros(jobs.processing.shape[1], SEAT)
+    return Paths(np.ones(longest + 1), least, heads, tails, np.zeros(len(jobs.processing)), seats)
 
 
 def soften(paths: Paths, softness: float, makespan: int) -> float:
@@ -72,17 +74,25 @@ def weigh_queue(jobs: Jobs, queues: Queues, paths: Paths, stage: int, machine: i
     head, before, work, tail, after = paths.heads[0, -1], 0.0, 0, 0.0, 0.0
     for place in range(1, size + 1):
         job = np.uint64(queue[place])
-        change, run = setup(jobs, machine, queue[place - 1], queue[place]), jobs.run[machine, job]
-        head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(paths, run)
+        change, duration = (
+            setup(jobs, machine, queue[place - 1], queue[place]),
+            jobs.processing[machine, job],
+        )
+        head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(paths, duration)
         before += head * paths.tails[stage + 1, job]
-        work += change + run
+        work += change + duration
         seat = paths.seats[job]
         seat.machine, seat.place, seat.work, seat.before = machine, place, work, before
         paths.heads[stage + 1, job] = head
     for place in range(size, 0, -1):
         job = np.uint64(queue[place])
-        change, run = setup(jobs, machine, queue[place], queue[place + 1]), jobs.run[machine, job]
-        tail = (tail * weight(paths, change) + paths.tails[stage + 1, job]) * weight(paths, run)
+        change, duration = (
+            setup(jobs, machine, queue[place], queue[place + 1]),
+            jobs.processing[machine, job],
+        )
+        tail = (tail * weight(paths, change) + paths.tails[stage + 1, job]) * weight(
+            paths, duration
+        )
         after += tail * paths.heads[stage, job]
         paths.tails[stage, job], paths.seats[job].after = tail, after
     paths.through[machine] = before
@@ -114,13 +124,15 @@ def splice(
     for piece in pieces:
         for place in range(piece.first, piece.end):
             job = queues.jobs[piece.machine, place]
-            run = jobs.run[machine, job]
-            if run < 0:
+            duration = jobs.processing[machine, job]
+            if duration < 0:
                 return math.inf, 0
             change = setup(jobs, machine, old, job)
-            head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(paths, run)
+            head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(
+                paths, duration
+            )
             before += head * paths.tails[stage + 1, job]
-            old, work = job, work + change + run
+            old, work = job, work + change + duration
     last, change = queues.jobs[machine, gap.end - 1], setup(jobs, machine, old, following)
     work += change - setup(jobs, machine, last, following) - paths.seats[last].work
     onward = head * weight(paths, change) * paths.tails[stage, following]

@@ -69,7 +69,7 @@ def makespan_of(jobs: Jobs, queues: Queues, turns: Ints, ends: Ints) -> int:
             for place in range(1, queues.size[machine] + 1):
                 job = queue[place]
                 ready = end + setup(jobs, machine, queue[place - 1], job)
-                ends[job] = end = max(ready, ends[job]) + jobs.run[machine, job]
+                ends[job] = end = max(ready, ends[job]) + jobs.processing[machine, job]
     for end in ends:
         makespan = max(makespan, end)
     return makespan
@@ -84,8 +84,8 @@ def _fill(jobs: Jobs, queues: Queues, turns: Ints, ends: Ints, stage: int) -> No
         for machine in machines:
             last = queues.jobs[machine, queues.size[machine]]
             ready = max(ends[last] + setup(jobs, machine, last, job), ends[job])
-            if 0 <= jobs.run[machine, job] < least - ready:
-                chosen, least = machine, ready + jobs.run[machine, job]
+            if 0 <= jobs.processing[machine, job] < least - ready:
+                chosen, least = machine, ready + jobs.processing[machine, job]
         ends[job] = least
         queues.size[chosen] += 1
         queues.jobs[chosen, queues.size[chosen]] = job
@@ -94,7 +94,7 @@ def _fill(jobs: Jobs, queues: Queues, turns: Ints, ends: Ints, stage: int) -> No
 
 
 @hot
-def exchange(queues: Queues, one: Piece, two: Piece) -> None:
+def swap_pieces(queues: Queues, one: Piece, two: Piece) -> None:
     """Swaps pieces of two machines; or two pieces of one, the second right behind the first."""
     if one.end - one.first < two.end - two.first and one.machine != two.machine:
         one, two = two, one

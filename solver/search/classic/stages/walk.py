@@ -18,8 +18,15 @@ from solver.search.classic.shop import (
     time_scale,
 )
 from solver.search.classic.soft import Floats
-from solver.search.classic.stages.moves import Habits, Heat, Record, anneal, friends_of, offer
-from solver.search.classic.stages.paths import Paths, least_runs, paths_of, soften, turns_of
+from solver.search.classic.stages.moves import (
+    AnnealParams,
+    Incumbent,
+    MoveMix,
+    anneal,
+    neighbours_of,
+    offer,
+)
+from solver.search.classic.stages.paths import Paths, least_processing, paths_of, soften, turns_of
 from solver.search.classic.stages.queues import makespan_of, queues_of
 
 SOFTNESS, TEMPERATURE = (0.7, 0.06), (0.11, 0.005)
@@ -33,9 +40,9 @@ FEW_JOBS = 20
 
 Small shops also freeze sooner, so the walk is warmer below twice this number.
 """
-THRIFT = 0.35
+WORK_WEIGHT = 0.35
 """What the mean work of a stage's machines costs, beside the soft makespan."""
-FRIENDLY = 0.5
+NEIGHBOUR_SHARE = 0.5
 ROOMY = 10
 """Buffers of this size, or for a fifth of the jobs, so seldom matter that moves ignore them."""
 TICKS = 8192
@@ -51,47 +58,51 @@ class StageWalk:
         return is_plain(problem) and all(size >= roomy for size in buffers_of(problem))
 
     def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
-        self.problem, self.chance = problem, seeded(seed, stream)
+        self.problem, self.rng = problem, seeded(seed, stream)
         self.plan, self.makespan = start, int(start.end.max())
         self.jobs = jobs = _in_ticks(jobs_of(problem))
         self.queues, self.paths = queues_of(problem, start), paths_of(jobs)
         self.scale, self.machines = time_scale(jobs), np.diff(jobs.first)
         self.warmth = max(2 * FEW_JOBS / len(problem.lots), 1)
-        friends = friends_of(jobs, self.paths, self.chance)
-        self.habits = Habits(friends, FRIENDLY, 0.0) if jobs.mask else Habits(friends, 0.0, 0.2)
+        neighbours = neighbours_of(jobs, self.paths, self.rng)
+        self.mix = (
+            MoveMix(neighbours, NEIGHBOUR_SHARE, 0.0)
+            if jobs.mask
+            else MoveMix(neighbours, 0.0, 0.2)
+        )
         turns = np.zeros((problem.stages, len(problem.lots)), dtype=np.int64)
         ends = np.zeros(len(problem.lots) + 1, dtype=np.int64)
-        self.record = Record(self.queues.copy(), np.array([FOREVER]), turns, ends)
-        self.latest = self.timed = offer(jobs, self.queues, self.record)
+        self.incumbent = Incumbent(self.queues.copy(), np.array([FOREVER]), turns, ends)
+        self.latest = self.timed = offer(jobs, self.queues, self.incumbent)
         self.load = _loads(jobs, self.paths)
         self.busy = (self.load >= BUSY) | (len(problem.lots) < FEW_JOBS)
         self.whole = bool(self.busy.all())
         self.queues.size[~self.busy.repeat(self.machines)] = 0
 
     def advance(self, steps: int, done: float) -> None:
-        heat = self._heat(steps, done)
-        anneal(self.jobs, self.queues, self.paths, heat, self.habits, self.chance, self.record)
+        params = self._params(steps, done)
+        anneal(self.jobs, self.queues, self.paths, params, self.mix, self.rng, self.incumbent)
         queues = self.queues
         if not self.whole:
-            self.record.turns[:] = turns_of(self.paths)
+            self.incumbent.turns[:] = turns_of(self.paths)
             self.whole = done >= JOIN
             queues = queues if self.whole else queues.copy()
-        self.latest = offer(self.jobs, queues, self.record)
+        self.latest = offer(self.jobs, queues, self.incumbent)
 
     @property
     def cost(self) -> tuple[float, ...]:
-        self._time_record()
+        self._time_incumbent()
         return plain_cost(self.problem, self.makespan)
 
     def schedule(self) -> Schedule:
-        self._time_record()
+        self._time_incumbent()
         return self.plan
 
     def adopt(self, leader: Self, done: float) -> None:
         if self.whole and done > (1 + JOIN) / 2:
             self.queues = queues_of(self.problem, leader.plan)
 
-    def _heat(self, sweeps: int, done: float) -> Heat:
+    def _params(self, passes: int, done: float) -> AnnealParams:
         """Stages that join late cool on their own, and have the first moves to themselves."""
         joined = max(done - JOIN, 0) / (1 - JOIN)
         early, late = (falling(TEMPERATURE, share) for share in (done, joined))
@@ -99,18 +110,18 @@ class StageWalk:
         settling = self.whole and not self.busy.all() and joined < 0.1
         share = np.where(self.busy, not settling, self.whole * 0.6 * self.load)
         softness = self.scale * falling(SOFTNESS, done)
-        return Heat(
-            sweeps=sweeps,
+        return AnnealParams(
+            passes=passes,
             softness=soften(self.paths, softness, self.latest),
             moves=np.ceil(share * min(4 * len(self.problem.lots), 500)).astype(np.int64),
             temperature=temperature / self.machines,
-            thrift=THRIFT / self.machines,
+            work_weight=WORK_WEIGHT / self.machines,
         )
 
-    def _time_record(self) -> None:
+    def _time_incumbent(self) -> None:
         """A new record replaces the plan if it is still better with true times and buffers."""
-        queues, _, turns, ends = self.record
-        if self.record.makespan[0] < self.timed:
+        queues, _, turns, ends = self.incumbent
+        if self.incumbent.makespan[0] < self.timed:
             self.timed = makespan_of(self.jobs, queues, turns, ends)
             plan = time_queues(self.problem, queues.listed(), ends)
             if plan.end.max() < self.makespan:
@@ -119,11 +130,13 @@ class StageWalk:
 
 def _in_ticks(jobs: Jobs) -> Jobs:
     """Times far beyond any that must be spent are there to be avoided, and are cut to one."""
-    needed = max(time_scale(jobs), least_runs(jobs).max())
-    longest = int(min(max(jobs.run.max(), jobs.setups.max()), 50 * needed))
+    needed = max(time_scale(jobs), least_processing(jobs).max())
+    longest = int(min(max(jobs.processing.max(), jobs.setups.max()), 50 * needed))
     unit = 1 + longest // TICKS
-    run, setups = (np.minimum(times, longest) // unit for times in (jobs.run, jobs.setups))
-    return jobs._replace(run=run.astype(np.int32), setups=setups.astype(np.int32))
+    processing, setups = (
+        np.minimum(times, longest) // unit for times in (jobs.processing, jobs.setups)
+    )
+    return jobs._replace(processing=processing.astype(np.int32), setups=setups.astype(np.int32))
 
 
 def _loads(jobs: Jobs, paths: Paths) -> Floats:
