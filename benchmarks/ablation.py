@@ -17,8 +17,9 @@ from benchmarks.quality_runs import references, snapshot_of
 from scheduling.studies.tables import Table
 from solver import Effort, Problem, measure
 from solver.construct.unschedulable import dispatch_schedulable
+from solver.engine.budget import Budget
 from solver.engine.calendar import Calendar
-from solver.model.effort import Budget, thread_count
+from solver.model.effort import thread_count
 from solver.search.driver import drive
 from solver.search.rolling_horizon.moves import MOVES
 from solver.search.rolling_horizon.params import SearchParams

@@ -8,7 +8,8 @@ from itertools import islice
 
 from solver.bounds.lower_bounds import Bounds, lower_bounds
 from solver.construct.unschedulable import dispatch_schedulable, never_ends
-from solver.model.effort import Budget, Effort, Progress
+from solver.engine.budget import Budget
+from solver.model.effort import Effort, Progress
 from solver.model.figures import Figures, figures_of_ends, measure, order_ends
 from solver.model.problem import Objective, Pin, Problem
 from solver.model.schedule import Schedule

@@ -11,7 +11,8 @@ import numpy as np
 from solver.analysis.insertion import fitted_first, fitted_in_slack
 from solver.analysis.queues import Queues
 from solver.construct.unschedulable import never_ends
-from solver.model.effort import Budget, Effort
+from solver.engine.budget import Budget
+from solver.model.effort import Effort
 from solver.model.figures import order_ends
 from solver.model.problem import FOREVER, Objective, Order, Problem
 from solver.model.schedule import Ints, Schedule

@@ -8,7 +8,8 @@ import numpy as np
 
 from solver.analysis.queues import Queues
 from solver.engine.arrays import NEVER, Records, Shop, record
-from solver.engine.floor import Floor, after_work
+from solver.engine.estimate import Arrival, estimate_run
+from solver.engine.floor import Floor
 from solver.engine.jit import hot, kernel
 from solver.model.problem import FOREVER
 from solver.model.schedule import Ints
@@ -150,29 +151,22 @@ def _best_slot(shop: Shop, slots: Records, bounds: Ints, ops: Ints, flow: _Flow)
 
 @hot
 def _estimate(shop: Shop, slots: Records, index: int, ops: Ints, flow: _Flow) -> _Flow:
-    """How racks that arrive so would leave the slot; NEVER if it is not for them."""
-    slot, first, last = slots[index], shop.ops[ops[0]], shop.ops[ops[-1]]
-    machine, stops, unfit = slot.machine, shop.stops, _Flow(NEVER, NEVER, 0, 0)
+    """How racks that arrive as `flow` would leave the slot. NEVER if they do not fit it."""
+    slot, first = slots[index], shop.ops[ops[0]]
+    machine, unfit = slot.machine, _Flow(NEVER, NEVER, 0, 0)
     duration = shop.processing[first.load, machine]
     if index < 0 or duration < 0 or first.stage != slot.stage:
         return unfit
+    clear_by = slot.next_latest
     if slot.next_kind >= 0:
         later = slots[index + 1]
         if later.free + shop.setups[machine, later.kind, first.kind] <= flow.first:
             return unfit  # The next slot is as good, and overtakes less.
-    setup = shop.setups[machine, slot.kind, first.kind]
-    start = max(after_work(stops, machine, 0, slot.free, setup), flow.first)
-    if 0 < flow.places <= len(ops) and start + (len(ops) - flow.places) * duration > flow.clear_by:
-        return unfit
-    all_but_last = after_work(stops, machine, 0, start, (len(ops) - 1) * duration)
-    end = after_work(
-        stops, machine, 0, max(all_but_last, flow.last), shop.processing[last.load, machine]
-    )
-    clear_by = slot.next_latest
-    if slot.next_kind >= 0:
         clear_by -= shop.setups[machine, first.kind, slot.next_kind]
+    arrival = Arrival(ops[0], ops[-1], len(ops), flow.first, flow.last)
+    start, first_end, end = estimate_run(shop, machine, slot.kind, slot.free, 0, -1, arrival)
+    if 0 < flow.places <= len(ops) and start + (len(ops) - flow.places) * duration > flow.clear_by:
+        return unfit  # The racks would block the machine before this one for too long.
     if end >= FOREVER or end > clear_by:
         return unfit
-    return _Flow(
-        min(after_work(stops, machine, 0, start, duration), end), end, slot.places, clear_by
-    )
+    return _Flow(min(first_end, end), end, slot.places, clear_by)

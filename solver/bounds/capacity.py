@@ -8,12 +8,10 @@ gives a true bound; good ones come near that of the linear programme, of which t
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.model.problem import FOREVER, Span
-from solver.model.schedule import Ints
+from solver.model.schedule import Floats, Ints
 
-Floats = NDArray[np.float64]
 NEVER = float(FOREVER)
 SHARPNESS = np.geomspace(1, 150, 40)
 """How strongly work prefers its cheapest machine, in each round of pricing."""

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.bounds.capacity import NEVER, Floats, Stage, stage_ends
+from solver.bounds.capacity import NEVER, Stage, stage_ends
 from solver.engine.calendar import Calendar
 from solver.model.problem import Problem, Rack, Span
-from solver.model.schedule import Ints
+from solver.model.schedule import Floats, Ints
 
 LATE_SETS = 6
 """How many sets of the last racks to be released are bounded, besides the set of all racks."""

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.arrays import NEVER, Shop, shop_of
+from solver.engine.arrays import AFTER_NEVER, NEVER, Shop, shop_of
+from solver.engine.estimate import Arrival, estimate_run
 from solver.engine.floor import (
     Floor,
     after_work,
@@ -175,24 +176,17 @@ def _choose(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int)
                 first, last, racks = op if first < 0 else first, op, racks + 1
         if racks == 0:
             continue
-        stage, kind = shop.ops[first].stage, shop.ops[first].kind
-        best, best_first, best_last = -1, 0, 4 * NEVER
+        stage, load = shop.ops[first].stage, shop.ops[first].load
+        arrival = Arrival(first, last, racks, first_ready, last_ready)
+        best, best_first, best_last = -1, 0, AFTER_NEVER
         for machine in shop.stage_machines[shop.stage_first[stage] : shop.stage_first[stage + 1]]:
-            duration = shop.processing[shop.ops[first].load, machine]
-            if duration < 0 or (wanted[last] != ANY and wanted[last] != machine):
+            if shop.processing[load, machine] < 0 or ANY != wanted[last] != machine:
                 continue
-            state, last_run = floor.machines[machine], shop.processing[shop.ops[last].load, machine]
-            free = free_at(floor, machine)
+            state, free = floor.machines[machine], free_at(floor, machine)
             free = state.end if free == NEVER else free
-            setup = shop.setups[machine, state.kind, kind]
-            start = max(free + setup, first_ready)
-            first_end = start + duration
-            end = max(start + (racks - 1) * duration, last_ready) + last_run
-            if end > state.stop_start:
-                start = max(after_work(shop.stops, machine, state.stop, free, setup), first_ready)
-                first_end = after_work(shop.stops, machine, state.stop, start, duration)
-                end = after_work(shop.stops, machine, state.stop, start, (racks - 1) * duration)
-                end = after_work(shop.stops, machine, state.stop, max(end, last_ready), last_run)
+            _, first_end, end = estimate_run(
+                shop, machine, state.kind, free, state.stop, state.stop_start, arrival
+            )
             if end < best_last:
                 best, best_first, best_last = machine, first_end, end
         first_ready, last_ready = best_first, best_last

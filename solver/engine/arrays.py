@@ -20,6 +20,7 @@ from solver.model.schedule import Ints
 Records = NDArray[Any]
 NEVER = 1 << 50
 """Later than any time of a plan, even of one that waits out an endless downtime."""
+AFTER_NEVER = 4 * NEVER  # Later than NEVER plus any work, so no estimate reaches it.
 
 
 def record(fields: str, kind: type = np.int64) -> np.dtype[Any]:
@@ -149,7 +150,7 @@ def _setups(problem: Problem) -> NDArray[np.int32]:
 
 def _stops(problem: Problem, calendar: Calendar) -> Ints:
     downtime = [calendar.stops(machine.downtime) for machine in problem.machines]
-    stops = np.full((len(downtime), 1 + max(map(len, downtime), default=0), 2), 4 * NEVER)
+    stops = np.full((len(downtime), 1 + max(map(len, downtime), default=0), 2), AFTER_NEVER)
     for machine, spans in enumerate(downtime):
         stops[machine, : len(spans)] = np.reshape(spans, (-1, 2))
     return stops

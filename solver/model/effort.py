@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from solver.engine.jit import search_clock
 from solver.model.figures import Figures
 
 
@@ -50,33 +49,3 @@ def thread_count(wanted: int | None = None) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-@dataclass
-class Budget:
-    """An effort that is being spent."""
-
-    effort: Effort
-    started: float = field(default_factory=search_clock)
-    iterations: int = 0
-    """The search adds what it has done."""
-
-    @property
-    def seconds(self) -> float:
-        return search_clock() - self.started
-
-    @property
-    def done(self) -> float:
-        effort = self.effort
-        if effort.iterations is not None:
-            spent, allowed = float(self.iterations), float(effort.iterations)
-        else:
-            spent, allowed = self.seconds, effort.seconds
-        return 1.0 if spent >= allowed else spent / allowed
-
-    def exhausted(self) -> bool:
-        return self.done >= 1 or bool(self.effort.cancelled and self.effort.cancelled())
-
-    def report(self, best: Figures) -> None:
-        if self.effort.on_progress:
-            self.effort.on_progress(Progress(seconds=self.seconds, done=self.done, best=best))

@@ -7,15 +7,15 @@ Machines, orders, lots, stages and kinds of board are known by their index.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
 from functools import cached_property
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-
-from solver.model.validation import check_problem
 
 if TYPE_CHECKING:
     from solver.model.schedule import Schedule
@@ -131,7 +131,7 @@ class Problem:
         for name, kind in _TABLES.items():
             if (table := getattr(self, name)) is not None:
                 object.__setattr__(self, name, np.asarray(table, dtype=kind))
-        check_problem(self)
+        _validate(self)
 
     @property
     def kinds(self) -> int:
@@ -166,10 +166,115 @@ class Problem:
         """The machines of the stage that can take the kind."""
         return [m for m in self.stage_machines[stage] if self.board_seconds[kind, m] >= 0]
 
-    def run_time(self, kind: int, size: int, machine: int) -> int:
+    def processing_time(self, kind: int, size: int, machine: int) -> int:
         return math.ceil(size * float(self.board_seconds[kind, machine])) + self.transfer
 
     def setup_time(self, machine: int, old: int | None, new: int) -> int:
         if self.setups is None or old == new:
             return 0
         return int(self.setups[machine, self.kinds if old is None else old, new])
+
+
+def _validate(problem: Problem) -> None:
+    """Raises `ValueError` for the first contradiction, because kernels check no index."""
+    # Each check may rely on those before it, since the first fault ends them all.
+    checks = (_tables, _calendar, _machines, _orders, _lots, _pins, _previous)
+    for fault in chain.from_iterable(check(problem) for check in checks):
+        raise ValueError(fault)
+
+
+def _tables(problem: Problem) -> Iterator[str]:
+    if problem.routes.ndim != 2:
+        yield "routes must be a table of kinds by stages"
+    machines, kinds, setups = len(problem.machines), problem.kinds, problem.setups
+    if problem.board_seconds.shape != (kinds, machines):
+        yield f"board_seconds must be {kinds} kinds by {machines} machines"
+    for kind, machine in np.argwhere(~np.isfinite(problem.board_seconds)):
+        yield f"board_seconds of kind {kind} on machine {machine} is not finite; -1 is not eligible"
+    if setups is not None and setups.shape != (machines, kinds + 1, kinds):
+        yield f"setups must be {machines} machines by {kinds + 1} by {kinds} kinds"
+    if setups is not None and setups.min(initial=0) < 0:
+        yield f"machine {np.argwhere(setups < 0)[0, 0]} has a negative setup"
+    if problem.transfer < 0:
+        yield "transfer must not be negative"
+
+
+def _calendar(problem: Problem) -> Iterator[str]:
+    edges = chain.from_iterable(problem.shifts or ())
+    if any(first > second for first, second in pairwise(edges)):
+        yield "shifts must be sorted and must not overlap"
+
+
+def _machines(problem: Problem) -> Iterator[str]:
+    for index, machine in enumerate(problem.machines):
+        if not 0 <= machine.stage < problem.stages:
+            yield f"machine {index} is at stage {machine.stage} of {problem.stages}"
+        if machine.buffer is not None and machine.buffer < 0:
+            yield f"machine {index} has a negative buffer"
+        if machine.loaded is not None and not 0 <= machine.loaded < problem.kinds:
+            yield f"machine {index} holds kind {machine.loaded} of {problem.kinds}"
+        if machine.setup_left < 0:
+            yield f"machine {index} has a negative setup_left"
+        if any(end < start for start, end in machine.downtime):
+            yield f"a downtime of machine {index} ends before it starts"
+
+
+def _orders(problem: Problem) -> Iterator[str]:
+    for index, order in enumerate(problem.orders):
+        if order.weight < 0:
+            yield f"order {index} has a negative weight"
+
+
+def _lots(problem: Problem) -> Iterator[str]:
+    occupied: set[int] = set()
+    for index, lot in enumerate(problem.lots):
+        if not (0 <= lot.order < len(problem.orders) and 0 <= lot.kind < problem.kinds):
+            yield f"lot {index} names an order or a kind that does not exist"
+        for rack in lot.racks:
+            if fault := _rack_fault(problem, rack):
+                yield f"a rack of lot {index} {fault}"
+            if rack.machine in occupied:
+                yield f"two racks are on machine {rack.machine}"
+            if rack.machine is not None:
+                occupied.add(rack.machine)
+
+
+def _rack_fault(problem: Problem, rack: Rack) -> str | None:
+    if rack.size < 1:
+        return "is empty"
+    if rack.stage < 0 or rack.run_left < 0:
+        return "has a negative stage or run_left"
+    place = rack.buffer if rack.machine is None else rack.machine
+    if place is None:
+        return None
+    if not 0 <= place < len(problem.machines):
+        return f"is at machine {place} of {len(problem.machines)}"
+    stage = problem.machines[place].stage
+    if rack.machine is None:
+        return "waits behind a stage it has not done" if stage >= rack.stage else None
+    if rack.buffer is not None:
+        return "is on a machine and in a buffer"
+    return "is on a machine of another stage" if stage != rack.stage else None
+
+
+def _pins(problem: Problem) -> Iterator[str]:
+    for index, pin in enumerate(problem.pins):
+        lots = (lot for lot in (pin.lot, pin.behind, pin.ahead_of) if lot is not None)
+        if not all(0 <= lot < len(problem.lots) for lot in lots):
+            yield f"pin {index} names a lot that does not exist"
+        if not 0 <= pin.machine < len(problem.machines) or min(pin.racks, default=0) < 0:
+            yield f"pin {index} names a machine or a rack that does not exist"
+
+
+def _previous(problem: Problem) -> Iterator[str]:
+    """It may name racks that a lot no longer has, and so may a pin."""
+    counts = {
+        "lot": len(problem.lots),
+        "rack": np.inf,
+        "stage": problem.stages,
+        "machine": len(problem.machines),
+    }
+    for name, count in counts.items() if problem.previous is not None else ():
+        column = getattr(problem.previous, name)
+        for index in column[(column < 0) | (column >= count)]:
+            yield f"the previous plan names {name} {index}, which does not exist"

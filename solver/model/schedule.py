@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 COLUMNS = ("lot", "rack", "stage", "machine", "setup_start", "start", "end", "leave")
 
 

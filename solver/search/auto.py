@@ -2,7 +2,8 @@
 
 import sys
 
-from solver.model.effort import Budget, Effort
+from solver.engine.budget import Budget
+from solver.model.effort import Effort
 from solver.model.figures import measure
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule

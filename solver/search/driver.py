@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import ClassVar, Protocol
 
-from solver.model.effort import Budget
+from solver.engine.budget import Budget
 from solver.model.figures import measure
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
@@ -27,26 +27,28 @@ class Stepper(Protocol):
         """Searches on without the GIL. `done` is the share of the effort spent so far."""
 
 
-class Search(Protocol):
-    """It knows no clock, so the same calls always give the same plan."""
-
-    rounds: int
-    """The effort should be cut into at least this many."""
-    enough: float
-    """Steps after which there is nothing left to find."""
-
-    @property
-    def walks(self) -> Sequence[Stepper]: ...
-
+class HasPlan(Protocol):
     @property
     def cost(self) -> tuple[float, ...]:
-        """Of the best plan so far: `Figures.cost`, or as much of its beginning as is known."""
+        """The `Figures.cost` of the best plan so far, or as many of its criteria as are known."""
 
     def schedule(self) -> Schedule:
         """The best plan so far."""
 
+
+class Search(HasPlan, Protocol):
+    """A search reads no clock, so the same calls always give the same plan."""
+
+    rounds: int
+    """The effort should be cut into at least this many rounds."""
+    enough: float
+    """The number of steps after which there is nothing left to find."""
+
+    @property
+    def walks(self) -> Sequence[Stepper]: ...
+
     def meet(self, done: float) -> None:
-        """Called after each round, while the walks stand still; the last time with 1."""
+        """Called after each round, while the walks are paused. The last call has `done` = 1."""
 
 
 def drive(
@@ -136,3 +138,8 @@ class _Reporter:
             40 * (self.budget.seconds - began), min(REPORT_SECONDS, self.budget.seconds / 4)
         )
         self.next_at = began + pause
+
+
+def geometric(ends: tuple[float, float], done: float) -> float:
+    """Goes from the first value to the second by equal ratios, as `done` goes from 0 to 1."""
+    return float(ends[0] * (ends[1] / ends[0]) ** done)

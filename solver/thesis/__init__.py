@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from solver.model.effort import Budget
+from solver.engine.budget import Budget
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 from solver.thesis import rules

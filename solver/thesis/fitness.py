@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from solver.construct.dispatch import Dispatcher, dispatcher, plan_in_order, score_order
+from solver.engine.budget import Budget
 from solver.engine.jit import kernel
-from solver.model.effort import Budget, thread_count
+from solver.model.effort import thread_count
 from solver.model.figures import Figures, measure
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule

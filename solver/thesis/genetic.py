@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.engine.arrays import shop_of
+from solver.engine.budget import Budget
 from solver.engine.rng import Rng, seeded
-from solver.model.effort import Budget
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.thesis.fitness import Fitness

@@ -1,17 +1,14 @@
 """Dispatch rules and NEH: one order of whole lots, each on the machine that ends it first."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.construct.dispatch import edd_order, plan_in_order
 from solver.engine.arrays import shop_of
-from solver.model.effort import Budget
+from solver.engine.budget import Budget
 from solver.model.problem import Problem
-from solver.model.schedule import Ints, Schedule
+from solver.model.schedule import Floats, Ints, Schedule
 from solver.thesis.fitness import Fitness
 from solver.thesis.population import UNKNOWN, Brood
-
-Floats = NDArray[np.float64]
 
 
 def lot_times(problem: Problem) -> Floats:

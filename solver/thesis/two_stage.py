@@ -9,11 +9,11 @@ from solver.engine.jit import kernel
 from solver.model.effort import NotApplicableError
 from solver.model.figures import measure
 from solver.model.problem import FOREVER, Problem
-from solver.model.schedule import Ints, Schedule
+from solver.model.schedule import Floats, Ints, Schedule
 from solver.thesis import bisection
 from solver.thesis.bisection import Jobs, johnson
 from solver.thesis.options import ASSIGNMENTS
-from solver.thesis.rules import Floats, lot_times, mean_time
+from solver.thesis.rules import lot_times, mean_time
 from solver.thesis.scope import obstacle_in, stages_in_use
 
 _SEQUENCERS: Mapping[str, Callable[[Jobs], Ints]] = {

@@ -76,7 +76,7 @@ class _Shop:
         rack = self.racks[key]
         if rack.machine == machine:
             return rack.run_left
-        return self.problem.run_time(self.kind(key), rack.size, machine)
+        return self.problem.processing_time(self.kind(key), rack.size, machine)
 
     def arrangements(self, stage):
         keys = [key for key, route in self.routes.items() if stage in route]

@@ -12,11 +12,10 @@ import numpy as np
 from solver.engine.jit import hot, inlined, wide
 from solver.engine.rng import Rng, below, seeded, uniform
 from solver.model.problem import Problem
-from solver.model.schedule import Ints, Schedule
+from solver.model.schedule import Floats, Ints, Schedule
 from solver.search.classic.shop import (
     Jobs,
     buffers_of,
-    falling,
     is_plain,
     jobs_of,
     mirrored,
@@ -26,7 +25,8 @@ from solver.search.classic.shop import (
     time_scale,
     warmth,
 )
-from solver.search.classic.soft import Floats, origin, usable, weights
+from solver.search.classic.soft import origin, usable, weights
+from solver.search.driver import geometric
 
 SOFTNESS, TEMPERATURE = (0.4, 0.12), (0.055, 0.012)
 """From the start to the end of a walk, in the shop's `time_scale`."""
@@ -84,14 +84,14 @@ class FlowShopWalk:
     def advance(self, steps: int, done: float) -> None:
         jobs, _, _, free = self.incumbent
         makespan = makespan_of(jobs, self.blocking, self.order, free)
-        softness = usable(self.scale * falling(SOFTNESS, done), makespan)
+        softness = usable(self.scale * geometric(SOFTNESS, done), makespan)
         if not 0.95 < self.softness / softness < 1.15:
             self.softness = softness
             self.ahead = line_of(jobs, self.blocking, self.order, softness)
             self.back = line_of(mirrored(jobs), self.blocking, self.order.copy(), softness)
         self.back.order[:] = self.order[::-1]
         self.ahead.leaves[0] = self.back.leaves[0] = origin(self.softness, makespan)
-        heat = self.scale * warmth(self.problem) * falling(TEMPERATURE, done) / self.softness
+        heat = self.scale * warmth(self.problem) * geometric(TEMPERATURE, done) / self.softness
         _anneal(self.ahead, self.back, self.incumbent, self.rng, heat, steps)
 
     @property

@@ -14,7 +14,6 @@ from solver.engine.rng import Rng, below, seeded, uniform
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.search.classic.shop import (
-    falling,
     jobs_of,
     mirrored,
     plain_cost,
@@ -22,6 +21,7 @@ from solver.search.classic.shop import (
     time_scale,
 )
 from solver.search.classic.stages.walk import StageWalk
+from solver.search.driver import geometric
 
 TEMPERATURE = (0.09, 0.015)
 """From the start to the end of a walk, in the shop's `time_scale`."""
@@ -69,7 +69,7 @@ class IdenticalWalk:
         self.least, self.timed = rate(self.ordering)[0], math.inf
 
     def advance(self, steps: int, done: float) -> None:
-        temperature = self.scale * falling(TEMPERATURE, done)
+        temperature = self.scale * geometric(TEMPERATURE, done)
         self.least = _anneal(self.ordering, self.rng, temperature, steps * TRIALS, self.least)
 
     @property

@@ -93,11 +93,6 @@ def warmth(problem: Problem) -> float:
     return float(max(100 / len(problem.lots), 1) ** 0.6)
 
 
-def falling(ends: tuple[float, float], done: float) -> float:
-    """From the first to the second as `done` goes from 0 to 1, by equal ratios."""
-    return float(ends[0] * (ends[1] / ends[0]) ** done)
-
-
 def mirrored(jobs: Jobs) -> Jobs:
     """The shop with time running backwards. Its queues, reversed, are as long in the real one."""
     setups = jobs.setups[::-1].transpose(0, 2, 1).copy()

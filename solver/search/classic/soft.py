@@ -11,7 +11,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from solver.model.schedule import Floats
+
 SHARPEST = 1100
 """With more than this for makespan / softness, weights would overflow."""
 

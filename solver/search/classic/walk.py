@@ -1,19 +1,17 @@
-"""Independent walks, one on each core, that now and then learn from the best of them."""
+"""Independent walks, one on each core, that now and then continue from the best of them."""
 
-from typing import ClassVar, Protocol, Self
+from typing import Protocol, Self
 
 from solver.model.effort import Effort, thread_count
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
+from solver.search.driver import HasPlan, Stepper
 
-MEETINGS = 20
+MEETINGS = 20  # How often in a search the walks are compared.
 
 
-class Walk(Protocol):
-    """One thread's search. It knows no clock, so the same calls always give the same plan."""
-
-    SLICE: ClassVar[int]
-    """The most steps in a round, when steps are counted."""
+class Walk(Stepper, HasPlan, Protocol):
+    """One thread's search. It reads no clock, so the same calls always give the same plan."""
 
     @staticmethod
     def applies(problem: Problem) -> bool: ...
@@ -21,18 +19,8 @@ class Walk(Protocol):
     def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
         """`stream` numbers the walks of one search from 0."""
 
-    def advance(self, steps: int, done: float) -> None:
-        """Searches on without the GIL. `done` is the share of the effort spent so far."""
-
-    @property
-    def cost(self) -> tuple[float, ...]:
-        """Of the best plan so far: `Figures.cost`, or as much of its beginning as is known."""
-
-    def schedule(self) -> Schedule:
-        """The best plan so far."""
-
     def adopt(self, leader: Self, done: float) -> None:
-        """Called some twenty times a search with a better walk, to go on from it if that pays."""
+        """Offers a better walk at a meeting. This one may continue from its plan."""
 
 
 class ParallelWalks:

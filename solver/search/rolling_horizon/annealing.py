@@ -10,8 +10,8 @@ from solver.engine.arrays import Shop
 from solver.engine.jit import hot, inlined
 from solver.engine.rng import Rng, below, uniform
 from solver.engine.score import score
-from solver.model.schedule import Ints
-from solver.search.rolling_horizon.costs import CostWeights, Floats
+from solver.model.schedule import Floats, Ints
+from solver.search.rolling_horizon.costs import CostWeights
 from solver.search.rolling_horizon.floor_state import FloorState, with_orders
 from solver.search.rolling_horizon.moves import change
 from solver.search.rolling_horizon.rows import Rows, copy_rows

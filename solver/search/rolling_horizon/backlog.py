@@ -5,8 +5,8 @@ import numpy as np
 from solver.engine.arrays import shop_of
 from solver.engine.floor import Floor
 from solver.model.problem import Objective, Problem
-from solver.model.schedule import Ints
-from solver.search.rolling_horizon.costs import CostWeights, Floats
+from solver.model.schedule import Floats, Ints
+from solver.search.rolling_horizon.costs import CostWeights
 from solver.search.rolling_horizon.params import SearchParams
 from solver.search.rolling_horizon.rows import MACHINE, RACKS, SKIPPED, Rows, lots_of
 

@@ -3,16 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.engine.arrays import Records, Shop, record
 from solver.engine.floor import clock_time
 from solver.engine.jit import inlined, wide
 from solver.engine.score import FLOW_TIME, LATE_ORDERS, MAKESPAN, MAX_TARDINESS
+from solver.model.schedule import Floats
 from solver.search.rolling_horizon.floor_state import FloorState, free_from
 from solver.search.rolling_horizon.rows import OP, RACKS, SLOT, Rows
 
-Floats = NDArray[np.float64]
 # Where and when the previous plan starts an operation, and its share in the price of a move.
 PREVIOUS_ASSIGNMENT = record("share machine start", np.float32)
 TIE_BREAK = 0.001

@@ -9,8 +9,8 @@ from solver.engine.arrays import NEVER, Records, locate, shop_of
 from solver.engine.calendar import Calendar
 from solver.engine.score import GOALS, MAKESPAN
 from solver.model.problem import Problem
-from solver.model.schedule import Schedule
-from solver.search.rolling_horizon.costs import PREVIOUS_ASSIGNMENT, CostWeights, Floats
+from solver.model.schedule import Floats, Schedule
+from solver.search.rolling_horizon.costs import PREVIOUS_ASSIGNMENT, CostWeights
 
 
 @dataclass(frozen=True)

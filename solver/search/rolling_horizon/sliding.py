@@ -10,6 +10,7 @@ from solver.model.effort import Effort, thread_count
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 from solver.repair.commitments import commitments_of, schedule_frozen
+from solver.search.driver import geometric
 from solver.search.rolling_horizon.annealing import Annealer, AnnealParams
 from solver.search.rolling_horizon.backlog import Backlog
 from solver.search.rolling_horizon.floor_state import FloorState
@@ -125,18 +126,14 @@ class RollingHorizon:
         else:
             self.weights = weights._replace(
                 horizon=float(ends.max()),
-                softness=weights.mean_run * _between(*params.last_softness, share),
+                softness=weights.mean_run * geometric(params.last_softness, share),
                 setup=params.last_setup / len(ends),
             )
         trials = leader.trials * span / done / leader.count if done else 0
         hot = max(params.cold, params.hot * min(trials / params.ample_trials, 1.0) ** 0.5)
         unit, rows = weights.mean_run / len(ends), leader.rows.copy()
-        temperature = unit * _between(hot, params.cold, share)
+        temperature = unit * geometric((hot, params.cold), share)
         reach = max(params.reach * len(rows), 8.0)
         for walk in self.walks:
             walk.params = AnnealParams(self.mix, temperature, unit * params.cutoff, reach)
             walk.take(rows, self.weights)
-
-
-def _between(first: float, last: float, share: float) -> float:
-    return float(first * (last / first) ** share)

@@ -4,22 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.arrays import Shop
+from solver.engine.arrays import NEVER, Shop
+from solver.engine.estimate import Arrival, estimate_run
+from solver.engine.floor import after_work
 from solver.engine.jit import hot, inlined, wide
-from solver.search.rolling_horizon.choosing import choose
-from solver.search.rolling_horizon.costs import CostWeights, Floats, batch_cost, outlook
+from solver.model.schedule import Floats
+from solver.search.rolling_horizon.costs import CostWeights, batch_cost, outlook
 from solver.search.rolling_horizon.floor_state import (
     BLOCKED,
     STATE,
     FloorState,
     Words,
+    free_from,
+    handover,
     schedule_batch,
 )
-from solver.search.rolling_horizon.rows import MACHINE, OP, OPEN, Rows
+from solver.search.rolling_horizon.rows import MACHINE, OP, OPEN, RACKS, SKIPPED, Rows
 
 STATE_WORDS = STATE.itemsize // 4
 LOOK_EVERY = 3
 """Rows between two looks at whether a trial is hopeless."""
+WORK_WEIGHT = 0.25  # The cost of a second that a batch occupies a machine; a later end costs 1.
 
 
 class Window(NamedTuple):
@@ -79,7 +84,7 @@ def schedule_rows(
                 return spent, row
             look_at += LOOK_EVERY
         if _is_open(rows, row):
-            choose(shop, now, rows, row, trial.number)
+            _choose_machines(shop, now, rows, row, trial.number)
         end, steps = schedule_batch(shop, now, rows, row, trial.number)
         if end >= BLOCKED:
             return np.inf, row
@@ -89,6 +94,35 @@ def schedule_rows(
             window.spent[row + 1] = spent
             _copy(now.words, window.saved[row + 1])
     return spent + outlook(weights, now), trial.rows
+
+
+@inlined
+def _choose_machines(shop: Shop, now: FloorState, rows: Rows, row: int, trial: int) -> None:
+    """Gives each OPEN stage, in turn, the machine that ends the batch soonest with least work."""
+    op, racks = wide(rows[row, OP]), wide(rows[row, RACKS])
+    last_op = op + (racks - 1) * shop.lots[shop.ops[op].lot].width
+    first_end, last_end = handover(now, op - 1, trial)[0], handover(now, last_op - 1, trial)[0]
+    for stage in range(rows.shape[1] - MACHINE):
+        wanted, least = rows[row, MACHINE + stage], np.inf
+        if wanted == SKIPPED:
+            continue
+        arrival = Arrival(op, last_op, racks, wide(first_end), wide(last_end))
+        for index in range(shop.stage_first[stage], shop.stage_first[stage + 1]):
+            machine = shop.stage_machines[index]
+            duration = shop.processing[shop.ops[op].load, machine]
+            if duration < 0 or OPEN != wanted != machine:
+                continue
+            state, free = now.machines[machine], wide(free_from(now, machine))
+            start, _, end = estimate_run(
+                shop, machine, wide(state.kind), free, wide(0), wide(NEVER), arrival
+            )
+            if end > state.stop_start:  # Downtime delays the whole run, its waits included.
+                end = after_work(shop.stops, machine, 0, free, end - free)
+                start = after_work(shop.stops, machine, 0, free, start - free)
+            cost = end + WORK_WEIGHT * (end - free)
+            if cost < least:
+                least, first_end, last_end = cost, start + duration, end
+                rows[row, MACHINE + stage] = machine
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solver import FOREVER, Effort, Lot, Machine, Objective, Order, Pin, Rack, solve
-from solver.model.effort import Budget
+from solver.engine.budget import Budget
 from solver.model.figures import order_ends
 from solver.search.driver import drive
 from solver.search.rolling_horizon.sliding import RollingHorizon

@@ -6,8 +6,8 @@ import pytest
 from solver import Effort, Machine, Objective, Order, measure, solve, verify
 from solver.construct.batches import in_start_order
 from solver.construct.unschedulable import dispatch_schedulable
+from solver.engine.budget import Budget
 from solver.engine.floor import redone_in
-from solver.model.effort import Budget
 from solver.search.driver import drive
 from solver.search.rolling_horizon.incumbent import IMPOSSIBLE
 from solver.search.rolling_horizon.params import SearchParams

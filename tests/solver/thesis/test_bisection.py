@@ -171,7 +171,9 @@ def test_default_assignment_is_the_best_rule():
 def test_a_machine_down_until_further_notice_is_assigned_nothing():
     problem = plain_shop(0, 8, [2, 2], identical=True)
     machines = (replace(problem.machines[0], downtime=((0, FOREVER),)), *problem.machines[1:])
-    for start in two_stage_starts(replace(problem, machines=machines)):
+    starts = two_stage_starts(replace(problem, machines=machines))
+    assert len(starts) == 5  # One for each assignment rule.
+    for start in starts:
         assert set(start.machine) == {1, 2, 3}
 
 

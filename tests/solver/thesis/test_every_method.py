@@ -7,7 +7,7 @@ import pytest
 
 from solver import Effort, Order, solve, verify
 from solver.construct.dispatch import plan_in_order
-from solver.model.effort import Budget
+from solver.engine.budget import Budget
 from solver.thesis import METHODS
 from solver.thesis.instances import make_instance
 from solver.thesis.options import GENETIC, TWO_STAGE

@@ -6,8 +6,8 @@ import pytest
 
 from solver import Effort, Objective, measure, solve
 from solver.construct.dispatch import plan_in_order
+from solver.engine.budget import Budget
 from solver.engine.rng import seeded
-from solver.model.effort import Budget
 from solver.thesis import METHODS
 from solver.thesis.fitness import Fitness
 from solver.thesis.genetic import Evolution

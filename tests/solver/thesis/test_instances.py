@@ -40,7 +40,7 @@ def test_reads_times_setups_and_buffers():
     problem = parse_instance(TEXT)
     assert [(m.stage, m.buffer) for m in problem.machines] == [(0, 1), (1, 0), (1, 3)]
     assert problem.eligible(0, 1) == [1]
-    assert problem.run_time(1, 1, 2) == 6
+    assert problem.processing_time(1, 1, 2) == 6
     assert [problem.setup_time(0, old, 2) for old in (None, 0, 1)] == [0, 2, 4]
 
 

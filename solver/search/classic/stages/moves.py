@@ -11,9 +11,8 @@ import numpy as np
 
 from solver.engine.jit import hot, inlined
 from solver.engine.rng import Rng, below, uniform
-from solver.model.schedule import Ints
+from solver.model.schedule import Floats, Ints
 from solver.search.classic.shop import Jobs, setup
-from solver.search.classic.soft import Floats
 from solver.search.classic.stages.paths import Paths, splice, weigh_queue, weigh_stage
 from solver.search.classic.stages.queues import (
     Piece,

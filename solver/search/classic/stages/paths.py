@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.engine.arrays import Records
 from solver.engine.jit import hot, inlined
-from solver.model.schedule import Ints
+from solver.model.schedule import Floats, Ints
 from solver.search.classic.shop import Jobs, Table, setup
-from solver.search.classic.soft import Floats, origin, usable, weights
+from solver.search.classic.soft import origin, usable, weights
 from solver.search.classic.stages.queues import Piece, Queues, is_left_out
 
 # work: the machine's runs and setups up to this job's end. before: the weight of the paths that

@@ -6,18 +6,16 @@ import numpy as np
 
 from solver.engine.rng import seeded
 from solver.model.problem import FOREVER, Problem
-from solver.model.schedule import Schedule
+from solver.model.schedule import Floats, Schedule
 from solver.search.classic.shop import (
     Jobs,
     buffers_of,
-    falling,
     is_plain,
     jobs_of,
     plain_cost,
     time_queues,
     time_scale,
 )
-from solver.search.classic.soft import Floats
 from solver.search.classic.stages.moves import (
     AnnealParams,
     Incumbent,
@@ -28,6 +26,7 @@ from solver.search.classic.stages.moves import (
 )
 from solver.search.classic.stages.paths import Paths, least_processing, paths_of, soften, turns_of
 from solver.search.classic.stages.queues import makespan_of, queues_of
+from solver.search.driver import geometric
 
 SOFTNESS, TEMPERATURE = (0.7, 0.06), (0.11, 0.005)
 """From the start to the end of a walk, in the shop's `time_scale`."""
@@ -105,11 +104,11 @@ class StageWalk:
     def _params(self, passes: int, done: float) -> AnnealParams:
         """Stages that join late cool on their own, and have the first moves to themselves."""
         joined = max(done - JOIN, 0) / (1 - JOIN)
-        early, late = (falling(TEMPERATURE, share) for share in (done, joined))
+        early, late = (geometric(TEMPERATURE, share) for share in (done, joined))
         temperature = self.scale * self.warmth * np.where(self.busy, early, late)
         settling = self.whole and not self.busy.all() and joined < 0.1
         share = np.where(self.busy, not settling, self.whole * 0.6 * self.load)
-        softness = self.scale * falling(SOFTNESS, done)
+        softness = self.scale * geometric(SOFTNESS, done)
         return AnnealParams(
             passes=passes,
             softness=soften(self.paths, softness, self.latest),
