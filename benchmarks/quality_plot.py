@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import SymmetricalLogLocator
 
 from benchmarks.quality_runs import Run
-from solver.bounds.capacity import Floats
+from solver.model.schedule import Floats
 
 Sets = Mapping[str, Sequence[tuple[Run, float]]]
 """For each set of instances, its runs with their reference makespans."""

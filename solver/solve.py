@@ -21,12 +21,12 @@ from solver.thesis.options import check_options
 from solver.verify import verify
 
 ALGORITHMS = ("auto", "edd", *METHODS)
-"""What people choose from."""
+"""The algorithms that a user can choose."""
 FOLLOWERS = ("repair", "retime")
-"""`solve` also takes these. Both follow the previous plan; only "retime" does so at any cost."""
+"""`solve` also takes these. Both repair the previous plan; "repair" may then prefer `edd`."""
 REAL_GAIN = 0.01
 """A previous plan is given up only for one that is better by this share."""
-RUINED = 0.4
+DISPATCH_GAIN = 0.4
 """A repair is given up for dispatch if that cuts the objective by this share."""
 
 
@@ -39,17 +39,18 @@ class Solution:
     schedule: Schedule
     figures: Figures
     dispatch: Figures
-    """Of `edd` on the same floor, with the same frozen work and pins."""
+    """The figures of `edd` on the same floor, with the same frozen work and pins."""
     bounds: Bounds
     optimal: bool
-    """It meets the lower bounds of the objective and of the makespan."""
+    """Whether the plan meets the lower bounds of the objective and of the makespan."""
     broken_pins: tuple[Pin, ...]
-    """Those that could not be kept."""
+    """The pins that could not be kept."""
     trace: tuple[Progress, ...]
     """Each improvement, for a convergence chart."""
     seconds: float
     iterations: int = 0
-    """Of one thread. Given to `Effort` with the same seed, they repeat the effort."""
+    """The iterations of one thread. Given to `Effort` with the same seed, they repeat the
+    search."""
 
 
 def solve(
@@ -118,7 +119,7 @@ class _Plans:
         return self.edd if never_ends(proposal) else proposal
 
     def absorb_downtime(self) -> None:
-        """Fixed queues hand one machine's delay on to all. If orders fall late, it is swept out."""
+        """If a downtime has made more orders late, tries a quick pass over the repaired plan."""
         problem, repaired = self.problem, self.repaired
         if repaired is None or problem.previous is None:
             return
@@ -136,7 +137,7 @@ class _Plans:
         if 2 * len(self.problem.previous or ()) < len(self.edd):
             gains = self._gains(self.edd, self.repaired, 0)
         else:
-            gains = self._gains(self.edd, self.repaired, RUINED, criteria=1)
+            gains = self._gains(self.edd, self.repaired, DISPATCH_GAIN, criteria=1)
         return self.edd if gains else self.repaired
 
     def searched(self, budget: Budget, ideal: tuple[float, ...]) -> Schedule:
@@ -168,14 +169,14 @@ class _Plans:
 
 
 def _ideal(problem: Problem, bounds: Bounds) -> tuple[float, ...]:
-    """The beginning of a cost that no plan can beat."""
+    """The first criteria of a cost that no plan can beat."""
     figures = figures_of_ends(problem, bounds.order_ends)
     cost = replace(figures, makespan=bounds.makespan).cost(problem.objective)
     return cost[:1] if problem.objective is Objective.MAKESPAN else cost[:-1]
 
 
 def _traced(effort: Effort, objective: Objective, trace: list[Progress]) -> Effort:
-    """One search may begin behind the best plan of another, which is then still the best."""
+    """Records each improvement in `trace`. Progress never gets worse when a new search begins."""
 
     def note(progress: Progress) -> None:
         if trace and trace[-1].best.cost(objective) < progress.best.cost(objective):

@@ -122,11 +122,11 @@ def _indices_exist(problem: Problem, schedule: Schedule) -> Iterator[str]:
             yield f"operation {row}: {name} {values[row]} does not exist"
     for lot, stage in schedule.held.items():
         if not (0 <= lot < len(problem.lots) and 0 <= stage < problem.stages):
-            yield f"held lot {lot} or its stage {stage} does not exist"
+            yield f"unschedulable lot {lot} or its stage {stage} does not exist"
 
 
 def _routes_are_followed(plan: _Plan) -> Iterator[str]:
-    """Each rack has one operation at each stage that it still needs, and a held rack has none."""
+    """Each rack has one operation at each stage that it still needs, unless it is unschedulable."""
     stages, reached = np.arange(plan.problem.stages), plan.rack_stage[:, None]
     needed = plan.problem.routes[plan.rack_kind] & (stages >= reached)
     needed |= (plan.rack_machine[:, None] != NOWHERE) & (stages == reached)
@@ -151,10 +151,10 @@ def _unschedulable_lots_are_stuck(plan: _Plan) -> Iterator[str]:
             else rack.stage == stage and rack.machine is not None
             for rack in lot.racks
         ):
-            yield f"lot {index} is held at stage {stage}, which it does not need"
+            yield f"lot {index} is left out at stage {stage}, which it does not need"
         for machine in problem.eligible(lot.kind, stage):
             if all(end < FOREVER for _, end in problem.machines[machine].downtime):
-                yield f"lot {index} is held at stage {stage}, but machine {machine} can take it"
+                yield f"lot {index} is left out at stage {stage}, but machine {machine} can take it"
 
 
 def _times_are_in_order(plan: _Plan) -> Iterator[str]:

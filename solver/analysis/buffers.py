@@ -24,7 +24,7 @@ class OneMorePlace:
 
 
 def places_that_pay(problem: Problem, plan: Schedule) -> list[OneMorePlace]:
-    """Those that end some order earlier, the best for the objective first."""
+    """The extra places that would end some order earlier, the best for the objective first."""
     queues, calendar = Queues.from_plan(problem, plan), Calendar(problem.shifts)
     waits = calendar.shift_seconds(plan.leave) - calendar.shift_seconds(plan.end)
     blocked = np.bincount(plan.machine, waits, len(problem.machines)).astype(np.int64)

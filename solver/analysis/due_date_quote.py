@@ -26,7 +26,7 @@ PRECEDENCE = 100
 WORTH_HARM = 0.1
 """More harm is offered only for an end that is sooner by this share of the order's lead time."""
 EASING = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=5)
-"""Someone is waiting: narrow windows make cheap trials, and the makespan needs no polish."""
+"""A planner is waiting, so windows are small and the last one gets little effort."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Fits a new order into a plan, in which all other work keeps its machines and its order.
 
 Each lot, whole or in parts, is fitted between the runs of the plan. `slots` estimates where it
-would fit; the exact timing has the say.
+would fit; the exact timing decides.
 """
 
 from collections.abc import Iterator
@@ -44,7 +44,7 @@ def fitted_in_slack(queues: Queues, order: int) -> Queues:
 
 
 def fitted_first(queues: Queues, order: int) -> Queues:
-    """Only the fixed work goes before it."""
+    """Fits the order in as early as possible: only the fixed work goes before it."""
     return _fit_order(queues, order, np.full_like(queues.order_ends, NEVER), most_failures=1)
 
 
@@ -73,7 +73,7 @@ def _fit_order(queues: Queues, order: int, limits: Ints, most_failures: int) -> 
 
 
 def _ops(queues: Queues, lot: int) -> Ints:
-    """[step, rack]"""
+    """[step, rack]: the lot's operations."""
     _, _, first, width, racks = queues.shop.lots[lot].tolist()
     return np.asarray(first + np.arange(1, width)[:, None] + width * np.arange(racks))
 

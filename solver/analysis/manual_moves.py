@@ -26,7 +26,7 @@ class Obstacle(StrEnum):
 
 
 class ImpossibleMoveError(ValueError):
-    """With the machine and the lot that stand in the way."""
+    """A move cannot be made. It names the machine and the lot that are in the way."""
 
     def __init__(self, reason: Obstacle, machine: int, lot: int) -> None:
         super().__init__(f"{reason}: machine {machine}, lot {lot}")
@@ -130,7 +130,7 @@ def place_of(plan: Schedule, lot: int, machine: int, racks: Sequence[int]) -> Pl
 
 
 def racks_of_run(plan: Schedule, lot: int, machine: int, rack: int) -> list[int]:
-    """Those of the lot that the machine does in a row with this one. Empty if it does not."""
+    """The racks of the run that has this rack on the machine. Empty if there is no such run."""
     queue = _queue(plan, machine)
     run = np.cumsum(np.diff(queue.lot, prepend=-1) != 0)
     found = run[(queue.lot == lot) & (queue.rack == rack)]
@@ -160,7 +160,7 @@ def _turn(queues: Queues, machine: int, ahead_of: int | None, only: Sequence[int
 
 
 def _loosened(problem: Problem, plan: Schedule, pin: Pin) -> Pin:
-    """Without a tie to a lot that has runs on both sides of this one."""
+    """The pin without its tie to any lot that has runs on both sides of the pinned run."""
     behind, ahead_of = replace(pin, ahead_of=None), replace(pin, behind=None)
     broken = broken_pins(replace(problem, pins=(behind, ahead_of)), plan)
     return replace(

@@ -36,7 +36,7 @@ class DeadlockError(ValueError):
 class Timing(NamedTuple):
     floor: Floor
     order: Ints
-    """The operations that could be laid, each after all that it waits for."""
+    """The operations that could be scheduled, each after all that it waits for."""
     done: Ints
     """[machine]: how many of its queue those are."""
 
@@ -45,7 +45,7 @@ class _Wait(NamedTuple):
     machine: int
     needed: int
     front: int
-    """Ahead of `needed` in the queue or, if it has been laid, filling the buffer."""
+    """Ahead of `needed` in the queue or, if it has been scheduled, filling the buffer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,11 +127,10 @@ class Queues:
 
     @cached_property
     def cost(self) -> tuple[float, ...]:
-        """The objective's, and then the sum of the orders' ends."""
+        """The score of the objective, and then the sum of the orders' ends."""
         goal = GOALS.index(self.problem.objective)
-        return *score(
-            self.shop, self.scheduled.floor.machines, self.order_ends, goal
-        ), self.order_ends.sum()
+        found = score(self.shop, self.scheduled.floor.machines, self.order_ends, goal)
+        return *found, self.order_ends.sum()
 
     def schedule(self) -> Schedule:
         plan = time_operations(self.problem, self._with_resumed(), self.scheduled.floor.machine)
@@ -209,10 +208,10 @@ def _last_waiting(floor: Floor, machine: int) -> int:
 def _schedule_queues(
     shop: Shop, floor: Floor, ops: Ints, heads: Ints, ends: Ints, order: Ints
 ) -> int:
-    """Lays each queue's head while any can be, lists them in `order`, and counts them.
+    """Schedules the head of any queue while one is ready, lists them in `order`, and counts them.
 
-    A blocked machine might yet be freed sooner by a rack that is not laid, so it goes on only
-    when no other machine can, and the one that is freed soonest goes first.
+    A rack that is not scheduled yet might free a blocked machine sooner. So a blocked machine
+    continues only when no other can, and the one that is free soonest goes first.
     """
     count, forced = 0, -1
     while True:

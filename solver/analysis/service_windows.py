@@ -50,7 +50,7 @@ class Offer:
 
 
 def service_offers(problem: Problem, plan: Schedule, service: Service) -> list[Offer]:
-    """Up to three that do not overlap, the least harmful first."""
+    """Up to three offers that do not overlap, the least harmful first."""
     offers = []
     for first in _ranked(Offer((), (), Queues.from_plan(problem, plan)), service, OFFERS):
         offer: Offer | None = first

@@ -137,6 +137,7 @@ def estimate_routes(shop: Shop, slots: Records, part: Part) -> tuple[Ints, Ints]
 
 @hot
 def _best_slot(shop: Shop, slots: Records, bounds: Ints, ops: Ints, flow: _Flow) -> int:
+    """The slot of this stage that would end the racks first, or -1."""
     stage, best, best_end = shop.ops[ops[0]].stage, -1, NEVER
     for machine in shop.stage_machines[shop.stage_first[stage] : shop.stage_first[stage + 1]]:
         for index in range(bounds[machine], bounds[machine + 1]):

@@ -15,6 +15,7 @@ from solver.model.schedule import Floats, Ints
 NEVER = float(FOREVER)
 SHARPNESS = np.geomspace(1, 150, 40)
 """How strongly work prefers its cheapest machine, in each round of pricing."""
+LOAD_RATIOS = (0.2, 5)  # In one round, a price reacts to no more uneven a load than this.
 
 
 class Stage(NamedTuple):
@@ -23,11 +24,11 @@ class Stage(NamedTuple):
     kind: Ints
     racks: Ints
     processing: Floats
-    """Of one rack; NEVER where the machine cannot take it."""
+    """The time of one rack; NEVER where the machine cannot take it."""
     setup: Floats
-    """The least after another kind."""
+    """The shortest setup after another kind."""
     start: Floats
-    """The earliest."""
+    """The earliest start."""
     tail: Floats
     """The least that a rack needs after this stage."""
     stops: list[list[Span]]
@@ -51,7 +52,7 @@ def stage_ends(stage: Stage, parcels: Ints, sets: Ints) -> tuple[Ints, Ints]:
         middle = np.ceil((low + high) / 2)
         enough = supply.until(middle) >= demand
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    # A set that never fits has lots that a plan must hold, and nothing is known of the rest.
+    # A set that never fits has unschedulable lots, and nothing is known of the rest.
     return names, np.where(high < NEVER, high, 0).astype(np.int64)
 
 
@@ -74,7 +75,7 @@ def _prices(stage: Stage, sets: Ints, batches: Ints) -> Floats:
             share = np.exp(sharpness * (cost.min(axis=0) - cost))
             load = np.add.reduceat(share / share.sum(axis=0) * work, firsts, axis=1)
             even = load.sum(axis=0) / used.sum(axis=1)
-            level += np.log((load / even).clip(0.2, 5)).T / sharpness
+            level += np.log((load / even).clip(*LOAD_RATIOS)).T / sharpness
     prices: Floats = np.exp(level) * used
     return prices
 
@@ -104,9 +105,8 @@ class _Supply:
         self.opens = np.minimum.reduceat(opens, firsts)
         self.tails = np.minimum.reduceat(np.where(able, stage.tail[:, None], NEVER), firsts)
         heads = np.where(able, stage.start - stage.setup, NEVER).min(axis=1)
-        self.idle = self._least(heads, stage.racks, sets) + self._least(
-            stage.tail, stage.racks, sets
-        )
+        self.idle = self._least(heads, stage.racks, sets)
+        self.idle += self._least(stage.tail, stage.racks, sets)
 
     def until(self, ends: Floats) -> Floats:
         """The lesser of two ceilings: one knows the machines, one that their first racks differ."""

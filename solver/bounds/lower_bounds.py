@@ -1,6 +1,6 @@
 """Times that no plan can beat: for the makespan, and for the end of each order.
 
-Buffers are left out, and all the reckoning is in shift seconds. A set of racks cannot end before
+Buffers are left out, and all times are in shift seconds. A set of racks cannot end before
 its slowest rack would alone, nor before each stage has had time for the work that it brings.
 """
 
@@ -58,15 +58,7 @@ class _Parcels:
 
     def __init__(self, problem: Problem, calendar: Calendar) -> None:
         rows = [
-            (
-                index,
-                lot.order,
-                lot.kind,
-                count,
-                rack.size,
-                rack.stage,
-                *_place(problem, index, rack),
-            )
+            (index, lot.order, lot.kind, count, *_state(problem, index, rack))
             for index, lot in enumerate(problem.lots)
             for rack, count in Counter(lot.racks).items()
         ]
@@ -79,12 +71,12 @@ class _Parcels:
         self.visits = problem.routes[self.kind] & (stages >= reached[:, None]) | self.under_way
 
 
-def _place(problem: Problem, lot: int, rack: Rack) -> tuple[int, int, int]:
-    """A rack's machine, the work left there, and its release."""
+def _state(problem: Problem, lot: int, rack: Rack) -> tuple[int, int, int, int, int]:
+    """A rack's size and stage, its machine, the work left there, and its release."""
     if rack.machine is not None:
-        return rack.machine, rack.run_left, 0
+        return rack.size, rack.stage, rack.machine, rack.run_left, 0
     release = problem.orders[problem.lots[lot].order].release
-    return -1, 0, release if rack.buffer is None else 0
+    return rack.size, rack.stage, -1, 0, release if rack.buffer is None else 0
 
 
 def _pass_alone(

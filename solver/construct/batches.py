@@ -1,7 +1,7 @@
 """A plan as a list of batches: the form in which it is repaired and searched.
 
-A batch is some operations of one lot, laid rack by rack. Most batches are whole lots. A lot is
-cut into several only where the queues need that, as when it overtakes another between stages.
+A batch is some operations of one lot, scheduled rack by rack. Most batches are whole lots. A lot is
+cut into several only where the queues need it, as when it overtakes another between stages.
 """
 
 from typing import NamedTuple
@@ -41,9 +41,9 @@ def in_start_order(shop: Shop, plan: Schedule) -> tuple[Ints, Ints]:
 
 
 def label_batches(shop: Shop, floor: Floor, ops: Ints, machines: Ints) -> Ints:
-    """Numbers the batches that give the same queues as `ops`, in their order; [op] -> batch.
+    """[op]: its batch. Scheduling the batches in order gives the same queues as `ops` does.
 
-    What `floor` has laid, or `ops` leaves out, is LAID. An operation on machine -1 is in no queue.
+    What `floor` has scheduled, or `ops` leaves out, is SCHEDULED. Machine -1 has no queue.
     """
     ops = ops[floor.start[ops] < 0]
     batch_of = np.full(len(shop.ops), SCHEDULED)
@@ -84,7 +84,7 @@ def _label(queues: _Queues, ops: Ints) -> None:
 
 @hot
 def _first_in_line(queues: _Queues, lot: int, seen: Ints, stamp: int) -> int:
-    """Follows who waits for whom. In a circle it prefers a lot that waits only for room."""
+    """The lot at the head of the chain of waits. In a cycle, one that waits only for room."""
     unblocked = -1
     while seen[lot] != stamp:
         seen[lot] = stamp
@@ -126,6 +126,7 @@ def _take(queues: _Queues, lot: int, batch: int) -> int:
 
 @hot
 def _mark(queues: _Queues, op: int, batch: int) -> None:
+    """Puts an operation in a batch. Its rack takes a place here and frees its previous one."""
     queues.batch_of[op] = batch
     if queues.machine[op] >= 0 and not queues.shop.ops[op].last:
         queues.room[queues.machine[op]] -= 1

@@ -29,6 +29,7 @@ from solver.model.schedule import Ints, Schedule
 
 ANY = -1
 """In a table of wanted machines: the one that ends the work first."""
+NOT_BEGUN = -2  # Before every stage, and before a rack's entry, which is stage -1.
 
 
 class Dispatcher(NamedTuple):
@@ -36,9 +37,9 @@ class Dispatcher(NamedTuple):
 
     shop: Shop
     opening: Floor
-    """With the begun lots laid."""
+    """The floor with the begun lots scheduled."""
     begun: Ints
-    """Their operations, in the order in which they were laid."""
+    """Their operations, in the order in which they were scheduled."""
     opening_ends: Ints
     floor: Floor
     order_ends: Ints
@@ -110,6 +111,7 @@ def better_redone(problem: Problem) -> set[int]:
 
 @hot
 def _end_elsewhere(shop: Shop, floor: Floor, op: int, machine: int) -> int:
+    """When an operation under way would end if it were started again on this machine."""
     state, operation = floor.machines[machine], shop.ops[op]
     work = (
         shop.setups[machine, state.kind, operation.kind] + shop.processing[operation.load, machine]
@@ -118,12 +120,12 @@ def _end_elsewhere(shop: Shop, floor: Floor, op: int, machine: int) -> int:
 
 
 def _schedule_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
-    """Lays the lots with racks past their first stage or on it, those furthest on first."""
+    """Schedules the lots that have racks on the floor. Those furthest along go first."""
     shop = shop_of(problem)
     touched = np.flatnonzero((shop.ops["stage"] >= 0) & (floor.start >= 0) | (floor.machine >= 0))
-    furthest = np.full(len(shop.lots), -2)
+    furthest = np.full(len(shop.lots), NOT_BEGUN)
     np.maximum.at(furthest, shop.ops["lot"][touched], shop.ops["stage"][touched])
-    lots = [lot for lot in edd_order(problem) if furthest[lot] > -2]
+    lots = [lot for lot in edd_order(problem) if furthest[lot] > NOT_BEGUN]
     lots.sort(key=lambda lot: -furthest[lot])
     # A lot may have to push another's racks out of a buffer, so all need machines beforehand.
     for lot in lots:
@@ -140,7 +142,7 @@ def _schedule_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
 
 @hot
 def score_order(state: Dispatcher, lots: Ints) -> Score:
-    """Lays these lots, which need not be all, and scores them. Begun lots are passed over."""
+    """Schedules these lots, which need not be all, and scores them. Begun lots are skipped."""
     shop, floor, scheduled = state.shop, state.floor, state.opening.start
     copy_machines(state.opening, floor)
     for order in range(len(state.order_ends)):
@@ -158,13 +160,13 @@ def score_order(state: Dispatcher, lots: Ints) -> Score:
 
 @hot
 def choose_machines(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, lot: int) -> None:
-    """Sets `floor.machine` for the lot's operations whose entry in `laid` is negative."""
+    """Sets `floor.machine` for the lot's operations that are negative in `scheduled`."""
     _choose(shop, floor, scheduled, wanted, lot)
 
 
 @inlined
 def _choose(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int) -> None:
-    """Stage by stage, judged by when the first and the last rack would arrive and end."""
+    """At each stage in turn, takes the machine that would end the lot's last rack first."""
     lot = shop.lots[index]
     first_ready = last_ready = shop.orders[lot.order].release
     after = lot.first + lot.width * lot.racks

@@ -16,9 +16,9 @@ def never_ends(schedule: Schedule) -> bool:
 
 
 def dispatch_schedulable(problem: Problem) -> tuple[Problem, Schedule]:
-    """The problem without its held lots' racks, and its `edd` plan, which names those lots.
+    """The problem without the racks of unschedulable lots, and an `edd` plan that names the lots.
 
-    A lot is held if a stage has no machine for it, or only machines that will have stopped
+    A lot is unschedulable if a stage has no machine for it, or only machines that will have stopped
     until further notice before its turn in due-date order.
     """
     stops_at = _endless_stops(problem)
@@ -81,7 +81,7 @@ def _sparing(problem: Problem, stopping: np.ndarray) -> Problem:
 
 
 def _stranded(plan: Schedule, stops_at: np.ndarray) -> dict[int, int]:
-    """The lots that overrun the first machine to be overrun; the rest may only be behind them."""
+    """The lots that do not fit before the first endless stop. Others may only wait for them."""
     overrun = np.flatnonzero((plan.end >= FOREVER) & (stops_at[plan.machine] < FOREVER))
     if not len(overrun):
         return {}

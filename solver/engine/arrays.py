@@ -27,7 +27,7 @@ def record(fields: str, kind: type = np.int64) -> np.dtype[Any]:
     return np.dtype([(name, kind) for name in fields.split()], align=True)
 
 
-# pending: still to be planned. load: its row of `run`. kind: its index in `setups`.
+# pending: still to be planned. load: its row of `processing`. kind: its index in `setups`.
 OPERATION = record("lot rack stage pending last load kind", np.int32)
 LOT = record("order kind first width racks")
 # due is in shift seconds, and due_clock in clock seconds; both are NEVER without a due date.
@@ -39,7 +39,7 @@ class Shop(NamedTuple):
     lots: Records
     orders: Records
     processing: Ints
-    """[load, machine]: run time of a rack of one kind and size; -1 if not eligible."""
+    """[load, machine]: processing time of a rack of one kind and size; -1 if not eligible."""
     setups: NDArray[np.int32]
     """[machine, old, new]. After the kinds, `old` may be an empty feeder or a setup under way."""
     stops: Ints

@@ -9,12 +9,12 @@ from solver.model.figures import Figures
 
 @dataclass
 class Budget:
-    """An effort that is being spent."""
+    """How much of an `Effort` a search has used."""
 
     effort: Effort
     started: float = field(default_factory=search_clock)
     iterations: int = 0
-    """The search adds what it has done."""
+    """The search adds the iterations that it has done."""
 
     @property
     def seconds(self) -> float:

@@ -1,4 +1,4 @@
-"""Shift seconds: the time that has passed inside shifts. Kernels count in nothing else."""
+"""Shift seconds: the time that has passed inside shifts. Kernels use only this unit."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from solver.model.problem import FOREVER, Problem, Span
 from solver.model.schedule import Ints
 
+ENDLESS = 1 << 60  # When the span after the last shift closes.
+
 
 class Calendar:
     """Converts between clock seconds and shift seconds. Past the last shift, time never stops."""
@@ -17,7 +19,7 @@ class Calendar:
         spans = np.fromiter(chain.from_iterable(shifts or ()), dtype=np.int64).reshape(-1, 2)
         spans = np.maximum(spans, 0)
         spans = spans[spans[:, 1] > spans[:, 0]]
-        self.opens, closes = np.vstack([spans, (spans[:, 1].max(initial=0), 1 << 60)]).T.copy()
+        self.opens, closes = np.vstack([spans, (spans[:, 1].max(initial=0), ENDLESS)]).T.copy()
         self._lengths = closes - self.opens
         self.worked: Ints = np.cumsum(self._lengths) - self._lengths
         """Shift seconds before each span opens."""

@@ -1,10 +1,13 @@
-"""The floor while a plan is laid down, one rack operation at a time.
+"""The floor while a plan is scheduled, one rack operation at a time.
 
-`lay` is the only place where the shop-floor rules become times. A machine and its buffer are
-`places` places for racks: the machine is free for its next setup once its last rack has ended
-and fewer than `places` of its racks remain. A rack whose next operation is not laid yet is
-`waiting`, and holds its place until it is. So the times are always feasible, and they are the
-earliest ones when operations are laid in the order in which they start.
+The shop-floor rules become times in two places: in `schedule_operation` here, which times every
+plan that is returned, and in its faster copy for the search, `floor_state.schedule_batch`. A new
+rule goes into both. The classic searches and `estimate_run` only predict these times.
+
+A machine and its buffer have `places` places for racks. The machine is free for its next setup once
+its last rack has ended and fewer than `places` of its racks remain. A rack whose next operation is
+not scheduled yet is `waiting`, and keeps its place until it is. So the times are always feasible,
+and they are the earliest if operations are scheduled in the order of starting.
 """
 
 from __future__ import annotations
@@ -29,18 +32,18 @@ class Floor(NamedTuple):
     departures: Ints
     """[machine]: a sorted ring of the latest times at which its racks went on."""
     machine: Ints
-    """[op]. For what is done, the machine in whose buffer the rack waits, or -1."""
+    """[op]. For a finished operation, the machine in whose buffer the rack waits, or -1."""
     start: Ints
-    """[op]; -1 until it is laid."""
+    """[op]; -1 until it is scheduled."""
     end: Ints
-    """[op]. For what is done, the release."""
+    """[op]. For a finished operation, the order's release."""
 
     def copy(self) -> Floor:
         return Floor(*(array.copy() for array in self))
 
 
 def racks_on_machines(problem: Problem) -> dict[int, tuple[int, int]]:
-    """The operations under way, each with its machine and the run time left."""
+    """The operations under way, each with its machine and the processing time that is left."""
     shop, found = shop_of(problem), {}
     for lot, index, machine in problem.under_way:
         _, kind, first, width, _ = shop.lots[lot].tolist()
@@ -57,7 +60,7 @@ def redone_in(problem: Problem, machines: Ints) -> set[int]:
 
 
 def opening_floor(problem: Problem, redone: Collection[int] = ()) -> Floor:
-    """The floor at time 0. Operations under way are laid, but for those to be `redone`."""
+    """The floor at time 0. Operations under way are scheduled, except those to be `redone`."""
     shop = shop_of(problem)
     machines = _opening_machines(problem, shop)
     ring = 1 << int(machines["places"].max(initial=0)).bit_length()
@@ -112,7 +115,7 @@ def after_work(stops: Ints, machine: int, stop: int, time: int, work: int) -> in
 
 @inlined
 def free_at(floor: Floor, machine: int) -> int:
-    """When the machine's last rack leaves it; NEVER while that hangs on an operation not laid."""
+    """When the machine's last rack leaves it; NEVER if that depends on unscheduled work."""
     state = floor.machines[machine]
     if state.places == 0:
         return int(state.end)
@@ -137,7 +140,7 @@ def note_departure(departures: Ints, machine: int, top: int, places: int, time: 
 def schedule_operation(shop: Shop, floor: Floor, op: int) -> bool:
     """Puts an operation last in the queue of `floor.machine[op]`, as early as it can be.
 
-    The rack's previous operation must be laid. Returns False, and changes nothing, if waiting
+    The rack's previous operation must be scheduled. Returns False, and changes nothing, if waiting
     racks block the machine.
     """
     machine, operation = floor.machine[op], shop.ops[op]
@@ -173,6 +176,7 @@ def schedule_operation(shop: Shop, floor: Floor, op: int) -> bool:
 
 @inlined
 def _finish(shop: Shop, floor: Floor, op: int, end: int) -> None:
+    """Records an operation's end. Unless it is the rack's last, the rack now waits in a place."""
     state = floor.machines[floor.machine[op]]
     floor.end[op] = end
     state.end = end
@@ -183,7 +187,7 @@ def _finish(shop: Shop, floor: Floor, op: int, end: int) -> None:
 
 @inlined
 def copy_machines(source: Floor, target: Floor) -> None:
-    """Takes `target` back to the moment that `source` stands at, as far as machines know."""
+    """Resets the machines and buffers of `target` to their state in `source`."""
     for machine in range(len(source.machines)):
         target.machines[machine] = source.machines[machine]
         state, mask = source.machines[machine], source.departures.shape[1] - 1
@@ -193,7 +197,7 @@ def copy_machines(source: Floor, target: Floor) -> None:
 
 @inlined
 def clock_time(shop: Shop, end: int) -> int:
-    """The clock seconds at which work ends that ends at these shift seconds."""
+    """Converts the end of some work from shift seconds to clock seconds."""
     low, high = 0, len(shop.shift_worked)
     while high - low > 1:
         middle = (low + high) // 2

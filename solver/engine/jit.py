@@ -17,7 +17,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 wide = cast(Callable[[Any], int], np.int64)
-"""numba compiles a kernel anew for each width of integer, and each literal, that it gets."""
+"""Makes an int64, because numba compiles a kernel again for each integer type and literal."""
 unsigned = cast(Callable[[Any], int], np.uint32)
 """An unsigned index spares the test for a negative one."""
 
@@ -33,7 +33,7 @@ def hot(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A small hot kernel that is compiled into each caller, since passing arrays is dear."""
+    """A small hot kernel that is compiled into each caller, since passing arrays is slow."""
     return _compile(function, _nrt=False, forceinline=True)
 
 

@@ -15,7 +15,7 @@ def seeded(seed: int, stream: int = 0) -> Rng:
 
 @inlined
 def uniform(rng: Rng) -> float:
-    """From 0 up to, but not including, 1."""
+    """A number from 0 up to, but not including, 1. The constants are those of SplitMix64."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -26,4 +26,10 @@ def uniform(rng: Rng) -> float:
 
 @inlined
 def below(rng: Rng, count: int) -> int:
+    """A whole number from 0 to `count` - 1."""
     return int(uniform(rng) * count)
+
+
+@inlined
+def coin(rng: Rng) -> bool:
+    return uniform(rng) < 0.5

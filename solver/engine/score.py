@@ -24,7 +24,7 @@ def note_end(shop: Shop, floor: Floor, order_ends: Ints, op: int) -> None:
 
 @kernel
 def scheduled_ends(shop: Shop, floor: Floor) -> Ints:
-    """Each order's latest end among what is laid; -1 if nothing of it is."""
+    """Each order's latest end among its scheduled operations; -1 if it has none."""
     ends = np.full(len(shop.orders), -1)
     for op in range(len(shop.ops)):
         if shop.ops[op].pending and floor.start[op] >= 0:

@@ -33,7 +33,7 @@ def time_operations(problem: Problem, ops: Ints, machines: Ints) -> Schedule:
     opening.machine[unscheduled] = machines[unscheduled]
     _check_eligible(problem, shop, np.flatnonzero(unscheduled), machines)
 
-    # Laying in the order of the starts frees each buffer place in time, which may move starts.
+    # Scheduling in order of start frees each buffer place in time, which may move other starts.
     while True:
         floor, scheduled = opening.copy(), np.empty(int(unscheduled.sum()), dtype=np.int64)
         schedule_all(shop, floor, ops, scheduled)
@@ -54,10 +54,10 @@ def _check_eligible(problem: Problem, shop: Shop, ops: Ints, machines: Ints) -> 
 
 @kernel
 def schedule_all(shop: Shop, floor: Floor, ops: Ints, scheduled: Ints) -> int:
-    """Lays `ops` and whatever they need first, lists all that in `laid`, and counts it.
+    """Schedules `ops` and all that they wait for, lists these in `scheduled`, and counts them.
 
-    A blocked machine needs one of its waiting racks to go on. That is an operation of a later
-    stage whose rack is ready, so the needs end at the last stage.
+    A blocked machine waits for one of its racks to move on. That is an operation of a later stage
+    whose rack is ready, so every chain of waits ends at the last stage.
     """
     needs = np.empty(2 * len(shop.stage_first), dtype=np.int64)
     count = 0
@@ -81,6 +81,7 @@ def schedule_all(shop: Shop, floor: Floor, ops: Ints, scheduled: Ints) -> int:
 
 @hot
 def _longest_waiting(floor: Floor, machine: int) -> int:
+    """The operation whose rack has waited longest behind the machine."""
     found = -1
     for op in range(len(floor.start) - 1):
         waits = floor.machine[op] == machine and floor.start[op] >= 0 > floor.start[op + 1]
@@ -92,7 +93,7 @@ def _longest_waiting(floor: Floor, machine: int) -> int:
 def _schedule(
     problem: Problem, opening: Floor, floor: Floor, resumed: Ints, scheduled: Ints
 ) -> Schedule:
-    """The laid floor in clock seconds."""
+    """Converts a fully scheduled floor to a `Schedule`, in clock seconds."""
     shop, calendar = shop_of(problem), Calendar(problem.shifts)
     setup_start = calendar.starting(_setup_starts(shop, opening, floor, scheduled))
     start, end = calendar.starting(floor.start), calendar.ending(floor.end)

@@ -43,7 +43,7 @@ class Effort:
 
 
 def thread_count(wanted: int | None = None) -> int:
-    """As many as are wanted, or one for each core that this process may use."""
+    """The number of threads that is wanted, or one for each core that this process may use."""
     if wanted:
         return wanted
     if hasattr(os, "sched_getaffinity"):

@@ -22,7 +22,7 @@ class Figures:
     late_orders: int = 0
 
     def cost(self, objective: Objective) -> tuple[float, ...]:
-        """What plans are compared by: the lesser is the better."""
+        """The criteria by which plans are compared, in order. Lower is better."""
         if objective == Objective.MAKESPAN:
             return (self.makespan, self.tardiness, self.setup)
         default = (self.tardiness, self.makespan, self.setup)
@@ -71,7 +71,7 @@ def measure(problem: Problem, schedule: Schedule) -> Figures:
 
 
 def figures_of_ends(problem: Problem, order_ends: Ints) -> Figures:
-    """All but the setup time."""
+    """The figures that follow from when each order ends, which are all but the setup time."""
     ends = order_ends.tolist()
     planned = [(order, end) for order, end in zip(problem.orders, ends, strict=True) if end >= 0]
     if not planned:

@@ -115,14 +115,14 @@ class Problem:
     setups: NDArray[np.int32] | None = None
     """[machine, old kind, new kind]; the last of the kinds + 1 old ones is the empty feeder."""
     transfer: int = 0
-    """Seconds added to every run of a rack."""
+    """Seconds added to the processing time of every rack."""
     shifts: tuple[Span, ...] | None = None
     """When the plant works, sorted and disjoint; None is round the clock."""
     objective: Objective = Objective.TARDINESS
     previous: Schedule | None = None
     """What is left of the last plan, in this problem's indices. It may be partial or outdated."""
     frozen_until: int = 0
-    """Work of `previous` whose setup or run starts before this keeps its machine and order."""
+    """Work of `previous` whose setup starts before this keeps its machine and order."""
     pins: tuple[Pin, ...] = ()
 
     def __post_init__(self) -> None:
@@ -267,7 +267,7 @@ def _pins(problem: Problem) -> Iterator[str]:
 
 
 def _previous(problem: Problem) -> Iterator[str]:
-    """It may name racks that a lot no longer has, and so may a pin."""
+    """The previous plan may name racks that a lot no longer has, and so may a pin."""
     counts = {
         "lot": len(problem.lots),
         "rack": np.inf,

@@ -35,7 +35,7 @@ class Schedule:
     """When the rack leaves the machine: later than `end` if it blocks it."""
     _: KW_ONLY
     held: Mapping[int, int] = field(default_factory=dict)
-    """Lots left out, each with the stage at which no machine can finish it.
+    """The unschedulable lots, each with the stage at which no machine can finish it.
 
     Their racks are set aside: they take no buffer place and block no machine.
     """

@@ -1,4 +1,4 @@
-"""What the previous plan and people's pins bind a new plan to."""
+"""What a new plan must keep from the previous plan and from the pins."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Commitments:
     pinned: Ints
     """The machine that it is pinned to, or -1."""
     pins: tuple[Pin, ...]
-    """Those that can be kept."""
+    """The pins that can be kept."""
 
 
 def commitments_of(problem: Problem) -> Commitments:
@@ -58,7 +58,7 @@ def commitments_of(problem: Problem) -> Commitments:
 
 
 def _unforeseen_stops(problem: Problem, previous: Schedule, ops: Ints) -> Ints:
-    """An operation foresaw a downtime if it still has the time to run around it."""
+    """The longest downtime that each operation meets and was not planned around; 0 if none."""
     shop, calendar = shop_of(problem), Calendar(problem.shifts)
     duration = shop.processing[shop.ops["load"][ops], previous.machine]
     lost = np.where(duration < 0, NEVER, 0)
@@ -120,7 +120,7 @@ def broken_pins(problem: Problem, plan: Schedule) -> tuple[Pin, ...]:
 def schedule_frozen(
     problem: Problem, commitments: Commitments, plan: Schedule
 ) -> tuple[Floor, Ints]:
-    """The floor with the frozen part of a repaired plan laid, and that part's operations.
+    """The floor with the frozen part of a repaired plan scheduled, and that part's operations.
 
     Work that a breakdown has pushed out of the frozen window is free again.
     """

@@ -1,4 +1,4 @@
-"""A plan in the making, outside the search: some work laid, then a list of batches."""
+"""An unfinished plan, outside the search: some scheduled work, then a list of batches."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Draft:
     problem: Problem
     commitments: Commitments
     floor: Floor
-    """With `laid` laid, and the machine of every other operation, or ANY."""
+    """It has the times of `scheduled`, and the machine of every other operation, or ANY."""
     scheduled: Ints
     batches: list[Ints]
 

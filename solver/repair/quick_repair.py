@@ -16,30 +16,30 @@ from solver.repair.draft import Draft
 Mask = NDArray[np.bool_]
 
 TRIAL_OPERATIONS = 6_000_000
-"""How many operations may be laid in trying places for new lots, and again for displaced ones."""
+"""How many operations may be scheduled to try places for new lots; as many for displaced ones."""
 MOST_PLACES = 40
 MOST_CAUGHT = 2
 """With more racks caught by breakdowns than this, an estimate decides which are done again."""
+TRIAL_OVERHEAD = 20_000  # The fixed cost of a trial, in operations.
+FEWEST_PLACES = 4  # If a new lot gets fewer trials than this, its due date decides its place.
 
 
 def repair(problem: Problem) -> Schedule:
     """Keeps the previous machines and queues, moves what was hit, and fits in what is new."""
-    commitments, floor, redone = (
+    keep, floor, redone = (
         commitments_of(problem),
         opening_floor(problem),
         better_redone(problem),
     )
     caught = []
     for op, (machine, run_left) in racks_on_machines(problem).items():
-        if commitments.machine[op] >= 0 and not commitments.hit[op]:
-            redone = (
-                redone | {op} if run_left and commitments.machine[op] != machine else redone - {op}
-            )
+        if keep.machine[op] >= 0 and not keep.hit[op]:
+            redone = redone | {op} if run_left and keep.machine[op] != machine else redone - {op}
         elif run_left < floor.end[op] < FOREVER and len(_eligible(problem, op)) > 1:
             caught.append(op)
-    best = _repair(problem, commitments, redone)
+    best = _repair(problem, keep, redone)
     for op in caught if len(caught) <= MOST_CAUGHT else ():
-        other = _repair(problem, commitments, redone ^ {op})
+        other = _repair(problem, keep, redone ^ {op})
         costs = [measure(problem, plan).cost(problem.objective) for plan in (other, best)]
         if costs[0] < costs[1]:
             best, redone = other, redone ^ {op}
@@ -48,28 +48,24 @@ def repair(problem: Problem) -> Schedule:
 
 def keep_commitments(problem: Problem, repaired: Schedule, proposal: Schedule) -> Schedule:
     """The frozen work of the repaired plan, then the proposal with the pins put back."""
-    shop, commitments = shop_of(problem), commitments_of(problem)
-    floor, frozen = schedule_frozen(problem, commitments, repaired)
+    shop, keep = shop_of(problem), commitments_of(problem)
+    floor, frozen = schedule_frozen(problem, keep, repaired)
     order, proposed = in_start_order(shop, proposal)
-    free = (floor.start < 0) & (commitments.pinned < 0)
+    free = (floor.start < 0) & (keep.pinned < 0)
     free[list(racks_on_machines(problem))] = False
     floor.machine[free] = proposed[free]
     batches = list_batches(label_batches(shop, floor, order, floor.machine))
-    return Draft(problem, commitments, floor, frozen, batches).timed()
+    return Draft(problem, keep, floor, frozen, batches).timed()
 
 
-def _repair(problem: Problem, commitments: Commitments, redone: set[int]) -> Schedule:
+def _repair(problem: Problem, keep: Commitments, redone: set[int]) -> Schedule:
     shop, floor = shop_of(problem), opening_floor(problem, redone)
-    known, queued_on = _previous_order(shop, commitments)
+    known, queued_on = _previous_order(shop, keep)
     batches = list_batches(label_batches(shop, floor, known, queued_on))
     unscheduled, under_way = floor.start < 0, racks_on_machines(problem)
-    displaced = (
-        unscheduled & _rest_of_runs(shop, commitments.hit > 0, queued_on) & (commitments.pinned < 0)
-    )
+    displaced = unscheduled & _rest_of_runs(shop, keep.hit > 0, queued_on) & (keep.pinned < 0)
     displaced[[op for op in redone if queued_on[op] == under_way[op][0]]] = True
-    wanted = np.where(
-        commitments.pinned >= 0, commitments.pinned, np.where(displaced, ANY, queued_on)
-    )
+    wanted = np.where(keep.pinned >= 0, keep.pinned, np.where(displaced, ANY, queued_on))
     wanted[unscheduled & (shop.processing[shop.ops["load"], wanted] < 0)] = ANY
     floor.machine[unscheduled] = wanted[unscheduled]
 
@@ -79,18 +75,18 @@ def _repair(problem: Problem, commitments: Commitments, redone: set[int]) -> Sch
         for ops in list_batches(np.where(unscheduled, shop.ops["lot"], -1))
     }
     tail = [new[lot] for lot in edd_order(problem) if lot in new]
-    draft = Draft(problem, commitments, floor, known[:0], batches + tail)
+    draft = Draft(problem, keep, floor, known[:0], batches + tail)
     draft.choose_open_machines()
     _reroute(draft, displaced)
-    return _fit_in(problem, commitments, draft.timed(), tail) if tail else draft.timed()
+    return _fit_in(problem, keep, draft.timed(), tail) if tail else draft.timed()
 
 
-def _previous_order(shop: Shop, commitments: Commitments) -> tuple[Ints, Ints]:
+def _previous_order(shop: Shop, keep: Commitments) -> tuple[Ints, Ints]:
     """The operations of the lots that the previous plan knew, in its order, and their machines.
 
     An added rack follows the one before it. A step that the plan lacks is on machine -1.
     """
-    start, machine = commitments.start.copy(), commitments.machine.copy()
+    start, machine = keep.start.copy(), keep.machine.copy()
     pending = shop.ops["pending"] > 0
     known = pending & np.isin(shop.ops["lot"], shop.ops["lot"][machine >= 0])
     width = shop.lots["width"][shop.ops["lot"]]
@@ -121,7 +117,7 @@ def _eligible(problem: Problem, op: int) -> list[int]:
 
 
 def _trials(problem: Problem) -> int:
-    return TRIAL_OPERATIONS // (len(shop_of(problem).ops) + 20_000)
+    return TRIAL_OPERATIONS // (len(shop_of(problem).ops) + TRIAL_OVERHEAD)
 
 
 def _places(first: int, last: int, count: int) -> list[int]:
@@ -155,30 +151,28 @@ def _reroute(draft: Draft, displaced: Mask) -> None:
         trials -= len(places) * len(choices)
 
 
-def _fit_in(
-    problem: Problem, commitments: Commitments, plan: Schedule, new: list[Ints]
-) -> Schedule:
+def _fit_in(problem: Problem, keep: Commitments, plan: Schedule, new: list[Ints]) -> Schedule:
     """Moves new lots from the end of a plan to where they do best, behind the frozen work.
 
     If there are too many to try, each goes before the first lot that is due later.
     """
     shop = shop_of(problem)
-    floor, frozen = schedule_frozen(problem, commitments, plan)
+    floor, frozen = schedule_frozen(problem, keep, plan)
     new = [batch[floor.start[batch] < 0] for batch in new if (floor.start[batch] < 0).any()]
     order, machines = in_start_order(shop, plan)
     old = order[~np.isin(order, np.concatenate([order[:0], *new]))]
     draft = Draft(
-        problem, commitments, floor, frozen, list_batches(label_batches(shop, floor, old, machines))
+        problem, keep, floor, frozen, list_batches(label_batches(shop, floor, old, machines))
     )
     due = shop.orders["due_clock"][shop.lots["order"][shop.ops["lot"]]]
     count, place = _trials(problem) // max(len(new), 1), 0
     for batch in new:
-        if count >= 4:
-            draft.place(batch, _places(0, len(draft.batches), count), [commitments.pinned[batch]])
+        if count >= FEWEST_PLACES:
+            draft.place(batch, _places(0, len(draft.batches), count), [keep.pinned[batch]])
             continue
         while place < len(draft.batches) and due[draft.batches[place][0]] <= due[batch[0]]:
             place += 1
         draft.batches.insert(place, batch)
-        floor.machine[batch] = commitments.pinned[batch]
+        floor.machine[batch] = keep.pinned[batch]
     draft.choose_open_machines()
     return draft.timed()

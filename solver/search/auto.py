@@ -18,9 +18,9 @@ from solver.search.rolling_horizon.sliding import RollingHorizon
 WALKS: list[type[Walk]] = [FlowShopWalk, IdenticalWalk, StageWalk]
 """For plain shops, from the narrowest kind of plan to the widest."""
 QUICK_SHARE = 0.05
-"""The most of the effort that a quick sweep takes before the thorough one."""
+"""The largest share of the effort that a quick pass may take before the full search."""
 LONG_SECONDS, MANY_OPERATIONS = 10, 4000
-"""A shorter search is soon over, and a smaller plan soon swept, so these need no quick sweep."""
+"""A shorter search, or one of a smaller plan, soon has a whole plan, so needs no quick pass."""
 
 
 def improve(
@@ -44,13 +44,14 @@ def improve(
     elif not _is_long(effort, start) or go_on(
         RollingHorizon(problem, start, effort, QUICK), QUICK_SHARE
     ):
-        # The quick sweep's plan is one to fall back on. As a start it leads to later orders.
+        # The quick pass is only a fallback. Continuing from its plan leaves more orders late.
         go_on(RollingHorizon(problem, start, effort))
     return best
 
 
 def quick_pass(problem: Problem, start: Schedule) -> Schedule:
-    """It counts trials on one thread, so the same problem always gives the same plan."""
+    """One fast rolling horizon. It counts trials on one thread, so it always gives the same
+    plan."""
     effort = Effort(iterations=sys.maxsize, threads=1)
     return drive(RollingHorizon(problem, start, effort, QUICK), problem, Budget(effort), ideal=())
 

@@ -15,6 +15,8 @@ LONGEST_ROUND, SHORTEST_ROUND = 0.05, 0.002
 """Seconds for which the walks run on their own, between looks at progress and cancellation."""
 SLICES_A_ROUND = 12
 REPORT_SECONDS = 0.25
+REPORT_PAUSE = 40  # After measuring a plan, wait this many times as long before the next.
+MOST_GROWTH = 4  # A slice has at most this many times the steps of the one before it.
 
 
 class Stepper(Protocol):
@@ -58,8 +60,8 @@ def drive(
 
     It stops early at the `ideal` cost.
     """
-    leg = _Leg(search, budget, share)
-    runners = [_Runner(walk, leg) for walk in search.walks]
+    part = _Share(search, budget, share)
+    runners = [_Runner(walk, part) for walk in search.walks]
     reporter = _Reporter(problem, budget, search) if budget.effort.on_progress else None
     with ThreadPoolExecutor(len(runners), thread_name_prefix="search") as pool:
         # Handing a lone walk to another thread would cost more than a short round does.
@@ -67,19 +69,19 @@ def drive(
         over = budget.exhausted()
         while search.enough and not (over or is_ideal(search.cost, ideal)):
             budget.iterations += max(run_each(_Runner.run_round, runners))
-            over = leg.done >= 1 or budget.exhausted()
-            search.meet(1.0 if over else min(leg.done, 1 - 1e-9))
+            over = part.done >= 1 or budget.exhausted()
+            search.meet(1.0 if over else min(part.done, 1 - 1e-9))
             if reporter:
                 reporter.offer()
     return search.schedule()
 
 
 def is_ideal(cost: tuple[float, ...], ideal: tuple[float, ...]) -> bool:
-    """Beyond the criteria that `ideal` bounds, only 0 cannot be beaten."""
+    """Whether no plan can cost less. A criterion that `ideal` does not bound must be 0."""
     return cost <= (*ideal, 0, 0, 0, 0)[: len(cost)]
 
 
-class _Leg:
+class _Share:
     """One search's part of a budget."""
 
     def __init__(self, search: Search, budget: Budget, share: float) -> None:
@@ -98,29 +100,29 @@ class _Leg:
 class _Runner:
     """Advances a walk through a round: of counted steps, or of slices sized by the clock."""
 
-    def __init__(self, walk: Stepper, leg: _Leg) -> None:
-        self.walk, self.leg, self.steps = walk, leg, 1
+    def __init__(self, walk: Stepper, part: _Share) -> None:
+        self.walk, self.part, self.steps = walk, part, 1
 
     def run_round(self) -> int:
-        leg, budget, effort = self.leg, self.leg.budget, self.leg.budget.effort
-        rounds, enough = leg.search.rounds, leg.search.enough
+        part, budget, effort = self.part, self.part.budget, self.part.budget.effort
+        rounds, enough = part.search.rounds, part.search.enough
         if effort.iterations is not None:
-            steps = min(leg.length * effort.iterations, enough) // rounds
+            steps = min(part.length * effort.iterations, enough) // rounds
             steps = int(max(1, min(steps, self.walk.SLICE, effort.iterations - budget.iterations)))
-            self.walk.advance(steps, leg.done)
+            self.walk.advance(steps, part.done)
             return steps
-        seconds = max(min(LONGEST_ROUND, leg.length * effort.seconds / rounds), SHORTEST_ROUND)
+        seconds = max(min(LONGEST_ROUND, part.length * effort.seconds / rounds), SHORTEST_ROUND)
         until, total = min(budget.seconds + seconds, effort.seconds), 0
         while (began := budget.seconds) < until and total <= enough / rounds:
-            self.walk.advance(self.steps, leg.done)
+            self.walk.advance(self.steps, part.done)
             total += self.steps
             pace = seconds / SLICES_A_ROUND / max(budget.seconds - began, 1e-6)
-            self.steps = max(1, round(self.steps * min(pace, 4)))
+            self.steps = max(1, round(self.steps * min(pace, MOST_GROWTH)))
         return total
 
 
 class _Reporter:
-    """Tells of progress. Timing a plan in full takes a while, so new figures are rationed."""
+    """Reports progress. Timing a whole plan is slow, so it renews the figures only at times."""
 
     def __init__(self, problem: Problem, budget: Budget, search: Search) -> None:
         self.problem, self.budget, self.search = problem, budget, search
@@ -134,9 +136,8 @@ class _Reporter:
     def _measure(self) -> None:
         began = self.budget.seconds
         self.cost, self.figures = self.search.cost, measure(self.problem, self.search.schedule())
-        pause = max(
-            40 * (self.budget.seconds - began), min(REPORT_SECONDS, self.budget.seconds / 4)
-        )
+        now = self.budget.seconds
+        pause = max(REPORT_PAUSE * (now - began), min(REPORT_SECONDS, now / 4))
         self.next_at = began + pause
 
 

@@ -71,7 +71,7 @@ class Fitness:
         return plan_in_order(self.problem, [*begun, *self.lots[genes]], self.buffers)
 
     def report(self, genes: Ints) -> None:
-        """Tells of progress. Timing a plan in full takes a while, so new figures are rationed."""
+        """Reports progress. Timing a whole plan is slow, so it renews the figures only at times."""
         now = self.budget.seconds
         if not self.budget.effort.on_progress or now < self._report_at:
             return

@@ -12,7 +12,7 @@ from solver.thesis.population import UNKNOWN, Brood
 
 
 def lot_times(problem: Problem) -> Floats:
-    """[lot, machine]: the run time of all that is left to do there; NaN if it cannot be done."""
+    """[lot, machine]: the processing time that the lot still needs; NaN if it cannot be done."""
     shop = shop_of(problem)
     ops = shop.ops[shop.ops["pending"] > 0]
     times = np.full((len(problem.lots), len(problem.machines)), np.nan)

@@ -84,8 +84,8 @@ def _plans(problem: Problem, algorithms: list[str], rules: Iterable[str]) -> Ite
 
 
 def _job_times(problem: Problem) -> Floats:
-    """Run time plus the mean setup from the other lots. A machine that will stop until further
-    notice is assigned nothing; dispatch gives it what no other can take."""
+    """Processing time plus the mean setup from the other lots. A machine that will stop until
+    further notice is assigned nothing; dispatch gives it what no other can take."""
     times = lot_times(problem)
     kinds = np.array([lot.kind for lot in problem.lots])
     if problem.setups is not None:

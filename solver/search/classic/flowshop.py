@@ -1,6 +1,6 @@
 """One machine a stage: annealing the one order in which jobs pass them all.
 
-A step takes a few neighbours out and finds their best other place. With the heads and tails of
+A step takes a few adjacent jobs out and finds their best other place. With the heads and tails of
 the rest known, all places together cost little more than timing the order once (Taillard, 1990).
 """
 
@@ -14,6 +14,7 @@ from solver.engine.rng import Rng, below, seeded, uniform
 from solver.model.problem import Problem
 from solver.model.schedule import Floats, Ints, Schedule
 from solver.search.classic.shop import (
+    ADOPT_AFTER,
     Jobs,
     buffers_of,
     is_plain,
@@ -31,7 +32,8 @@ from solver.search.driver import geometric
 SOFTNESS, TEMPERATURE = (0.4, 0.12), (0.055, 0.012)
 """From the start to the end of a walk, in the shop's `time_scale`."""
 LONGER = 0.3
-"""The chance that a block of jobs takes in one more."""
+"""The probability that a block grows by one more job."""
+DRIFT = (0.95, 1.15)  # Weights are computed again when their softness is off by such a ratio.
 
 
 class Line(NamedTuple):
@@ -85,7 +87,7 @@ class FlowShopWalk:
         jobs, _, _, free = self.incumbent
         makespan = makespan_of(jobs, self.blocking, self.order, free)
         softness = usable(self.scale * geometric(SOFTNESS, done), makespan)
-        if not 0.95 < self.softness / softness < 1.15:
+        if not DRIFT[0] < self.softness / softness < DRIFT[1]:
             self.softness = softness
             self.ahead = line_of(jobs, self.blocking, self.order, softness)
             self.back = line_of(mirrored(jobs), self.blocking, self.order.copy(), softness)
@@ -103,7 +105,7 @@ class FlowShopWalk:
         return time_queues(self.problem, [order] * self.problem.stages, np.argsort(order))
 
     def adopt(self, leader: Self, done: float) -> None:
-        if done > 0.7:
+        if done > ADOPT_AFTER:
             self.order[:] = leader.incumbent.order
 
 
@@ -118,6 +120,7 @@ def line_of(jobs: Jobs, blocking: bool, order: Ints, softness: float) -> Line:
 
 @hot
 def makespan_of(jobs: Jobs, blocking: bool, order: Ints, free: Ints) -> int:
+    """The true makespan. With `blocking`, a job holds its machine until the next one takes it."""
     for machine in range(len(free)):
         free[machine] = 0
     for place in range(1, len(order) - 1):
@@ -132,7 +135,7 @@ def makespan_of(jobs: Jobs, blocking: bool, order: Ints, free: Ints) -> int:
 
 @inlined
 def _follow(line: Line, old: int, before: Floats, new: int, after: Floats) -> None:
-    """From when job `old` leaves each machine, to when the next does. The rows may be one."""
+    """Given when job `old` leaves each machine, computes when `new` does. It can work in place."""
     processing, setups, end = (
         line.processing[new],
         line.setups[old & line.mask, new & line.mask],
@@ -207,7 +210,10 @@ def rotate(ahead: Line, back: Line, first: int, middle: int, end: int) -> float:
 def _anneal(
     ahead: Line, back: Line, incumbent: Incumbent, rng: Rng, heat: float, steps: int
 ) -> None:
-    """`heat` is the temperature over the softness."""
+    """Moves random blocks to their best other place, by the Metropolis rule on the soft makespan.
+
+    `heat` is the temperature divided by the softness.
+    """
     count, start = len(ahead.order) - 2, wide(1)
     total = rotate(ahead, back, start, start, count + 1)
     for _ in range(steps):

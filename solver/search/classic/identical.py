@@ -10,10 +10,11 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 
 from solver.engine.jit import hot
-from solver.engine.rng import Rng, below, seeded, uniform
+from solver.engine.rng import Rng, below, coin, seeded, uniform
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.search.classic.shop import (
+    ADOPT_AFTER,
     jobs_of,
     mirrored,
     plain_cost,
@@ -28,8 +29,9 @@ TEMPERATURE = (0.09, 0.015)
 TRIALS = 100
 """Orders tried in a step, which then takes about as long as one of `StageWalk`."""
 BITS = 20
-"""An event is a time, shifted by this, plus a job: so one comparison orders both."""
+"""An event is `time << BITS | job`, so comparing two events compares times, and then jobs."""
 JOB = (1 << BITS) - 1
+MAKESPAN_WEIGHT, LAST_STAGE_WEIGHT, ALL_STAGES_WEIGHT = 0.1, 0.65, 0.25  # See `rate`.
 
 
 class Ordering(NamedTuple):
@@ -84,7 +86,7 @@ class IdenticalWalk:
         return self.plan
 
     def adopt(self, leader: Self, done: float) -> None:
-        if done > 0.7:
+        if done > ADOPT_AFTER:
             processing, useful, _, best, _, _ = leader.ordering
             self.ordering = Ordering(processing, useful, *np.tile(best, (4, 1)))
             self.backwards, self.machines = leader.backwards, leader.machines
@@ -112,36 +114,41 @@ class IdenticalWalk:
 
 @hot
 def rate(ordering: Ordering) -> tuple[int, float]:
-    """The makespan of the order, and a cost that is less flat: when machines end, on average.
+    """The makespan of the order, and a smoother cost to anneal.
 
-    A machine falls free just as its job ends, so the next stage's arrivals need no sorting.
+    Each stage takes the jobs as they arrive, each on the machine that is free first. The cost
+    mixes the makespan with the mean time at which machines end, at the last stage and at all.
+
+    `events` and `busy` are always sorted. The machine that is free first holds the job that ends
+    first, so jobs leave a stage in order, and their ends can overwrite the arrivals already read.
     """
     events, busy, count = ordering.events, ordering.busy, len(ordering.order)
     for turn in range(count):
-        events[turn] = ordering.order[turn]
+        events[turn] = ordering.order[turn]  # Every job arrives at time 0.
     all_stages = last_stage = 0.0
     for stage, machines in enumerate(ordering.machines):
         processing, waiting = ordering.processing[stage], events[machines:]
-        for turn in range(machines):
+        for turn in range(machines):  # The first jobs each find an idle machine.
             event = events[turn] + processing[events[turn] & JOB]
-            for machine in range(turn):
+            for machine in range(turn):  # Sorts the event into `busy`.
                 busy[machine], event = min(busy[machine], event), max(busy[machine], event)
             busy[turn] = event
-        for turn in range(count - machines):
+        for turn in range(count - machines):  # Each later job replaces the one that ends first.
             events[turn] = free = busy[0]
             job = waiting[turn] & JOB
             event = max(waiting[turn], free & ~JOB | job) + processing[job]
-            for machine in range(machines - 1):
+            for machine in range(machines - 1):  # Drops `busy[0]`, and sorts the event in.
                 other = busy[machine + 1]
                 busy[machine], event = min(other, event), max(other, event)
             busy[np.uint64(machines - 1)] = event
         last_stage = 0.0
-        for machine in range(machines):
+        for machine in range(machines):  # The last jobs leave.
             events[count - machines + machine] = busy[machine]
             last_stage += (busy[machine] >> BITS) / machines
         all_stages += last_stage / len(ordering.machines)
     makespan = events[count - 1] >> BITS
-    return makespan, 0.1 * makespan + 0.65 * last_stage + 0.25 * all_stages
+    cost = MAKESPAN_WEIGHT * makespan + LAST_STAGE_WEIGHT * last_stage
+    return makespan, cost + ALL_STAGES_WEIGHT * all_stages
 
 
 @hot
@@ -158,11 +165,11 @@ def _move(order: Ints, source: int, target: int, swap: bool) -> None:
 
 @hot
 def _anneal(ordering: Ordering, rng: Rng, temperature: float, trials: int, least: int) -> int:
-    """Keeps the best order in `best`, and returns its makespan."""
+    """Swaps or shifts random jobs. Keeps the best order in `best`, and returns its makespan."""
     order, cost = ordering.order, rate(ordering)[1]
     for _ in range(trials):
         source, target = below(rng, len(order)), below(rng, len(order))
-        swap = uniform(rng) < 0.5
+        swap = coin(rng)
         _move(order, source, target, swap)
         makespan, found = rate(ordering)
         if makespan < least:

@@ -1,4 +1,4 @@
-"""Plain shops: every lot is one job that visits every stage, time never stops, makespan decides."""
+"""Plain shops: each lot is one job that visits every stage, with no calendar or due dates."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,6 +16,8 @@ LONGEST = 1 << 29
 """Two times below this add up within 32 bits."""
 MOST_PAIRS = 10_000_000
 """Many jobs of a few kinds would make the setups of every pair of jobs too large a table."""
+LARGE_SHOP, WARMTH_POWER = 100, 0.6  # With fewer jobs, temperatures rise by this power.
+ADOPT_AFTER = 0.7  # The share of the effort after which walks continue from the best one.
 
 
 class Jobs(NamedTuple):
@@ -49,7 +51,7 @@ def is_plain(problem: Problem) -> bool:
 
 
 def plain_cost(problem: Problem, makespan: int) -> tuple[float, ...]:
-    """The beginning of `Figures.cost`."""
+    """The first criteria of `Figures.cost`."""
     return (makespan,) if problem.objective is Objective.MAKESPAN else (0, makespan)
 
 
@@ -76,21 +78,21 @@ def jobs_of(problem: Problem) -> Jobs:
 
 
 def buffers_of(problem: Problem) -> set[int]:
-    """Their sizes, but for the last stage. One with a place for all other jobs never fills."""
+    """The sizes of the buffers before the last stage. One for all other jobs never fills."""
     enough = len(problem.lots) - 1
     sizes = (machine.buffer for machine in problem.machines if machine.stage < problem.stages - 1)
     return {enough if size is None else min(size, enough) for size in sizes}
 
 
 def time_scale(jobs: Jobs) -> float:
-    """A usual run and setup, which temperatures are measured in."""
+    """A typical processing time plus a typical setup: the unit of temperatures."""
     durations = jobs.processing[:, :-1]
     return max(float(np.median(durations[durations >= 0]) + np.median(jobs.setups[:, :, 0])), 1)
 
 
 def warmth(problem: Problem) -> float:
-    """A factor on temperatures. Few jobs leave few ways out of a poor plan, and freeze sooner."""
-    return float(max(100 / len(problem.lots), 1) ** 0.6)
+    """A factor on temperatures. A search with few jobs gets stuck sooner, so it is warmer."""
+    return float(max(LARGE_SHOP / len(problem.lots), 1) ** WARMTH_POWER)
 
 
 def mirrored(jobs: Jobs) -> Jobs:
@@ -102,8 +104,8 @@ def mirrored(jobs: Jobs) -> Jobs:
 def time_queues(problem: Problem, queues: Sequence[Ints], ends: Ints) -> Schedule:
     """The plan in which each machine, in order of stage, takes its jobs in this order.
 
-    `ends[job]` tells in which order jobs leave the shop. Each operation is laid only once one of
-    them needs it, so that buffers hold no more than the queues force them to.
+    `ends[job]` tells in which order jobs leave the shop. An operation is scheduled only when one
+    of them needs it, so that buffers hold no more than the queues force them to.
     """
     needed, turns = ends.copy(), []
     for queue in reversed(queues):

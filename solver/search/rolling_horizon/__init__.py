@@ -1,1 +1,1 @@
-"""The search for plants: a window slides along a list of batches, and anneals what it holds."""
+"""The search for plants: a window slides along a list of batches, and anneals those inside."""

@@ -17,6 +17,8 @@ from solver.search.rolling_horizon.moves import change
 from solver.search.rolling_horizon.rows import Rows, copy_rows
 from solver.search.rolling_horizon.window import Trial, Window, commit, schedule_rows, window_of
 
+TRIAL_NUMBERS = 1 << 30  # Trial numbers wrap around here, so that they fit in 32 bits.
+
 
 class AnnealParams(NamedTuple):
     mix: Ints
@@ -61,7 +63,7 @@ class Annealer:
         return self.window.rows[: self.count]
 
     def take(self, rows: Rows, weights: CostWeights) -> None:
-        """Goes on from these rows, at these prices."""
+        """Continues from these rows, with these weights."""
         self.weights, self.count = weights, len(rows)
         self.window.rows[: len(rows)] = rows
         self.cost = schedule_rows(self.shop, weights, self.window, commit(0, self.count))[0]
@@ -71,7 +73,7 @@ class Annealer:
         return self.window.now
 
     def advance(self, steps: int, done: float) -> None:
-        first, self.trials = 1 + self.trials % (1 << 30), self.trials + steps
+        first, self.trials = 1 + self.trials % TRIAL_NUMBERS, self.trials + steps
         state = (self.window, self.incumbent, self.rng, self.count, self.cost)
         self.count, self.cost = anneal(self.shop, self.weights, self.params, *state, first, steps)
 
@@ -89,7 +91,10 @@ def anneal(
     first_trial: int,
     steps: int,
 ) -> tuple[int, float]:
-    """Tries moves on a window that is laid for good, and returns its new count and cost."""
+    """Tries random moves by the Metropolis rule, and returns the new number of rows and cost.
+
+    Between trials, `window.rows` equals `window.accepted` and is committed.
+    """
     copy_rows(window.rows, window.accepted, 0, count)
     for number in range(first_trial, first_trial + steps):
         move = params.mix[below(rng, len(params.mix))]
@@ -101,7 +106,8 @@ def anneal(
             tried, stop = schedule_rows(shop, weights, window, trial)
             same = tried < np.inf and stop < trial.rows
             accepted = same or tried < cost + allowed
-            # The cost is a stand-in, so a refused trial may be the best; but calm has no score.
+            # The cost only approximates the objective, so a refused trial may be the best plan.
+            # A replan must not keep it, because the objective ignores stability.
             if tried < np.inf and not same and (accepted or not len(weights.previous)):
                 _keep_if_best(shop, weights, window, incumbent, trial.rows)
             if accepted:
@@ -118,14 +124,13 @@ def anneal(
 def _keep_if_best(
     shop: Shop, weights: CostWeights, window: Window, incumbent: Incumbent, count: int
 ) -> None:
+    """In the last window, keeps the rows just scheduled if their true objective is the best."""
     if not len(incumbent.orders):
         return
     for slot in range(len(incumbent.orders)):
         incumbent.order_ends[incumbent.orders[slot]] = window.now.order_ends[slot]
-    found, best = (
-        score(shop, window.now.machines, incumbent.order_ends, weights.goal),
-        incumbent.score,
-    )
+    found = score(shop, window.now.machines, incumbent.order_ends, weights.goal)
+    best = incumbent.score
     if found < (best[0], best[1], best[2], best[3]):
         best[0], best[1], best[2], best[3] = found
         incumbent.length[0] = count

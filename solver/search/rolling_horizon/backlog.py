@@ -1,4 +1,4 @@
-"""The rows that the window has yet to take in."""
+"""The backlog: the rows that have not entered the window yet."""
 
 import numpy as np
 
@@ -16,8 +16,12 @@ STRETCH = 0.5
 LEAD = 2.5
 """Work that enters now ends about this many windows later."""
 URGENCY_WEIGHT = 0.7
+"""How far short and urgent orders move ahead of their due dates."""
 WASTE = 1.3
-"""Setups and waiting make the work take about this many times its run time."""
+"""Setups and waiting make the work take about this many times its processing time."""
+MOST_OVERDUE = 4  # More windows of overdue work than this do not change the sorting.
+STEP_OVERHEAD, ROW_OVERHEAD = 1.5, 2  # The fixed effort of scheduling each, in rack operations.
+LARGEST_ROW = 1 / 8  # No row counts as more than this share of a window.
 
 
 class Backlog:
@@ -32,7 +36,7 @@ class Backlog:
         """Lots with racks that hold buffer places. They enter first, to free them."""
         soon = (weights.previous["machine"] >= 0) & (weights.previous["start"] < params.near)
         self.first = np.union1d(self.waiting, self.shop.ops["lot"][np.flatnonzero(soon)])
-        """No sorting puts these off: the waiting lots, and those that people are preparing for."""
+        """Sorting never delays these: the waiting lots, and those that were to start soon."""
         self.objective, self.may_sort = problem.objective, not problem.pins
         self.order_of = self.shop.lots["order"]
         self.due = self.shop.orders["release" if self.objective is Objective.FLOW_TIME else "due"]
@@ -48,24 +52,25 @@ class Backlog:
         """The seconds that the floor takes over a window's work."""
 
     def sizes(self, rows: Rows) -> Floats:
-        """About the time that laying each row takes, in rack operations."""
+        """The effort of scheduling each row, in rack operations."""
         steps = (rows[:, MACHINE:] != SKIPPED).sum(axis=1)
-        return np.asarray(np.minimum(steps * (rows[:, RACKS] + 1.5) + 2, self.size / 8))
+        effort = steps * (rows[:, RACKS] + STEP_OVERHEAD) + ROW_OVERHEAD
+        return np.asarray(np.minimum(effort, self.size * LARGEST_ROW))
 
     def windows(self) -> float:
-        """How many it would fill."""
+        """How many windows the backlog would fill."""
         return float(self.sizes(self.rows).sum() / self.size)
 
     def count_in(self, rows: Rows, share: float) -> int:
-        """How many of the first rows weigh this share of a window; at least one."""
+        """How many of the first rows fill this share of a window; at least one."""
         sizes = np.cumsum(self.sizes(rows))
         return min(int(np.searchsorted(sizes, share * self.size)) + 1, len(rows))
 
     def triage(self, horizon: float) -> None:
-        """In a plant that is behind, short and urgent orders enter first, which no window can see.
+        """If much work is overdue, sorts the backlog so that short and urgent orders enter first.
 
-        This is the apparent tardiness cost rule (Vepsalainen and Morton, 1987). Here it looks the
-        further ahead the more work is overdue. `horizon` is where the window begins.
+        This is the apparent tardiness cost rule (Vepsalainen and Morton, 1987). Here it looks
+        further ahead when more work is overdue. `horizon` is the time at which the window begins.
         """
         if self.objective in (Objective.MAKESPAN, Objective.MAX_TARDINESS):
             return
@@ -76,7 +81,10 @@ class Backlog:
         if overdue > self.pace / 2:
             mean = max(work[work > 0].mean(), 1)
             worth = np.log(np.maximum(self.order_weights, 1) * mean / np.maximum(work, 1))
-            turn = np.maximum(self.due, end) - URGENCY_WEIGHT * min(overdue, 4 * self.pace) * worth
+            turn = (
+                np.maximum(self.due, end)
+                - URGENCY_WEIGHT * min(overdue, MOST_OVERDUE * self.pace) * worth
+            )
             ready = orders["release"] + self.pace
             self._sort(np.where(ready > end, np.maximum(turn, ready), turn))
 
@@ -89,14 +97,14 @@ class Backlog:
         return float(at_risk @ self.order_weights)
 
     def _sort(self, by_order: Floats | Ints) -> None:
-        """A plan with pins keeps its order, in which they are known to hold."""
+        """Sorts the rows by their orders, unless there are pins, which a new order could break."""
         if self.may_sort:
             lots = lots_of(self.shop, self.rows)
             keys = np.where(np.isin(lots, self.first), -np.inf, by_order[self.order_of[lots]])
             self.rows = self.rows[np.argsort(keys, kind="stable")]
 
     def admit(self, kept: Rows) -> Rows:
-        """Takes off the lots that fill the window: whole, so that it leaves no rack waiting."""
+        """Removes and returns the lots that fill the window. They are whole, so no rack waits."""
         room = 1 - self.sizes(kept).sum() / self.size
         count = self.count_in(self.rows, room) if self.windows() > room + STRETCH else None
         lots = lots_of(self.shop, self.rows)

@@ -1,4 +1,4 @@
-"""What a window pays for. Every cost is in seconds by which the whole floor falls behind."""
+"""The cost of a window. Its unit is one second by which the whole floor falls behind."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,11 @@ from solver.model.schedule import Floats
 from solver.search.rolling_horizon.floor_state import FloorState, free_from
 from solver.search.rolling_horizon.rows import OP, RACKS, SLOT, Rows
 
-# Where and when the previous plan starts an operation, and its share in the price of a move.
+# Where and when the previous plan starts an operation, and its share in the cost of moving its run.
 PREVIOUS_ASSIGNMENT = record("share machine start", np.float32)
-TIE_BREAK = 0.001
+TIE_BREAK = 0.001  # The weight of tardiness when it only breaks ties.
+FLOW_TIME_WEIGHT = 0.3  # Less than that of tardiness, because every order adds to flow time.
+LATE_SLOPE = 2  # When late orders are counted, a very late one costs up to this many more.
 
 
 class CostWeights(NamedTuple):
@@ -22,19 +24,19 @@ class CostWeights(NamedTuple):
     mean_run: float
     """The mean time of a lot on a machine: the scale of the problem."""
     objective: float
-    """Of a second of the objective."""
+    """The cost of a second of the objective."""
     late_penalty: float
-    """Seconds added to any lateness, so that no order is left late by a hair."""
+    """Seconds added to any lateness, so that no order is left slightly late."""
     setup: float
-    """Of a second of setup."""
+    """The cost of a second of setup."""
     batch: float
-    """Of one more batch: a split or a cut has to earn its keep."""
+    """The cost of one more batch, so that a split or a cut must gain something."""
     shares: Floats
     """[machine]: its share of the floor's capacity."""
     move: float
-    """Of taking a near run off its machine, or out of its turn."""
+    """The cost of giving a run that starts soon another machine or another turn."""
     previous: Records
-    """[op]; empty without a previous plan."""
+    """[op]: its PREVIOUS_ASSIGNMENT. Empty in a first plan."""
     horizon: float
     softness: float
     """A machine that is free this long after the horizon counts about e times as much."""
@@ -44,7 +46,7 @@ class CostWeights(NamedTuple):
 def batch_cost(
     shop: Shop, weights: CostWeights, now: FloorState, rows: Rows, row: int, end: int, steps: int
 ) -> float:
-    """What the batch just laid adds. Notes its end in its order's slot."""
+    """The cost that the batch just scheduled adds. Also records its end as its order's end."""
     op, slot, racks = rows[row, OP], rows[row, SLOT], rows[row, RACKS]
     lot, cost = shop.lots[shop.ops[op].lot], weights.batch
     before = wide(now.order_ends[slot])
@@ -63,7 +65,7 @@ def batch_cost(
 
 @inlined
 def _order_cost(shop: Shop, weights: CostWeights, index: int, end: int) -> float:
-    """Where the objective is flat, a maximum or a count, this is a slope towards it."""
+    """The cost of an order that ends at `end`. A maximum or a count gets a slope to follow."""
     order = shop.orders[index]
     if end < 0 or (end < order.due and weights.goal != FLOW_TIME):
         return 0.0
@@ -73,19 +75,19 @@ def _order_cost(shop: Shop, weights: CostWeights, index: int, end: int) -> float
     if weights.goal == MAKESPAN:
         cost *= TIE_BREAK
     elif weights.goal == FLOW_TIME:
-        cost = 0.3 * clock + TIE_BREAK * cost
+        cost = FLOW_TIME_WEIGHT * clock + TIE_BREAK * cost
     elif weights.goal == MAX_TARDINESS:
         cost = late * (1 + late / weights.mean_run)
     elif weights.goal == LATE_ORDERS:
-        cost = weights.mean_run * ((late > 0) + 2 * late / (late + weights.mean_run))
+        cost = weights.mean_run * ((late > 0) + LATE_SLOPE * late / (late + weights.mean_run))
     return float(weights.objective * cost)
 
 
 @inlined
 def outlook(weights: CostWeights, now: FloorState) -> float:
-    """What the work after the window inherits: a soft maximum of when the machines are free.
+    """The cost for the work after the window: a soft maximum of when the machines are free.
 
-    The eighth power stands in for an exponential, which is dearer.
+    It is the 8-norm, by three squarings and three roots, which is faster than exponentials.
     """
     total, setup, slope = 0.0, 0, 1 / (8 * weights.softness)
     for machine in range(len(now.machines)):

@@ -1,7 +1,12 @@
-"""The floor between two batches, and `floor.lay` for a whole batch at once.
+"""The state of the floor between two batches, and the scheduling of a whole batch at once.
 
-A test holds the two to the same times. This one keeps no time of an operation, and all that it
-does keep is one short array of 32-bit words, so that a moment is cheap to save and to restore.
+`schedule_batch` applies the same rules as `floor.schedule_operation`, and a test compares their
+times. It keeps no times of operations. All that changes is one short array of 32-bit words, so the
+search can save and restore a state quickly.
+
+Each machine has a ring of places: one on the machine, and one for each rack that its buffer holds.
+An entry is the time at which that place is free. The ring is always sorted, starting at `cursor`,
+so the machine can take its next rack at `places[cursor]`.
 """
 
 from typing import NamedTuple
@@ -17,40 +22,40 @@ from solver.search.rolling_horizon.rows import MACHINE, OP, RACKS, Rows
 
 Words = NDArray[np.int32]
 BLOCKED = 1 << 30
-"""When a place frees whose rack has not been taken on yet; also the end of an impossible batch."""
+"""The entry of a place whose rack has no next operation yet; also ends an impossible batch."""
 MOST_PLACES = 128
 """The search takes a larger buffer for an unlimited one. The plan is timed with the real one."""
 
-# A machine's places are a sorted ring, places[low:high], whose earliest entry is at `cursor` and
-# whose `latest` is before it. Behind an unlimited buffer the ring is empty and the cursor reads 0.
-# If more racks wait than there are places, `latest` is beyond BLOCKED by that many.
+# The ring is places[low:high], and `latest` is its largest entry. Behind an unlimited buffer it is
+# empty, and `cursor` points at a 0. If more racks wait than fit, `latest` is BLOCKED + the excess.
 STATE = np.dtype(
     record("end kind setup stop_start latest", np.int32).descr
     + record("cursor low high", np.uint32).descr,
     align=True,
 )
-# Where and when a rack ended its last step. What a trial wrote holds only while `trial` is its.
+# Where and when a rack ended a batch. The trial_ fields are valid only in the trial named `trial`.
 HANDOVER = record("end machine trial_end trial_machine trial", np.int32)
 
 
 class FloorState(NamedTuple):
     words: Words
-    """The next four are views of this."""
+    """All that is saved. The next four fields are views of it."""
     machines: Records
     places: Words
-    """When each place on a machine or in its buffer frees."""
+    """The rings of all machines."""
     turns: Words
-    """[machine]: the previous start of the last work that kept it. Empty in a first plan."""
+    """[machine]: when the previous plan started the last run that stayed on it. Only in a
+    replan."""
     order_ends: Words
-    """[slot]"""
+    """[slot]: the latest end of each order in the window."""
     handovers: Records
     """[op]"""
     route: NDArray[np.uint32]
-    """The machines of the batch being laid."""
+    """The machines of the batch being scheduled."""
 
 
 def state_of(floor: Floor, replanning: bool) -> FloorState:
-    """With no slots for orders."""
+    """Converts the timing engine's floor. The state has no slots for orders yet."""
     sizes = floor.machines["places"] * (floor.machines["places"] <= MOST_PLACES)
     machines = np.zeros(len(sizes), STATE)
     machines["high"] = np.where(sizes > 0, 1 + np.cumsum(sizes), 0)
@@ -86,6 +91,7 @@ def with_orders(now: FloorState, order_ends: Ints | Words) -> FloorState:
 
 @inlined
 def free_from(now: FloorState, machine: int) -> int:
+    """When the machine has ended its last rack and has a free place for the next."""
     state = now.machines[machine]
     return int(max(state.end, now.places[state.cursor]))
 
@@ -103,7 +109,12 @@ def handover(now: FloorState, op: int, trial: int) -> tuple[int, int]:
 def schedule_batch(
     shop: Shop, now: FloorState, rows: Rows, row: int, trial: int
 ) -> tuple[int, int]:
-    """Returns when the batch ends, or BLOCKED, and how many steps it has."""
+    """Schedules a batch rack by rack. Returns its end, or BLOCKED, and its number of steps.
+
+    A step starts when the rack is ready and the machine is free, and that start frees the rack's
+    place at the step before. If the batch stops before the end of the route, its racks keep their
+    places until a later batch takes them.
+    """
     op = wide(rows[row, OP])
     steps = _set_up(shop, now, rows, row)
     width, finishes = shop.lots[shop.ops[op].lot].width, shop.ops[op + steps - 1].last
@@ -124,12 +135,12 @@ def schedule_batch(
                     return BLOCKED, steps
             state.end = ready
             if step:
-                _hold_place(now, behind, start)
+                _occupy_place(now, behind, start)
             elif source >= 0:
-                _collect(now.machines, now.places, source, start)
+                _release_place(now.machines, now.places, source, start)
             behind = machine
         if not finishes:
-            _hold_place(now, behind, BLOCKED)
+            _occupy_place(now, behind, BLOCKED)
             _hand_over(now, op + steps - 1, trial, ready, behind)
         latest = ready
         op += width
@@ -168,8 +179,8 @@ def _around_stops(stops: Ints, machine: int, start: int, duration: int) -> tuple
 
 
 @inlined
-def _hold_place(now: FloorState, machine: int, until: int) -> None:
-    """The rack that took the machine's earliest place keeps it until this time."""
+def _occupy_place(now: FloorState, machine: int, until: int) -> None:
+    """Occupies the machine's earliest place until this time, and keeps the ring sorted."""
     state = now.machines[machine]
     if state.high == 0:
         return
@@ -188,8 +199,8 @@ def _hold_place(now: FloorState, machine: int, until: int) -> None:
 
 
 @hot
-def _collect(machines: Records, places: Words, machine: int, time: int) -> None:
-    """A rack that waited behind the machine goes on, so one BLOCKED place gets its time."""
+def _release_place(machines: Records, places: Words, machine: int, time: int) -> None:
+    """A waiting rack moves on at `time`, which replaces one BLOCKED entry of the sorted ring."""
     state = machines[machine]
     if state.latest > BLOCKED:
         state.latest -= 1
@@ -205,6 +216,7 @@ def _collect(machines: Records, places: Words, machine: int, time: int) -> None:
 
 @inlined
 def _hand_over(now: FloorState, op: int, trial: int, end: int, machine: int) -> None:
+    """Records where and when a rack ended this batch, for the batch that takes it further."""
     known = now.handovers[op]
     if trial:
         known.trial_end, known.trial_machine, known.trial = end, machine, trial

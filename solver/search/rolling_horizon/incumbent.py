@@ -1,4 +1,4 @@
-"""The best whole plan that a sweep has seen."""
+"""The best whole plan that the rolling horizon has found."""
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class BestPlan:
 
     @property
     def cost(self) -> tuple[float, ...]:
-        """As `Figures.cost`."""
+        """The score in the form of `Figures.cost`."""
         own, tardiness, makespan, setup = self.score
         if self.problem.objective is Objective.TARDINESS:
             return tardiness, makespan, setup

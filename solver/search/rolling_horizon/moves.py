@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.arrays import Shop
+from solver.engine.arrays import NEVER, Shop
 from solver.engine.jit import hot, inlined, wide
-from solver.engine.rng import Rng, below, uniform
+from solver.engine.rng import Rng, below, coin, uniform
 from solver.model.schedule import Ints
 from solver.search.rolling_horizon.rows import (
     GROUP,
@@ -30,10 +30,14 @@ MOVES = {
     "join": 1,
     "swap tails": 1,
 }
-"""How often each is tried."""
+"""How often each move is tried, relative to the others."""
 SHIFT, REASSIGN, SWAP_MACHINES, SWAP_POSITIONS, FOLLOW, SPLIT, CUT, JOIN, SWAP_TAILS = range(
     len(MOVES)
 )
+REOPEN = 0.3  # The probability that a reassignment or a swap chooses further machines again.
+REOPEN_SPLIT = 0.6  # The same for one part of a split. Otherwise it gets one random machine.
+FOLLOW_SAMPLE = 24  # How many batches are compared to find one to follow.
+FOLLOW_EVERYWHERE = 0.6  # The probability of following it at all stages, not just one.
 
 
 class Change(NamedTuple):
@@ -53,7 +57,8 @@ def mix_without(left_out: tuple[str, ...]) -> Ints:
 
 @hot
 def change(shop: Shop, rows: Rows, count: int, move: int, rng: Rng, reach: float) -> Change:
-    """Makes a move on a random row. One that is not `made` may still have spoiled its rows."""
+    """Applies a move to a random row. Even if it is not `made`, the caller must restore the
+    rows."""
     row = below(rng, count)
     other = _near(rng, row, count, reach)
     column = _visited(rows, row, rng)
@@ -62,7 +67,7 @@ def change(shop: Shop, rows: Rows, count: int, move: int, rng: Rng, reach: float
         return Change(first, after, 0, _shift(rows, row, other))
     if move == REASSIGN:
         made = _assign(shop, rows, row, column, _any_machine(shop, column, rng))
-        if uniform(rng) < 0.3:
+        if uniform(rng) < REOPEN:
             _reopen(rows, row, column + 1)
         return Change(row, row + 1, 0, made)
     if move == SWAP_MACHINES:
@@ -87,7 +92,7 @@ def _near(rng: Rng, row: int, count: int, reach: float) -> int:
     """Another row, if there is one; near ones are likelier."""
     while count > 1:
         distance = 1 + int(uniform(rng) ** 2 * min(reach, count))
-        other = row + distance if uniform(rng) < 0.5 else row - distance
+        other = row + distance if coin(rng) else row - distance
         if 0 <= other < count:
             return other
     return row
@@ -95,6 +100,7 @@ def _near(rng: Rng, row: int, count: int, reach: float) -> int:
 
 @inlined
 def _visited(rows: Rows, row: int, rng: Rng) -> int:
+    """The column of a random stage that the batch visits."""
     while True:
         column = MACHINE + below(rng, rows.shape[1] - MACHINE)
         if rows[row, column] != SKIPPED:
@@ -109,6 +115,7 @@ def _any_machine(shop: Shop, column: int, rng: Rng) -> int:
 
 @inlined
 def _assign(shop: Shop, rows: Rows, row: int, column: int, machine: int) -> bool:
+    """Gives the batch another machine, if that is eligible and the batch is not pinned."""
     old = rows[row, column]
     if machine < 0 or old < 0 or old == machine or rows[row, GROUP] == PINNED:
         return False
@@ -120,6 +127,7 @@ def _assign(shop: Shop, rows: Rows, row: int, column: int, machine: int) -> bool
 
 @hot
 def _reopen(rows: Rows, row: int, first_column: int) -> None:
+    """Leaves the machines from this column on to be chosen when the batch is scheduled."""
     for column in range(first_column, rows.shape[1]):
         if rows[row, column] != SKIPPED and rows[row, GROUP] != PINNED:
             rows[row, column] = OPEN
@@ -159,7 +167,7 @@ def _swap_positions(shop: Shop, rows: Rows, early: int, late: int, rng: Rng) -> 
     """Two batches change places, and their machines go with the places or are chosen anew."""
     if not _shift(rows, late, early) or (late > early + 1 and not _shift(rows, early + 1, late)):
         return False
-    if uniform(rng) < 0.3:
+    if uniform(rng) < REOPEN:
         _reopen(rows, early, MACHINE)
         _reopen(rows, late, MACHINE)
         return True
@@ -182,9 +190,9 @@ def _swap_tails(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: 
 
 @inlined
 def _follow(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: Rng) -> Change:
-    """A batch goes next to one that it shares a feeder with, or nearly: the best of a sample."""
-    kind, leader, least = shop.ops[rows[row, OP]].kind, -1, 1 << 40
-    for _ in range(min(count, 24)):
+    """Puts a batch next to the one, in a sample, after which its setup is shortest."""
+    kind, leader, least = shop.ops[rows[row, OP]].kind, -1, NEVER
+    for _ in range(min(count, FOLLOW_SAMPLE)):
         other = below(rng, count)
         if other != row and rows[other, column] >= 0:
             setup = shop.setups[rows[row, column], shop.ops[rows[other, OP]].kind, kind]
@@ -192,11 +200,11 @@ def _follow(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: Rng)
                 leader, least = other, setup
     if leader < 0:
         return Change(row, row, 0, False)
-    everywhere = uniform(rng) < 0.6
+    everywhere = uniform(rng) < FOLLOW_EVERYWHERE
     for each in range(MACHINE, rows.shape[1]):
         if everywhere or each == column:
             _assign(shop, rows, row, each, wide(rows[leader, each]))
-    target = leader - (row < leader) + (uniform(rng) < 0.5)
+    target = leader - (row < leader) + coin(rng)
     made = target == row or _shift(rows, row, target)
     return Change(min(row, target), max(row, target) + 1, 0, made)
 
@@ -219,8 +227,8 @@ def _split(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: Rng) 
     rows[row, RACKS], rows[row + 1, RACKS] = kept, racks - kept
     rows[row + 1, OP] += kept * shop.lots[rows[row, GROUP]].width
     moved = row + below(rng, 2)
-    if uniform(rng) < 0.6:
-        _reopen(rows, moved, column if uniform(rng) < 0.5 else MACHINE)
+    if uniform(rng) < REOPEN_SPLIT:
+        _reopen(rows, moved, column if coin(rng) else MACHINE)
         return Change(row, row + 2, 1, True)
     made = _assign(shop, rows, moved, column, _any_machine(shop, column, rng))
     return Change(row, row + 2, 1, made)
@@ -255,7 +263,7 @@ def _join(shop: Shop, rows: Rows, count: int, row: int, rng: Rng) -> Change:
         steps += rows[row, column] != SKIPPED
         alike &= (rows[row, column] == SKIPPED) == (rows[later, column] == SKIPPED)
     apart, racks = rows[later, OP] - rows[row, OP], rows[row, RACKS]
-    kept, dropped = (row, later) if uniform(rng) < 0.5 else (later, row)
+    kept, dropped = (row, later) if coin(rng) else (later, row)
     if alike and apart == racks * shop.lots[rows[row, GROUP]].width:
         rows[kept, RACKS] = racks + rows[later, RACKS]
     elif apart == steps and racks == rows[later, RACKS]:

@@ -1,4 +1,4 @@
-"""The sweep's settings, and the prices that they come to in a given shop."""
+"""The parameters of the rolling horizon, and the cost weights that they give in a shop."""
 
 import math
 from dataclasses import dataclass
@@ -15,10 +15,10 @@ from solver.search.rolling_horizon.costs import PREVIOUS_ASSIGNMENT, CostWeights
 
 @dataclass(frozen=True)
 class SearchParams:
-    """A run is the mean time of a lot on a machine. A unit of cost is a run lost on one machine."""
+    """A mean run is a lot's mean time on a machine. A unit is a mean run lost on one machine."""
 
     size: float = 1000
-    """A window's weight, which is about its rack operations."""
+    """A window's size, in rack operations."""
     stride: float = 0.15
     """The share of the window that is settled when it slides."""
     last: float = 9
@@ -26,40 +26,40 @@ class SearchParams:
     rounds: int = 6
     """The threads meet, and the window cools, at least this often in each window."""
     previews: int = 20
-    """So often the plan is completed behind the window, which shows progress."""
+    """How often in a search the whole plan is completed, to show progress."""
     trials: float = math.inf
-    """The most for each operation of the plan."""
+    """The most trials for each operation of the plan."""
     hot: float = 0.2
     cold: float = 0.015
     """Temperatures, in units, at the start and at the end of each window."""
     ample_trials: float = 10_000
-    """A window that gets fewer trials a row than this starts cooler."""
+    """A window that gets fewer trials for each row than this starts cooler."""
     cutoff: float = 1.2
-    """In units: see `window.Trial`."""
+    """A trial is abandoned when it is this many units behind."""
     reach: float = 0.3
     """The share of the window that a batch may jump."""
     objective_weight: float = 4
     pressure: tuple[float, float] = (2, 40)
-    """A second of the objective costs `haste` over `Backlog.pressure`, kept within these limits."""
+    """The objective weighs `objective_weight` / `Backlog.pressure`, which is clipped to these."""
     late_penalty: float = 0.05
-    """In runs: see `prices.Prices`."""
+    """In mean runs: see `CostWeights`."""
     setup: float = 1
     last_setup: float = 0.4
     """A second of setup costs this many machine seconds, besides the time that it takes."""
     batch: float = 0.18
-    """In units."""
+    """The cost of one more batch, in units."""
     softness: float = 2.5
-    """In runs: see `prices.Prices`."""
+    """In mean runs: see `CostWeights`."""
     last_softness: tuple[float, float] = (0.5, 0.15)
-    """The last window hardens from the one to the other, towards the true makespan."""
+    """The last window's softness at its start and its end, where it nears the true makespan."""
     triage: bool = True
     """Whether overdue work is sorted anew before it enters: see `Backlog.triage`."""
     stability: float = 0.5
-    """The price, in units, of taking a near run off its machine or out of its turn."""
+    """The cost, in units, of giving a run that starts soon another machine or turn."""
     move_gain: float = 0.2
-    """While orders are at risk, such a move must also gain this many runs of the objective."""
+    """While orders are at risk, such a move must also gain this many mean runs of the objective."""
     near: float = 8 * 3600
-    """Shift seconds for which that price holds. It then fades over twice as long."""
+    """Shift seconds for which that cost is full. It then fades over twice as long."""
     without: tuple[str, ...] = ()
     """Moves that are left out, to measure what they are worth."""
 
@@ -87,7 +87,7 @@ def weights_for(problem: Problem, start: Schedule, params: SearchParams) -> Cost
 
 
 def under_pressure(weights: CostWeights, params: SearchParams, pressure: float) -> CostWeights:
-    """The prices of lateness and of a move, in a window with this `Backlog.pressure`."""
+    """Sets the weights of the objective and of a move for this `Backlog.pressure`."""
     objective = params.objective_weight / float(np.clip(pressure, *params.pressure))
     at_risk = 0 if weights.goal == MAKESPAN else min(pressure, 1)
     runs = params.stability / len(weights.shares) + params.move_gain * objective * at_risk
@@ -117,7 +117,7 @@ def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:
 
 
 def _previous_assignments(problem: Problem, near: float) -> Records:
-    """The racks of a near run share one move between them."""
+    """Where the previous plan had each operation. A run's racks share the cost of one move."""
     shop, calendar, plan = shop_of(problem), Calendar(problem.shifts), problem.previous
     if plan is None:
         return np.zeros(0, PREVIOUS_ASSIGNMENT)

@@ -1,7 +1,7 @@
-"""A plan as a table with one row for each batch, in the order in which they are laid.
+"""A plan as a table with one row for each batch, in the order in which they are scheduled.
 
-Here a batch is consecutive racks of one lot, through consecutive steps of its route, on one
-machine a step. Most are whole lots.
+Here a batch is consecutive racks of one lot, through consecutive steps of its route, on one machine
+at each step. Most batches are whole lots.
 """
 
 from collections.abc import Sequence
@@ -26,13 +26,13 @@ From MACHINE on there is one for each stage: a machine, SKIPPED or OPEN."""
 PINNED = -1
 """The group of every lot that a pin names. These keep their machines."""
 SKIPPED, OPEN = -1, -2
-"""An OPEN stage gets the machine that suits it best when the batch is laid."""
+"""An OPEN stage gets the machine that suits it best when the batch is scheduled."""
 
 
 def rows_of(shop: Shop, floor: Floor, plan: Schedule, pins: Sequence[Pin] = ()) -> Rows:
-    """The rows that give the plan's queues, but for what `floor` has laid. It has the machines."""
+    """The rows that give the plan's queues, without the work that `floor` has scheduled."""
     order, machines = in_start_order(shop, plan)
-    # Operations that take no time may start in an order in which they cannot be laid.
+    # Operations that take no time may start in an order in which they cannot be scheduled.
     scheduled = np.empty_like(order)
     batch_of = label_batches(
         shop, floor, scheduled[: schedule_all(shop, floor.copy(), order, scheduled)], machines
@@ -56,7 +56,7 @@ def rows_of(shop: Shop, floor: Floor, plan: Schedule, pins: Sequence[Pin] = ()) 
 
 
 def operations_of(shop: Shop, rows: Rows) -> tuple[Ints, Ints]:
-    """The operations of the rows in the order in which they are laid, and their machines."""
+    """The operations of the rows in the order in which they are scheduled, and their machines."""
     visited = rows[:, MACHINE:] != SKIPPED
     steps = visited.sum(axis=1)
     sizes = steps * rows[:, RACKS]

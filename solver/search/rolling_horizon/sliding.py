@@ -1,4 +1,4 @@
-"""The window's way along the plan: when it slides, and how it cools in between."""
+"""Slides the window along the plan, and cools the annealing in each position."""
 
 from __future__ import annotations
 
@@ -20,9 +20,10 @@ from solver.search.rolling_horizon.params import SearchParams, under_pressure, w
 from solver.search.rolling_horizon.rows import RACKS, SLOT, Rows, lots_of, reopened, rows_of
 
 FEWEST_TRIALS = 20_000
-"""Trials that even a quick sweep may have."""
+"""Even a quick pass may have this many trials."""
 TRIALS_PER_PAIR = 2000.0
-"""Trials for each pair of rows, after which a small plan is not worth more."""
+"""A small plan gets at most this many trials for each pair of rows."""
+LEAST_REACH = 8.0  # A batch may always move this many rows.
 
 
 class RollingHorizon:
@@ -69,9 +70,8 @@ class RollingHorizon:
         if done * self.params.previews >= self.previews + 1:
             self.previews = int(done * self.params.previews)
             for ending in (rest, reopened(rest)):
-                self.best.evaluate(
-                    np.concatenate([self.settled, leader.rows, ending]), self.weights
-                )
+                rows = np.concatenate([self.settled, leader.rows, ending])
+                self.best.evaluate(rows, self.weights)
         if len(rest) and self.until <= done < 1:
             self._slide(leader, done)
         else:
@@ -110,14 +110,14 @@ class RollingHorizon:
         if as_planned <= leader.cost:
             leader.take(rows, self.weights)
         if leader.cost == np.inf:
-            # A machine stops for good before its work is done. The best plan so far stands.
+            # A machine stops for ever before its work is done. The best plan so far stands.
             self.enough = 0
             return
         self.since, self.until = done, 1.0 if last else done + (1 - done) / self._windows_left()
         self._cool(leader, done)
 
     def _cool(self, leader: Annealer, done: float) -> None:
-        """Sets every walk on the leader's rows, at the prices and the temperature of this point."""
+        """Gives every walk the leader's rows, and the weights and temperature for this point."""
         params, weights, span = self.params, self.weights, self.until - self.since
         share = min((done - self.since) / span, 1.0)
         ends = leader.state_before(leader.count).machines["end"]
@@ -133,7 +133,7 @@ class RollingHorizon:
         hot = max(params.cold, params.hot * min(trials / params.ample_trials, 1.0) ** 0.5)
         unit, rows = weights.mean_run / len(ends), leader.rows.copy()
         temperature = unit * geometric((hot, params.cold), share)
-        reach = max(params.reach * len(rows), 8.0)
+        reach = max(params.reach * len(rows), LEAST_REACH)
         for walk in self.walks:
             walk.params = AnnealParams(self.mix, temperature, unit * params.cutoff, reach)
             walk.take(rows, self.weights)

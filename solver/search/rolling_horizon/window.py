@@ -1,4 +1,4 @@
-"""Some rows, with the moment before each, so that a change is laid from where it begins."""
+"""The rows being annealed. The floor is saved before each, so a trial starts at its change."""
 
 from typing import NamedTuple
 
@@ -21,10 +21,12 @@ from solver.search.rolling_horizon.floor_state import (
 )
 from solver.search.rolling_horizon.rows import MACHINE, OP, OPEN, RACKS, SKIPPED, Rows
 
-STATE_WORDS = STATE.itemsize // 4
+STATE_WORDS = STATE.itemsize // np.int32().itemsize
 LOOK_EVERY = 3
-"""Rows between two looks at whether a trial is hopeless."""
+"""Rows between two checks of whether a trial has passed its cutoff."""
 WORK_WEIGHT = 0.25  # The cost of a second that a batch occupies a machine; a later end costs 1.
+SPARE_ROWS = 16  # Splits and cuts may double the rows of a window, and add this many more.
+SAME_COST = 1e-6  # A smaller difference is a rounding error.
 
 
 class Window(NamedTuple):
@@ -33,7 +35,7 @@ class Window(NamedTuple):
     accepted: Rows
     """What a trial changes in `rows` is put back from here, if it is refused."""
     saved: Words
-    """[row]: the words of the moment before the accepted row."""
+    """[row]: the words of the floor state before the accepted row."""
     spent: Floats
     """[row]: the cost of the accepted rows before it."""
     now: FloorState
@@ -41,18 +43,18 @@ class Window(NamedTuple):
 
 class Trial(NamedTuple):
     number: int
-    """0 lays the rows for good, and saves each moment."""
+    """Trial 0 commits the rows: it saves the floor state before each."""
     first: int
     rows: int
     after: int
     """From this row on they are the accepted ones, but `added` places later."""
     added: int
     cutoff: float
-    """It is given up once it is this far behind the accepted rows."""
+    """The trial is abandoned once it costs this much more than the accepted rows."""
 
 
 def window_of(rows: Rows, now: FloorState) -> Window:
-    table = np.concatenate([rows, rows, np.zeros_like(rows, shape=(16, rows.shape[1]))])
+    table = np.concatenate([rows, rows, np.zeros_like(rows, shape=(SPARE_ROWS, rows.shape[1]))])
     saved = np.zeros((len(table) + 1, len(now.words)), dtype=np.int32)
     saved[0] = now.words
     return Window(table, table.copy(), saved, np.zeros(len(saved)), now)
@@ -67,7 +69,7 @@ def commit(first: int, count: int) -> Trial:
 def schedule_rows(
     shop: Shop, weights: CostWeights, window: Window, trial: Trial
 ) -> tuple[float, int]:
-    """The window's cost, or infinity; and the row at which laying stopped.
+    """Schedules the trial's rows. Returns the cost, or infinity, and the row where it stopped.
 
     A trial that leaves the floor as it was stops at `after`, since the rest must be the same.
     """
@@ -80,7 +82,12 @@ def schedule_rows(
             behind = spent - window.spent[row - trial.added] + _lag(weights, now, before)
             if behind > trial.cutoff:
                 return np.inf, row
-            if whole and row == trial.after and abs(behind) < 1e-6 and _same(before, now.words):
+            if (
+                whole
+                and row == trial.after
+                and abs(behind) < SAME_COST
+                and _same(before, now.words)
+            ):
                 return spent, row
             look_at += LOOK_EVERY
         if _is_open(rows, row):
@@ -107,6 +114,7 @@ def _choose_machines(shop: Shop, now: FloorState, rows: Rows, row: int, trial: i
         if wanted == SKIPPED:
             continue
         arrival = Arrival(op, last_op, racks, wide(first_end), wide(last_end))
+        first_end = last_end = 0
         for index in range(shop.stage_first[stage], shop.stage_first[stage + 1]):
             machine = shop.stage_machines[index]
             duration = shop.processing[shop.ops[op].load, machine]
@@ -135,7 +143,7 @@ def _is_open(rows: Rows, row: int) -> bool:
 
 @inlined
 def _lag(weights: CostWeights, now: FloorState, before: Words) -> float:
-    """How much later the machines end than in a saved moment. A state's first word is its end."""
+    """How much later the machines end than in a saved state, whose records begin with `end`."""
     lag = 0.0
     for machine in range(len(weights.shares)):
         lag += weights.shares[machine] * (now.machines[machine].end - before[STATE_WORDS * machine])

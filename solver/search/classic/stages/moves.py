@@ -1,7 +1,7 @@
-"""Annealing the queues of one stage at a time, while the stages around it stand still.
+"""Annealing the queues of one stage at a time, while the other stages stay as they are.
 
-Every move exchanges two pieces of queue. Its cost is the change in the soft makespan, plus a
-share of the change in the stage's work.
+Every move swaps two pieces of queue. Its cost is the change in the soft makespan, plus a share of
+the change in the stage's work.
 """
 
 import math
@@ -24,17 +24,25 @@ from solver.search.classic.stages.queues import (
 )
 
 NEIGHBOURS = 8
+"""A job's neighbours are this many jobs after which it is cheapest to process."""
 LONGER = 0.25
-"""The chance that a piece takes in one more job."""
+"""The probability that a piece grows by one more job, up to four jobs."""
 FAR_APART = 8
-"""A move over more places of one queue is weighed only if its setups are promising."""
+"""A move over more places of one queue is evaluated only if its setups are promising."""
+SETUP_CUTOFF = 3  # Promising setups cost at most this many times the temperature.
+COST_CUTOFF = 12  # A move that costs this many times the temperature is never accepted.
+TO_AN_END = 0.1  # The share of neighbour moves that go to an end of the neighbour's queue instead.
+TWO_NEIGHBOURS = 0.7  # The share of those within a queue that also seek a good join at the far end.
+OWN_PLACES, OWN_BACK = 8, 3  # In its own queue a job draws from 8 places, starting 3 before it.
+OTHER_PLACES, OTHER_BACK = 3, 1  # The same in another queue, around the job's present time.
+BOTH_WAYS = 0.7  # The share of moves between machines that take a piece back in return.
 
 
 class AnnealParams(NamedTuple):
     passes: int
     softness: float
     moves: Ints
-    """[stage]: how many to try in a sweep."""
+    """[stage]: how many to try in a pass."""
     temperature: Floats
     """[stage]"""
     work_weight: Floats
@@ -47,9 +55,9 @@ class MoveMix(NamedTuple):
     neighbours: Ints
     """[stage, job]: the jobs that it follows most cheaply."""
     neighbour_share: float
-    """The share of moves that put a job behind a friend, however far away."""
+    """The share of moves that put a job behind a neighbour, however far away."""
     tail_share: float
-    """The share of exchanges between machines that take the whole rest of both queues."""
+    """The share of moves between machines that swap the whole rest of both queues."""
 
 
 class Incumbent(NamedTuple):
@@ -60,7 +68,7 @@ class Incumbent(NamedTuple):
     """Of one element."""
     turns: Ints
     ends: Ints
-    """As `makespan_of` takes them."""
+    """This and `turns` are the working arrays of `makespan_of`."""
 
 
 def neighbours_of(jobs: Jobs, paths: Paths, seed: Rng) -> Ints:
@@ -93,7 +101,7 @@ def anneal(
     rng: Rng,
     incumbent: Incumbent,
 ) -> None:
-    """Sweeps over the stages. A sweep counts for the record if no stage is left out."""
+    """Makes passes over the stages. A pass can give a new incumbent if no stage is left out."""
     stages = len(jobs.first) - 1
     for _ in range(params.passes):
         whole = True
@@ -129,6 +137,7 @@ def _anneal_stage(
     rng: Rng,
     stage: int,
 ) -> None:
+    """Tries random moves by the Metropolis rule. `total` is the paths' weight, or 0 if stale."""
     for job in range(len(paths.seats) - 1):
         head, tail = paths.heads[stage + 1, job], paths.tails[stage, job]
         paths.seats[job].turn = math.log(head) - math.log(tail)
@@ -138,14 +147,13 @@ def _anneal_stage(
             for machine in range(jobs.first[stage], jobs.first[stage + 1]):
                 total += paths.through[machine]
         one, two = _draw(jobs, queues, paths, mix, rng, stage)
-        if (
-            one.first >= one.end
-            or _added_setup(jobs, queues, one, two) * work_weight > 3 * temperature
-        ):
+        if one.first >= one.end:
+            continue
+        if _added_setup(jobs, queues, one, two) * work_weight > SETUP_CUTOFF * temperature:
             continue
         weight, work = weigh_swap(jobs, queues, paths, stage, one, two, total)
         cost = params.softness * math.log(weight / total) + work_weight * work
-        if cost < 12 * temperature and uniform(rng) < math.exp(-cost / temperature):
+        if cost < COST_CUTOFF * temperature and uniform(rng) < math.exp(-cost / temperature):
             swap_pieces(queues, one, two)
             weigh_queue(jobs, queues, paths, stage, one.machine)
             if two.machine != one.machine:
@@ -157,7 +165,7 @@ def _anneal_stage(
 def weigh_swap(
     jobs: Jobs, queues: Queues, paths: Paths, stage: int, one: Piece, two: Piece, total: float
 ) -> tuple[float, int]:
-    """What `exchange` would make of the stage's `total` weight, and the work that it would add."""
+    """The stage's `total` weight after `swap_pieces`, and the work that the swap would add."""
     nothing, rest = Piece(one.machine, one.first, one.first), total - paths.through[one.machine]
     if one.machine == two.machine:
         gap = Piece(one.machine, one.first, two.end)
@@ -172,7 +180,7 @@ def weigh_swap(
 
 @inlined
 def _added_setup(jobs: Jobs, queues: Queues, one: Piece, two: Piece) -> int:
-    """By a long move inside one queue, which is dear to weigh; 0 for any other."""
+    """The setup time that a long move inside one queue adds; 0 for any other move."""
     machine, added = one.machine, 0
     inside = one.first > 1 and two.end <= queues.size[machine]
     if machine == two.machine and inside and two.end - one.first > FAR_APART:
@@ -187,29 +195,36 @@ def _added_setup(jobs: Jobs, queues: Queues, one: Piece, two: Piece) -> int:
 def _draw(
     jobs: Jobs, queues: Queues, paths: Paths, mix: MoveMix, rng: Rng, stage: int
 ) -> tuple[Piece, Piece]:
-    """Pieces to exchange, so that some job comes to a new place. An empty first one is a miss."""
+    """Draws a piece that starts at a random job, then a target, and returns the pieces to swap.
+
+    They are on two machines, or adjacent on one. The first is empty if the draw gives no move.
+    """
     job = below(rng, len(paths.seats) - 1)
     home, first = paths.seats[job].machine, paths.seats[job].place
     end = _piece_end(queues, rng, home, first)
-    if uniform(rng) < mix.neighbour_share:
+    if uniform(rng) < mix.neighbour_share:  # The target is behind a neighbour, for a short setup.
         machine, place = _behind_neighbour(paths, mix, rng, stage, job)
-        if uniform(rng) < 0.1:
+        if uniform(rng) < TO_AN_END:
             place = 1 + queues.size[machine] * below(rng, 2)
-        if machine == home and uniform(rng) < 0.7:
+        if machine == home and uniform(rng) < TWO_NEIGHBOURS:
+            # The piece ends with a neighbour of the job that will follow it.
             other, cut = _behind_neighbour(paths, mix, rng, stage, queues.jobs[home, place])
             end = cut if other == home else end
-    else:
+    else:  # The target is on any machine, near the job's present time.
         machine = jobs.first[stage] + below(rng, jobs.first[stage + 1] - jobs.first[stage])
         if machine == home:
-            place = first + below(rng, 8) - 3
+            place = first + below(rng, OWN_PLACES) - OWN_BACK
         else:
-            place = _place_at(queues, paths, machine, paths.seats[job].turn) + below(rng, 3) - 1
+            place = _place_at(queues, paths, machine, paths.seats[job].turn)
+            place += below(rng, OTHER_PLACES) - OTHER_BACK
     if jobs.processing[machine, job] >= 0 and 1 <= place <= queues.size[machine] + 1:
-        if machine != home:
+        if machine != home:  # The piece is swapped for another, or for an empty one.
             stop, draw = _piece_end(queues, rng, machine, place), uniform(rng)
             if draw < mix.tail_share:
                 end, stop = queues.size[home] + 1, queues.size[machine] + 1
-            return Piece(home, first, end), Piece(machine, place, place if draw > 0.7 else stop)
+            stop = place if draw > BOTH_WAYS else stop
+            return Piece(home, first, end), Piece(machine, place, stop)
+        # In one queue, the three cuts bound two adjacent pieces.
         for low, middle, high in ((place, first, end), (first, end, place), (end, place, first)):
             if low < middle < high:
                 return Piece(home, low, middle), Piece(home, middle, high)
@@ -233,6 +248,7 @@ def _piece_end(queues: Queues, rng: Rng, machine: int, first: int) -> int:
 
 @inlined
 def _place_at(queues: Queues, paths: Paths, machine: int, turn: float) -> int:
+    """The first place in the machine's queue whose job does not run before `turn`."""
     low, high = 1, queues.size[machine] + 1
     while low < high:
         middle = (low + high) >> 1

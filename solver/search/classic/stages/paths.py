@@ -12,7 +12,7 @@ from solver.search.classic.shop import Jobs, Table, setup
 from solver.search.classic.soft import origin, usable, weights
 from solver.search.classic.stages.queues import Piece, Queues, is_left_out
 
-# work: the machine's runs and setups up to this job's end. before: the weight of the paths that
+# work: the machine's busy time up to this job's end. before: the weight of the paths that
 # leave the machine with this job or an earlier one. after: of those that enter it with this job
 # or a later one. turn: the middle of the time in which the job can run, on some rising scale.
 SEAT = np.dtype(
@@ -25,7 +25,7 @@ class Paths(NamedTuple):
     growth: Floats
     """[time]: its weight."""
     least: Table
-    """[stage, job]: the run on its fastest machine."""
+    """[stage, job]: the processing time on its fastest machine."""
     heads: Floats
     """[stage, job]: of the paths up to the job's arrival. The next row is up to its end."""
     tails: Floats
@@ -50,7 +50,7 @@ def paths_of(jobs: Jobs) -> Paths:
 
 
 def soften(paths: Paths, softness: float, makespan: int) -> float:
-    """Sets the weights of times, as near to `softness` as floats allow, and says how near."""
+    """Sets the weights of times for the nearest softness that floats allow, and returns it."""
     softness = usable(softness, makespan)
     paths.growth[:] = weights(np.arange(len(paths.growth)), softness)
     paths.heads[:] = paths.tails[:, :-1] = origin(softness, makespan)
@@ -69,7 +69,7 @@ def weight(paths: Paths, time: int) -> float:
 
 @hot
 def weigh_queue(jobs: Jobs, queues: Queues, paths: Paths, stage: int, machine: int) -> None:
-    """Brings everything about a machine and its jobs up to date with the stages around it."""
+    """Updates the heads, tails and seats of a machine's jobs from the stages before and after."""
     queue, size = queues.jobs[machine], queues.size[machine]
     head, before, work, tail, after = paths.heads[0, -1], 0.0, 0, 0.0, 0.0
     for place in range(1, size + 1):
@@ -100,6 +100,7 @@ def weigh_queue(jobs: Jobs, queues: Queues, paths: Paths, stage: int, machine: i
 
 @hot
 def weigh_stage(jobs: Jobs, queues: Queues, paths: Paths, stage: int) -> None:
+    """Updates every queue of a stage. If it is left out, each job takes its least time there."""
     if is_left_out(jobs, queues, stage):
         for job in range(len(paths.seats) - 1):
             growth = weight(paths, paths.least[stage, job])

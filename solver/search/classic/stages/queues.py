@@ -53,9 +53,9 @@ def is_left_out(jobs: Jobs, queues: Queues, stage: int) -> bool:
 
 @hot
 def makespan_of(jobs: Jobs, queues: Queues, turns: Ints, ends: Ints) -> int:
-    """Buffers aside, and with each job's end in `ends`.
+    """The makespan without buffers. Each job's end is written to `ends`.
 
-    A stage that is left out is filled first, from its row of `turns`.
+    A stage that is left out is filled first, in the order of its row of `turns`.
     """
     makespan = 0
     for job in range(len(ends)):

@@ -41,11 +41,16 @@ Small shops also freeze sooner, so the walk is warmer below twice this number.
 """
 WORK_WEIGHT = 0.35
 """What the mean work of a stage's machines costs, beside the soft makespan."""
-NEIGHBOUR_SHARE = 0.5
-ROOMY = 10
+NEIGHBOUR_SHARE, TAIL_SHARE = 0.5, 0.2  # The `MoveMix` with setups, and without.
+ROOMY, ROOMY_RATIO = 10, 5
 """Buffers of this size, or for a fifth of the jobs, so seldom matter that moves ignore them."""
 TICKS = 8192
 """Longer times are counted in a coarser unit, to keep the table of their weights small."""
+SETTLING = 0.1  # For this share of the effort after JOIN, only the stages that joined move.
+LATE_MOVES = 0.6  # Those stages get this share of the moves, times their load.
+MOVES_A_JOB, MOST_MOVES = 4, 500  # For each stage in a pass.
+LONGEST_NEEDED = 50  # Times are capped at this multiple of the longest that a job cannot avoid.
+CHOSEN_SETUP = 0.75  # A good plan's setups are about this share of the median setup.
 
 
 class StageWalk:
@@ -53,7 +58,7 @@ class StageWalk:
 
     @staticmethod
     def applies(problem: Problem) -> bool:
-        roomy = min(ROOMY, len(problem.lots) / 5)
+        roomy = min(ROOMY, len(problem.lots) / ROOMY_RATIO)
         return is_plain(problem) and all(size >= roomy for size in buffers_of(problem))
 
     def __init__(self, problem: Problem, start: Schedule, seed: int, stream: int) -> None:
@@ -64,11 +69,8 @@ class StageWalk:
         self.scale, self.machines = time_scale(jobs), np.diff(jobs.first)
         self.warmth = max(2 * FEW_JOBS / len(problem.lots), 1)
         neighbours = neighbours_of(jobs, self.paths, self.rng)
-        self.mix = (
-            MoveMix(neighbours, NEIGHBOUR_SHARE, 0.0)
-            if jobs.mask
-            else MoveMix(neighbours, 0.0, 0.2)
-        )
+        shares = (NEIGHBOUR_SHARE, 0.0) if jobs.mask else (0.0, TAIL_SHARE)
+        self.mix = MoveMix(neighbours, *shares)
         turns = np.zeros((problem.stages, len(problem.lots)), dtype=np.int64)
         ends = np.zeros(len(problem.lots) + 1, dtype=np.int64)
         self.incumbent = Incumbent(self.queues.copy(), np.array([FOREVER]), turns, ends)
@@ -106,19 +108,20 @@ class StageWalk:
         joined = max(done - JOIN, 0) / (1 - JOIN)
         early, late = (geometric(TEMPERATURE, share) for share in (done, joined))
         temperature = self.scale * self.warmth * np.where(self.busy, early, late)
-        settling = self.whole and not self.busy.all() and joined < 0.1
-        share = np.where(self.busy, not settling, self.whole * 0.6 * self.load)
+        settling = self.whole and not self.busy.all() and joined < SETTLING
+        share = np.where(self.busy, not settling, self.whole * LATE_MOVES * self.load)
         softness = self.scale * geometric(SOFTNESS, done)
+        moves = min(MOVES_A_JOB * len(self.problem.lots), MOST_MOVES)
         return AnnealParams(
             passes=passes,
             softness=soften(self.paths, softness, self.latest),
-            moves=np.ceil(share * min(4 * len(self.problem.lots), 500)).astype(np.int64),
+            moves=np.ceil(share * moves).astype(np.int64),
             temperature=temperature / self.machines,
             work_weight=WORK_WEIGHT / self.machines,
         )
 
     def _time_incumbent(self) -> None:
-        """A new record replaces the plan if it is still better with true times and buffers."""
+        """A new incumbent replaces the plan if it is still better with true times and buffers."""
         queues, _, turns, ends = self.incumbent
         if self.incumbent.makespan[0] < self.timed:
             self.timed = makespan_of(self.jobs, queues, turns, ends)
@@ -128,9 +131,9 @@ class StageWalk:
 
 
 def _in_ticks(jobs: Jobs) -> Jobs:
-    """Times far beyond any that must be spent are there to be avoided, and are cut to one."""
+    """The same jobs in a coarser unit of time, with extremely long times capped."""
     needed = max(time_scale(jobs), least_processing(jobs).max())
-    longest = int(min(max(jobs.processing.max(), jobs.setups.max()), 50 * needed))
+    longest = int(min(max(jobs.processing.max(), jobs.setups.max()), LONGEST_NEEDED * needed))
     unit = 1 + longest // TICKS
     processing, setups = (
         np.minimum(times, longest) // unit for times in (jobs.processing, jobs.setups)
@@ -142,5 +145,5 @@ def _loads(jobs: Jobs, paths: Paths) -> Floats:
     """[stage]: about how long it needs for a job, as a share of the slowest stage's time."""
     machines = np.diff(jobs.first)
     setups = np.add.reduceat(np.median(jobs.setups, axis=(1, 2)), jobs.first[:-1]) / machines
-    loads: Floats = (paths.least.mean(axis=1) + 0.75 * setups + 1e-9) / machines
+    loads: Floats = (paths.least.mean(axis=1) + CHOSEN_SETUP * setups + 1e-9) / machines
     return loads / float(loads.max())
