@@ -1,7 +1,5 @@
 """`solve`: any algorithm, from a problem to a verified plan."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import islice

@@ -15,8 +15,7 @@ from solver.model.schedule import COLUMNS, Ints, Schedule
 
 Flags = NDArray[np.bool_]
 NOWHERE = -1
-EXAMPLES = 5
-"""How many breaches of one kind are spelled out."""
+EXAMPLES = 5  # How many breaches of one kind are spelled out.
 
 
 def verify(problem: Problem, schedule: Schedule) -> list[str]:

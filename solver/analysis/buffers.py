@@ -14,13 +14,10 @@ from solver.model.schedule import Ints, Schedule
 @dataclass(frozen=True)
 class OneMorePlace:
     machine: int
-    blocked: int
-    """The shift seconds for which its full buffer blocks the machine now."""
+    blocked: int  # The shift seconds for which its full buffer blocks the machine now.
     before: Figures
-    after: Figures
-    """Both without the setup time, which no buffer changes."""
-    sooner: int
-    """Clock seconds by which the orders end earlier, summed."""
+    after: Figures  # Both without the setup time, which no buffer changes.
+    sooner: int  # Clock seconds by which the orders end earlier, summed.
 
 
 def places_that_pay(problem: Problem, plan: Schedule) -> list[OneMorePlace]:

@@ -24,13 +24,12 @@ NONE = -1
 class Cause(StrEnum):
     RUNNING = "running"
     SETUP = "setup"
-    BEHIND = "behind"
-    """Another order's setup or run."""
+    BEHIND = "behind"  # Another order's setup or run.
     BLOCKED = "blocked"
     DOWNTIME = "downtime"
     OFF_SHIFT = "off-shift"
+    # Of the link's lot: the order's own, or that of one which is planned ahead of it.
     RELEASE = "release"
-    """Of the link's lot: the order's own, or that of one which is planned ahead of it."""
 
 
 @dataclass(frozen=True)

@@ -21,29 +21,27 @@ from solver.search.driver import drive
 from solver.search.rolling_horizon.params import SearchParams
 from solver.search.rolling_horizon.sliding import RollingHorizon
 
+# In the search, a second that another order loses counts as so many of the new order's.
 PRECEDENCE = 100
-"""In the search, a second that another order loses counts as so many of the new order's."""
+# More harm is offered only for an end that is sooner by this share of the order's lead time.
 WORTH_HARM = 0.1
-"""More harm is offered only for an end that is sooner by this share of the order's lead time."""
+# A planner is waiting, so windows are small and the last one gets little effort.
 EASING = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=5)
-"""A planner is waiting, so windows are small and the last one gets little effort."""
 
 
 @dataclass(frozen=True)
 class Quote:
+    # No other order ends after its due date or, if it is late already, later than before.
     harmless: Schedule
-    """No other order ends after its due date or, if it is late already, later than before."""
+    # The order ends sooner, and others suffer. None if that would gain next to nothing.
     rushed: Schedule | None
-    """The order ends sooner, and others suffer. None if that would gain next to nothing."""
 
 
 @dataclass(frozen=True)
 class _Trial:
     plan: Schedule
-    end: int
-    """Of the new order."""
-    harm: int
-    """Seconds by which the other orders pass their limits, weighted."""
+    end: int  # Of the new order.
+    harm: int  # Seconds by which the other orders pass their limits, weighted.
 
 
 def quote(problem: Problem, plan: Schedule, order: int, effort: Effort) -> Quote:

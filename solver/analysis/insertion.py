@@ -16,16 +16,13 @@ from solver.engine.arrays import NEVER, Records
 from solver.model.problem import FOREVER
 from solver.model.schedule import Ints
 
-SPLITS = (2, 3, 4, 6, 8, 12)
-MOST_PARTS = 12
-"""No further split is tried once this many parts have been fitted."""
-MOST_FAILURES = 4
-WORTH_A_SPLIT = 0.05
-"""A lot is split further only if it then ends sooner by this share."""
+SPLITS = (2, 3, 4, 6, 8, 12)  # The numbers of parts into which a lot is split, in turn.
+MOST_PARTS = 12  # No further split is tried once this many parts have been fitted.
+MOST_FAILURES = 4  # Nor once this many splits have gained nothing.
+WORTH_A_SPLIT = 0.05  # A lot is split further only if it then ends sooner by this share.
 MOST_ROUTES_THAT_FIT = 2
-UNTANGLINGS = 3
-THINNING = 3
-"""After this many routes, ever more of those that follow are passed over."""
+UNTANGLINGS = 3  # How often a part may be shifted to resolve a deadlock.
+THINNING = 3  # After this many routes, ever more of those that follow are passed over.
 
 
 class NoMachineError(ValueError):
@@ -101,10 +98,8 @@ def _fit_lot(queues: Queues, lot: int, parts: int, limits: Ints, before: int) ->
 
 
 def _fit_part(queues: Queues, part: Part, limits: Ints) -> Queues | None:
-    order, own_too = (
-        queues.shop.lots["order"][queues.shop.ops["lot"][part.ops[0, 0]]],
-        limits.copy(),
-    )
+    order = queues.shop.lots["order"][queues.shop.ops["lot"][part.ops[0, 0]]]
+    own_too = limits.copy()
     if queues.order_ends[order] >= 0:
         # Nothing is gained by pushing back the parts of the same order that are fitted already.
         own_too[order] = queues.order_ends[order]

@@ -47,10 +47,9 @@ class Place:
 @dataclass(frozen=True)
 class Move:
     schedule: Schedule
-    pin: Pin
-    """What keeps the run there."""
+    pin: Pin  # What keeps the run there.
+    # Other machines on which the lot had to change its place too, or a buffer would jam.
     carried: tuple[int, ...]
-    """Other machines on which the lot had to change its place too, or a buffer would jam."""
 
 
 def move_run(

@@ -35,17 +35,14 @@ class DeadlockError(ValueError):
 
 class Timing(NamedTuple):
     floor: Floor
-    order: Ints
-    """The operations that could be scheduled, each after all that it waits for."""
-    done: Ints
-    """[machine]: how many of its queue those are."""
+    order: Ints  # The operations that could be scheduled, each after all that it waits for.
+    done: Ints  # [machine]: how many of its queue those are.
 
 
 class _Wait(NamedTuple):
     machine: int
     needed: int
-    front: int
-    """Ahead of `needed` in the queue or, if it has been scheduled, filling the buffer."""
+    front: int  # Ahead of `needed` in the queue or, if it has been scheduled, filling the buffer.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +50,8 @@ class Queues:
     problem: Problem
     unschedulable: dict[int, int]
     opening: Floor
-    of: tuple[Ints, ...]
-    """[machine]: its operations in order, without the one that is under way."""
-    fixed: tuple[int, ...]
-    """[machine]: how many of them nothing may overtake."""
+    of: tuple[Ints, ...]  # [machine]: its operations in order, without the one that is under way.
+    fixed: tuple[int, ...]  # [machine]: how many of them nothing may overtake.
 
     @classmethod
     def from_plan(cls, problem: Problem, plan: Schedule, frozen_until: int = 0) -> Queues:

@@ -1,7 +1,5 @@
 """When to stop a machine: windows for its service, judged by the plan retimed around each."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,9 +12,9 @@ from solver.model.problem import FOREVER, Problem, Span
 from solver.model.schedule import Ints, Schedule
 
 OFFERS = 3
+# Windows that stop work are timed, so many for each that is wanted. Half are those that stop
+# the least; half are spread over the period, since slack is not always where work is thin.
 TIMED_FOR_EACH = 20
-"""Windows that stop work are timed, so many for each that is wanted. Half are those that stop
-the least; half are spread over the period, since slack is not always where work is thin."""
 MINUTE = 60
 
 
@@ -24,25 +22,20 @@ MINUTE = 60
 class Service:
     machine: int
     seconds: int
-    earliest: int
-    """A whole minute of the plant's clock. Windows start whole minutes after it."""
-    deadline: int
-    """When it must have ended."""
+    earliest: int  # A whole minute of the plant's clock. Windows start whole minutes after it.
+    deadline: int  # When it must have ended.
     in_shifts: bool = False
     times: int = 1
+    # Each repeat starts between three quarters of this and all of it after the last start, or
+    # sooner if no window fits there, as around a holiday.
     interval: int = 0
-    """Each repeat starts between three quarters of this and all of it after the last start, or
-    sooner if no window fits there, as around a holiday."""
 
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    windows: tuple[Span, ...]
-    """One for each time."""
-    idle: tuple[bool, ...]
-    """Whether the plan has no work on the machine in each."""
-    queues: Queues
-    """The plan's, under the problem that has the windows as downtime."""
+    windows: tuple[Span, ...]  # One for each time.
+    idle: tuple[bool, ...]  # Whether the plan has no work on the machine in each.
+    queues: Queues  # The plan's, under the problem that has the windows as downtime.
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -143,9 +136,8 @@ def _starts(base: Offer, service: Service) -> Ints:
     usable = ~((column < downtime[:, 1]) & (column + seconds > downtime[:, 0])).any(axis=1)
     if service.in_shifts and base.queues.problem.shifts is not None:
         calendar = Calendar(base.queues.problem.shifts)
-        usable &= (
-            calendar.shift_seconds(starts + seconds) - calendar.shift_seconds(starts) == seconds
-        )
+        worked = calendar.shift_seconds(starts + seconds) - calendar.shift_seconds(starts)
+        usable &= worked == seconds
         usable &= starts + seconds <= shifts[:, 1].max(initial=0)
     return starts[usable]
 

@@ -1,7 +1,5 @@
 """The places between a plan's runs, and estimates of how new racks would fare in them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +20,9 @@ SLOT = record("machine stage place places free kind next_kind next_latest")
 class Part(NamedTuple):
     """Racks of a lot that take the same machines."""
 
-    ops: Ints
-    """[step, rack]"""
+    ops: Ints  # [step, rack]
     release: int
-    before: int
-    """It is of no use unless it ends before this."""
+    before: int  # It is of no use unless it ends before this.
 
 
 class _Flow(NamedTuple):
@@ -35,8 +31,7 @@ class _Flow(NamedTuple):
     first: int
     last: int
     places: int
-    clear_by: int
-    """When its racks must have stopped blocking the machine."""
+    clear_by: int  # When its racks must have stopped blocking the machine.
 
 
 def slots_of(queues: Queues, limits: Ints) -> Records:

@@ -13,8 +13,8 @@ from solver.model.problem import FOREVER, Span
 from solver.model.schedule import Floats, Ints
 
 NEVER = float(FOREVER)
+# How strongly work prefers its cheapest machine, in each round of pricing.
 SHARPNESS = np.geomspace(1, 150, 40)
-"""How strongly work prefers its cheapest machine, in each round of pricing."""
 LOAD_RATIOS = (0.2, 5)  # In one round, a price reacts to no more uneven a load than this.
 
 
@@ -23,14 +23,10 @@ class Stage(NamedTuple):
 
     kind: Ints
     racks: Ints
-    processing: Floats
-    """The time of one rack; NEVER where the machine cannot take it."""
-    setup: Floats
-    """The shortest setup after another kind."""
-    start: Floats
-    """The earliest start."""
-    tail: Floats
-    """The least that a rack needs after this stage."""
+    processing: Floats  # The time of one rack; NEVER where the machine cannot take it.
+    setup: Floats  # The shortest setup after another kind.
+    start: Floats  # The earliest start.
+    tail: Floats  # The least that a rack needs after this stage.
     stops: list[list[Span]]
 
 

@@ -15,8 +15,8 @@ from solver.engine.calendar import Calendar
 from solver.model.problem import Problem, Rack, Span
 from solver.model.schedule import Floats, Ints
 
+# How many sets of the last racks to be released are bounded, besides the set of all racks.
 LATE_SETS = 6
-"""How many sets of the last racks to be released are bounded, besides the set of all racks."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

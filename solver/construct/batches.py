@@ -20,10 +20,8 @@ _OPEN = -2
 class _Queues(NamedTuple):
     shop: Shop
     machine: Ints
-    ahead: Ints
-    """[op]: the operation before it on its machine, or -1."""
-    room: Ints
-    """[machine]: places that no waiting rack holds."""
+    ahead: Ints  # [op]: the operation before it on its machine, or -1.
+    room: Ints  # [machine]: places that no waiting rack holds.
     batch_of: Ints
 
 

@@ -3,8 +3,6 @@
 Lots that the floor has begun go first, whatever the order, as they would under a foreman.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -27,8 +25,7 @@ from solver.engine.timing import schedule_all, time_operations
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Ints, Schedule
 
-ANY = -1
-"""In a table of wanted machines: the one that ends the work first."""
+ANY = -1  # In a table of wanted machines: the one that ends the work first.
 NOT_BEGUN = -2  # Before every stage, and before a rack's entry, which is stage -1.
 
 
@@ -36,15 +33,12 @@ class Dispatcher(NamedTuple):
     """All that `score_order` needs. Each thread needs its own."""
 
     shop: Shop
-    opening: Floor
-    """The floor with the begun lots scheduled."""
-    begun: Ints
-    """Their operations, in the order in which they were scheduled."""
+    opening: Floor  # The floor with the begun lots scheduled.
+    begun: Ints  # Their operations, in the order in which they were scheduled.
     opening_ends: Ints
     floor: Floor
     order_ends: Ints
-    wanted: Ints
-    """[op]: its machine, or ANY."""
+    wanted: Ints  # [op]: its machine, or ANY.
     goal: int
 
 
@@ -113,9 +107,8 @@ def better_redone(problem: Problem) -> set[int]:
 def _end_elsewhere(shop: Shop, floor: Floor, op: int, machine: int) -> int:
     """When an operation under way would end if it were started again on this machine."""
     state, operation = floor.machines[machine], shop.ops[op]
-    work = (
-        shop.setups[machine, state.kind, operation.kind] + shop.processing[operation.load, machine]
-    )
+    setup = shop.setups[machine, state.kind, operation.kind]
+    work = setup + shop.processing[operation.load, machine]
     return after_work(shop.stops, machine, 0, state.end, work)
 
 

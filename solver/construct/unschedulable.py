@@ -64,12 +64,10 @@ def _without_machine(problem: Problem, usable: np.ndarray) -> dict[int, int]:
     return unschedulable
 
 
-def set_aside(problem: Problem, unschedulable: dict[int, int]) -> Problem:
-    if not unschedulable:
+def set_aside(problem: Problem, left_out: dict[int, int]) -> Problem:
+    if not left_out:
         return problem
-    lots = (
-        replace(lot, racks=()) if i in unschedulable else lot for i, lot in enumerate(problem.lots)
-    )
+    lots = (replace(lot, racks=()) if i in left_out else lot for i, lot in enumerate(problem.lots))
     return replace(problem, lots=tuple(lots))
 
 

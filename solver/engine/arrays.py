@@ -5,8 +5,6 @@ then one for each stage of its route. A lot's rows follow one another, so the op
 `op` is `op - 1`, and the same step of the next rack is `op + width`.
 """
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -18,8 +16,7 @@ from solver.model.problem import Problem
 from solver.model.schedule import Ints
 
 Records = NDArray[Any]
-NEVER = 1 << 50
-"""Later than any time of a plan, even of one that waits out an endless downtime."""
+NEVER = 1 << 50  # Later than any time of a plan, even of one that waits out an endless downtime.
 AFTER_NEVER = 4 * NEVER  # Later than NEVER plus any work, so no estimate reaches it.
 
 
@@ -38,15 +35,14 @@ class Shop(NamedTuple):
     ops: Records
     lots: Records
     orders: Records
+    # [load, machine]: processing time of a rack of one kind and size; -1 if not eligible.
     processing: Ints
-    """[load, machine]: processing time of a rack of one kind and size; -1 if not eligible."""
+    # [machine, old, new]. After the kinds, `old` may be an empty feeder or a setup under way.
     setups: NDArray[np.int32]
-    """[machine, old, new]. After the kinds, `old` may be an empty feeder or a setup under way."""
-    stops: Ints
-    """[machine, stop]: start and end of each downtime, closed by one that starts NEVER."""
+    stops: Ints  # [machine, stop]: start and end of each downtime, closed by one that starts NEVER.
     stage_first: Ints
+    # A stage's machines are `stage_machines[stage_first[stage] : stage_first[stage + 1]]`.
     stage_machines: Ints
-    """A stage's machines are `stage_machines[stage_first[stage] : stage_first[stage + 1]]`."""
     shift_opens: Ints
     shift_worked: Ints
 

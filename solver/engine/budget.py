@@ -13,8 +13,7 @@ class Budget:
 
     effort: Effort
     started: float = field(default_factory=search_clock)
-    iterations: int = 0
-    """The search adds the iterations that it has done."""
+    iterations: int = 0  # The search adds the iterations that it has done.
 
     @property
     def seconds(self) -> float:

@@ -29,14 +29,11 @@ MACHINE = record("end kind places waiting top stop stop_start setup")
 
 class Floor(NamedTuple):
     machines: Records
-    departures: Ints
-    """[machine]: a sorted ring of the latest times at which its racks went on."""
+    departures: Ints  # [machine]: a sorted ring of the latest times at which its racks went on.
+    # [op]. For a finished operation, the machine in whose buffer the rack waits, or -1.
     machine: Ints
-    """[op]. For a finished operation, the machine in whose buffer the rack waits, or -1."""
-    start: Ints
-    """[op]; -1 until it is scheduled."""
-    end: Ints
-    """[op]. For a finished operation, the order's release."""
+    start: Ints  # [op]; -1 until it is scheduled.
+    end: Ints  # [op]. For a finished operation, the order's release.
 
     def copy(self) -> Floor:
         return Floor(*(array.copy() for array in self))

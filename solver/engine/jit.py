@@ -16,10 +16,10 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Makes an int64, because numba compiles a kernel again for each integer type and literal.
 wide = cast(Callable[[Any], int], np.int64)
-"""Makes an int64, because numba compiles a kernel again for each integer type and literal."""
+# An unsigned index spares the test for a negative one.
 unsigned = cast(Callable[[Any], int], np.uint32)
-"""An unsigned index spares the test for a negative one."""
 
 
 def kernel(function: Function) -> Function:

@@ -8,11 +8,10 @@ from solver.engine.jit import hot, inlined, kernel
 from solver.model.problem import Objective
 from solver.model.schedule import Ints
 
+# The objective's own figure, then weighted tardiness, makespan and setup time.
 Score = tuple[float, float, float, float]
-"""The objective's own figure, then weighted tardiness, makespan and setup time."""
 
-GOALS = tuple(Objective)
-"""Kernels know an objective by its place here."""
+GOALS = tuple(Objective)  # Kernels know an objective by its place here.
 TARDINESS, MAKESPAN, FLOW_TIME, MAX_TARDINESS, LATE_ORDERS = range(len(GOALS))
 
 

@@ -1,7 +1,5 @@
 """What a new plan must keep from the previous plan and from the pins."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -16,25 +14,21 @@ from solver.engine.timing import schedule_all
 from solver.model.problem import Pin, Problem
 from solver.model.schedule import Ints, Schedule
 
+# Pins and queues wait out an unforeseen downtime of up to this many shift seconds.
 PATIENCE = 2 * 3600
-"""Pins and queues wait out an unforeseen downtime of up to this many shift seconds."""
 
 
 @dataclass(frozen=True)
 class Commitments:
     """Each array is by operation."""
 
-    machine: Ints
-    """In the previous plan; -1 if it did not have the operation."""
-    start: Ints
-    """In the previous plan, in clock seconds."""
+    machine: Ints  # In the previous plan; -1 if it did not have the operation.
+    start: Ints  # In the previous plan, in clock seconds.
     frozen: NDArray[np.bool_]
+    # The length of the unforeseen downtime that it meets, if any; NEVER if not eligible now.
     hit: Ints
-    """The length of the unforeseen downtime that it meets, if any; NEVER if not eligible now."""
-    pinned: Ints
-    """The machine that it is pinned to, or -1."""
-    pins: tuple[Pin, ...]
-    """The pins that can be kept."""
+    pinned: Ints  # The machine that it is pinned to, or -1.
+    pins: tuple[Pin, ...]  # The pins that can be kept.
 
 
 def commitments_of(problem: Problem) -> Commitments:

@@ -20,8 +20,8 @@ from solver.repair.commitments import Commitments, ties
 class Draft:
     problem: Problem
     commitments: Commitments
+    # It has the times of `scheduled`, and the machine of every other operation, or ANY.
     floor: Floor
-    """It has the times of `scheduled`, and the machine of every other operation, or ANY."""
     scheduled: Ints
     batches: list[Ints]
 
@@ -75,9 +75,8 @@ class Draft:
         """Moves the pinned one of two operations, if they are out of order."""
         where = {op: i for i, ops in enumerate(self.batches) for op in (first, second) if op in ops}
         if len(where) == 2 and where[first] > where[second]:
-            mover, other = (
-                (first, second) if self.commitments.pinned[first] >= 0 else (second, first)
-            )
+            pinned = self.commitments.pinned[first] >= 0
+            mover, other = (first, second) if pinned else (second, first)
             self.batches.insert(where[other], self.batches.pop(where[mover]))
 
 

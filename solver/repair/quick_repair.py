@@ -15,22 +15,20 @@ from solver.repair.draft import Draft
 
 Mask = NDArray[np.bool_]
 
+# How many operations may be scheduled to try places for new lots; as many for displaced ones.
 TRIAL_OPERATIONS = 6_000_000
-"""How many operations may be scheduled to try places for new lots; as many for displaced ones."""
 MOST_PLACES = 40
+# With more racks caught by breakdowns than this, an estimate decides which are done again.
 MOST_CAUGHT = 2
-"""With more racks caught by breakdowns than this, an estimate decides which are done again."""
 TRIAL_OVERHEAD = 20_000  # The fixed cost of a trial, in operations.
 FEWEST_PLACES = 4  # If a new lot gets fewer trials than this, its due date decides its place.
 
 
 def repair(problem: Problem) -> Schedule:
     """Keeps the previous machines and queues, moves what was hit, and fits in what is new."""
-    keep, floor, redone = (
-        commitments_of(problem),
-        opening_floor(problem),
-        better_redone(problem),
-    )
+    keep = commitments_of(problem)
+    floor = opening_floor(problem)
+    redone = better_redone(problem)
     caught = []
     for op, (machine, run_left) in racks_on_machines(problem).items():
         if keep.machine[op] >= 0 and not keep.hit[op]:

@@ -15,12 +15,12 @@ from solver.search.driver import Search, drive, is_ideal
 from solver.search.rolling_horizon.params import QUICK
 from solver.search.rolling_horizon.sliding import RollingHorizon
 
+# For plain shops, from the narrowest kind of plan to the widest.
 WALKS: list[type[Walk]] = [FlowShopWalk, IdenticalWalk, StageWalk]
-"""For plain shops, from the narrowest kind of plan to the widest."""
+# The largest share of the effort that a quick pass may take before the full search.
 QUICK_SHARE = 0.05
-"""The largest share of the effort that a quick pass may take before the full search."""
+# A shorter search, or one of a smaller plan, soon has a whole plan, so needs no quick pass.
 LONG_SECONDS, MANY_OPERATIONS = 10, 4000
-"""A shorter search, or one of a smaller plan, soon has a whole plan, so needs no quick pass."""
 
 
 def improve(

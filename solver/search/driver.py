@@ -1,7 +1,5 @@
 """Runs a search on every core, in rounds, and watches the clock."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import ClassVar, Protocol
@@ -11,8 +9,8 @@ from solver.model.figures import measure
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 
+# Seconds for which the walks run on their own, between looks at progress and cancellation.
 LONGEST_ROUND, SHORTEST_ROUND = 0.05, 0.002
-"""Seconds for which the walks run on their own, between looks at progress and cancellation."""
 SLICES_A_ROUND = 12
 REPORT_SECONDS = 0.25
 REPORT_PAUSE = 40  # After measuring a plan, wait this many times as long before the next.
@@ -22,8 +20,7 @@ MOST_GROWTH = 4  # A slice has at most this many times the steps of the one befo
 class Stepper(Protocol):
     """One thread's part of a search."""
 
-    SLICE: ClassVar[int]
-    """The most steps in a round, when steps are counted."""
+    SLICE: ClassVar[int]  # The most steps in a round, when steps are counted.
 
     def advance(self, steps: int, done: float) -> None:
         """Searches on without the GIL. `done` is the share of the effort spent so far."""
@@ -41,10 +38,8 @@ class HasPlan(Protocol):
 class Search(HasPlan, Protocol):
     """A search reads no clock, so the same calls always give the same plan."""
 
-    rounds: int
-    """The effort should be cut into at least this many rounds."""
-    enough: float
-    """The number of steps after which there is nothing left to find."""
+    rounds: int  # The effort should be cut into at least this many rounds.
+    enough: float  # The number of steps after which there is nothing left to find.
 
     @property
     def walks(self) -> Sequence[Stepper]: ...

@@ -30,8 +30,7 @@ Pass = Callable[[Jobs, int], Ints | None]
 
 class Step(NamedTuple):
     limit: int
-    order: Ints | None
-    """None if no pass met the limit."""
+    order: Ints | None  # None if no pass met the limit.
 
 
 @kernel

@@ -14,10 +14,9 @@ from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.thesis.population import UNKNOWN, VACANT, Brood
 
+# A thread's work between two looks at the clock: some tens of milliseconds.
 _OPERATIONS_A_SLICE = 250_000
-"""A thread's work between two looks at the clock: some tens of milliseconds."""
-_OPERATIONS_A_THREAD = 20_000
-"""Less work than this does not pay for starting a thread."""
+_OPERATIONS_A_THREAD = 20_000  # Less work than this does not pay for starting a thread.
 _REPORT_SECONDS = 0.1
 _MEASURING_SHARE = 0.02
 

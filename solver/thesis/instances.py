@@ -17,8 +17,7 @@ from solver.model.problem import Lot, Machine, Objective, Order, Problem
 from solver.model.schedule import Ints, Schedule
 
 INELIGIBLE = -1
-LARGEST = 10_000_000
-"""Keeps the sum of all times far below `FOREVER`."""
+LARGEST = 10_000_000  # Keeps the sum of all times far below `FOREVER`.
 _NUMBER = re.compile(r"[+-]?[0-9]{1,18}")
 
 

@@ -15,15 +15,12 @@ from solver.model.schedule import Ints
 
 Mask = NDArray[np.bool_]
 OBX, PPX, OSX, TP, SB2OX, TPI, OBSTX, ST2PX, OP = range(9)
-INSERT, SWAP, SWITCH = range(3)
-"""In the order of `options.CROSSOVERS` and `options.MUTATIONS`."""
+INSERT, SWAP, SWITCH = range(3)  # In the order of `options.CROSSOVERS` and `options.MUTATIONS`.
 
 
 class Setups(NamedTuple):
-    table: NDArray[np.int32]
-    """[first-stage machine, old kind, new kind]"""
-    kind: Ints
-    """[gene]"""
+    table: NDArray[np.int32]  # [first-stage machine, old kind, new kind]
+    kind: Ints  # [gene]
 
 
 class Draw(NamedTuple):

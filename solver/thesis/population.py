@@ -11,10 +11,9 @@ from solver.engine.rng import Rng, below, uniform
 from solver.model.schedule import Ints
 from solver.thesis.operators import INSERT, Setups, cross, draw, mutate, shuffle
 
+# [individual]: the objective's figure, weighted tardiness and makespan, compared in turn.
 Costs = NDArray[np.float64]
-"""[individual]: the objective's figure, weighted tardiness and makespan, compared in turn."""
-UNKNOWN = -1.0
-"""The cost of an individual that has not been evaluated."""
+UNKNOWN = -1.0  # The cost of an individual that has not been evaluated.
 VACANT = np.inf
 
 
@@ -26,13 +25,11 @@ class Brood(NamedTuple):
 class Population(NamedTuple):
     genes: Ints
     costs: Costs
-    rank: Ints
-    """The rows from best to worst. Vacant ones come last."""
+    rank: Ints  # The rows from best to worst. Vacant ones come last.
 
 
 class Breeding(NamedTuple):
-    ranking: bool
-    """Otherwise parents are chosen by binary tournament."""
+    ranking: bool  # Otherwise parents are chosen by binary tournament.
     crossover: int
     crossover_probability: float
     mutation: int

@@ -95,7 +95,7 @@ def test_each_stage_is_visited_once():
     assert "visits stage 1 2 times instead of 1" in refusal(SHOP, plan([*ROWS, ROWS[-1]]))
 
 
-def test_lot_is_held_only_where_no_machine_can_finish_it():
+def test_lot_is_left_out_only_where_no_machine_can_finish_it():
     without = plan(ROWS[:4], held={1: 1})
     assert "machine 1 can take it" in refusal(SHOP, without)
     assert verify(with_machine(1, downtime=((75, FOREVER),)), without) == []

@@ -29,28 +29,22 @@ from solver.search.classic.shop import (
 from solver.search.classic.soft import origin, usable, weights
 from solver.search.driver import geometric
 
+# From the start to the end of a walk, in the shop's `time_scale`.
 SOFTNESS, TEMPERATURE = (0.4, 0.12), (0.055, 0.012)
-"""From the start to the end of a walk, in the shop's `time_scale`."""
-LONGER = 0.3
-"""The probability that a block grows by one more job."""
+LONGER = 0.3  # The probability that a block grows by one more job.
 DRIFT = (0.95, 1.15)  # Weights are computed again when their softness is off by such a ratio.
 
 
 class Line(NamedTuple):
     """The order as seen from one end of the line. All times are weights."""
 
-    processing: Floats
-    """[job, machine]"""
-    setups: Floats
-    """[old job, new job, machine]"""
+    processing: Floats  # [job, machine]
+    setups: Floats  # [old job, new job, machine]
     mask: int
     blocking: bool
-    order: Ints
-    """The jobs, between two blanks."""
-    leaves: Floats
-    """[place, machine]: when the job at that place leaves it."""
-    rest: Floats
-    """`leaves` without the block that is being moved. Row 0 is for that block."""
+    order: Ints  # The jobs, between two blanks.
+    leaves: Floats  # [place, machine]: when the job at that place leaves it.
+    rest: Floats  # `leaves` without the block that is being moved. Row 0 is for that block.
 
 
 class Incumbent(NamedTuple):
@@ -58,10 +52,8 @@ class Incumbent(NamedTuple):
 
     jobs: Jobs
     order: Ints
-    makespan: Ints
-    """Of one element."""
-    free: Ints
-    """[machine], for timing an order."""
+    makespan: Ints  # Of one element.
+    free: Ints  # [machine], for timing an order.
 
 
 class FlowShopWalk:
@@ -136,11 +128,9 @@ def makespan_of(jobs: Jobs, blocking: bool, order: Ints, free: Ints) -> int:
 @inlined
 def _follow(line: Line, old: int, before: Floats, new: int, after: Floats) -> None:
     """Given when job `old` leaves each machine, computes when `new` does. It can work in place."""
-    processing, setups, end = (
-        line.processing[new],
-        line.setups[old & line.mask, new & line.mask],
-        0.0,
-    )
+    processing = line.processing[new]
+    setups = line.setups[old & line.mask, new & line.mask]
+    end = 0.0
     if line.blocking:
         end = before[0] * setups[0] * processing[0]
         for machine in range(len(processing) - 1):

@@ -24,27 +24,21 @@ from solver.search.classic.shop import (
 from solver.search.classic.stages.walk import StageWalk
 from solver.search.driver import geometric
 
-TEMPERATURE = (0.09, 0.015)
-"""From the start to the end of a walk, in the shop's `time_scale`."""
-TRIALS = 100
-"""Orders tried in a step, which then takes about as long as one of `StageWalk`."""
+TEMPERATURE = (0.09, 0.015)  # From the start to the end of a walk, in the shop's `time_scale`.
+TRIALS = 100  # Orders tried in a step, which then takes about as long as one of `StageWalk`.
+# An event is `time << BITS | job`, so comparing two events compares times, and then jobs.
 BITS = 20
-"""An event is `time << BITS | job`, so comparing two events compares times, and then jobs."""
 JOB = (1 << BITS) - 1
 MAKESPAN_WEIGHT, LAST_STAGE_WEIGHT, ALL_STAGES_WEIGHT = 0.1, 0.65, 0.25  # See `rate`.
 
 
 class Ordering(NamedTuple):
-    processing: Ints
-    """[stage, job], shifted by `BITS`."""
-    machines: Ints
-    """[stage]: how many are of use."""
+    processing: Ints  # [stage, job], shifted by `BITS`.
+    machines: Ints  # [stage]: how many are of use.
     order: Ints
     best: Ints
-    events: Ints
-    """The jobs' ends at the latest stage, earliest first."""
-    busy: Ints
-    """The events that end the jobs now on a stage's machines, earliest first."""
+    events: Ints  # The jobs' ends at the latest stage, earliest first.
+    busy: Ints  # The events that end the jobs now on a stage's machines, earliest first.
 
 
 class IdenticalWalk:
@@ -61,10 +55,8 @@ class IdenticalWalk:
         self.problem, self.plan = problem, start
         self.backwards, self.rng = stream % 2 == 1, seeded(seed, stream)
         jobs = mirrored(jobs_of(problem)) if self.backwards else jobs_of(problem)
-        processing, order = (
-            jobs.processing[jobs.first[:-1]].astype(np.int64),
-            np.arange(len(problem.lots)),
-        )
+        processing = jobs.processing[jobs.first[:-1]].astype(np.int64)
+        order = np.arange(len(problem.lots))
         self.machines, self.scale = np.diff(jobs.first), time_scale(jobs)
         useful = np.minimum(self.machines, len(order))
         self.ordering = Ordering(processing << BITS, useful, *np.tile(order, (4, 1)))

@@ -12,10 +12,9 @@ from solver.model.problem import Objective, Problem
 from solver.model.schedule import Ints, Schedule
 
 Table = NDArray[np.int32]
-LONGEST = 1 << 29
-"""Two times below this add up within 32 bits."""
+LONGEST = 1 << 29  # Two times below this add up within 32 bits.
+# Many jobs of a few kinds would make the setups of every pair of jobs too large a table.
 MOST_PAIRS = 10_000_000
-"""Many jobs of a few kinds would make the setups of every pair of jobs too large a table."""
 LARGE_SHOP, WARMTH_POWER = 100, 0.6  # With fewer jobs, temperatures rise by this power.
 ADOPT_AFTER = 0.7  # The share of the effort after which walks continue from the best one.
 
@@ -23,14 +22,11 @@ ADOPT_AFTER = 0.7  # The share of the effort after which walks continue from the
 class Jobs(NamedTuple):
     """A job is known by its lot's index. One more, the blank, stands at both ends of a queue."""
 
+    # [machine, job]; -1 where the machine is not eligible. Machines are in order of stage.
     processing: Table
-    """[machine, job]; -1 where the machine is not eligible. Machines are in order of stage."""
-    setups: Table
-    """[machine, old job, new job], or one 0 a machine in a shop that has none."""
-    mask: int
-    """All ones, or 0 without setups, which turns every job into index 0."""
-    first: Ints
-    """[stage]: its first machine, and last of all the number of machines."""
+    setups: Table  # [machine, old job, new job], or one 0 a machine in a shop that has none.
+    mask: int  # All ones, or 0 without setups, which turns every job into index 0.
+    first: Ints  # [stage]: its first machine, and last of all the number of machines.
 
 
 def is_plain(problem: Problem) -> bool:

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from solver.model.schedule import Floats
 
-SHARPEST = 1100
-"""With more than this for makespan / softness, weights would overflow."""
+SHARPEST = 1100  # With more than this for makespan / softness, weights would overflow.
 
 
 def usable(softness: float, makespan: int) -> float:

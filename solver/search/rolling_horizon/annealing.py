@@ -1,7 +1,5 @@
 """Simulated annealing of a window, on one thread."""
 
-from __future__ import annotations
-
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -24,8 +22,7 @@ class AnnealParams(NamedTuple):
     mix: Ints
     temperature: float
     cutoff: float
-    reach: float
-    """The most rows that a batch moves at once."""
+    reach: float  # The most rows that a batch moves at once.
 
 
 class Incumbent(NamedTuple):
@@ -34,8 +31,7 @@ class Incumbent(NamedTuple):
     score: Floats
     rows: Rows
     length: Ints
-    orders: Ints
-    """[slot]; empty in every other window."""
+    orders: Ints  # [slot]; empty in every other window.
     order_ends: Ints
 
 

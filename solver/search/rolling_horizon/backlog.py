@@ -10,15 +10,11 @@ from solver.search.rolling_horizon.costs import CostWeights
 from solver.search.rolling_horizon.params import SearchParams
 from solver.search.rolling_horizon.rows import MACHINE, RACKS, SKIPPED, Rows, lots_of
 
-FEWEST_ROWS = 20
-STRETCH = 0.5
-"""The window grows by up to this share, if it then holds all that is left."""
-LEAD = 2.5
-"""Work that enters now ends about this many windows later."""
-URGENCY_WEIGHT = 0.7
-"""How far short and urgent orders move ahead of their due dates."""
-WASTE = 1.3
-"""Setups and waiting make the work take about this many times its processing time."""
+FEWEST_ROWS = 20  # A window holds at least this many rows of the mean size.
+STRETCH = 0.5  # The window grows by up to this share, if it then holds all that is left.
+LEAD = 2.5  # Work that enters now ends about this many windows later.
+URGENCY_WEIGHT = 0.7  # How far short and urgent orders move ahead of their due dates.
+WASTE = 1.3  # Setups and waiting make the work take about this many times its processing time.
 MOST_OVERDUE = 4  # More windows of overdue work than this do not change the sorting.
 STEP_OVERHEAD, ROW_OVERHEAD = 1.5, 2  # The fixed effort of scheduling each, in rack operations.
 LARGEST_ROW = 1 / 8  # No row counts as more than this share of a window.
@@ -81,10 +77,8 @@ class Backlog:
         if overdue > self.pace / 2:
             mean = max(work[work > 0].mean(), 1)
             worth = np.log(np.maximum(self.order_weights, 1) * mean / np.maximum(work, 1))
-            turn = (
-                np.maximum(self.due, end)
-                - URGENCY_WEIGHT * min(overdue, MOST_OVERDUE * self.pace) * worth
-            )
+            reach = URGENCY_WEIGHT * min(overdue, MOST_OVERDUE * self.pace)
+            turn = np.maximum(self.due, end) - reach * worth
             ready = orders["release"] + self.pace
             self._sort(np.where(ready > end, np.maximum(turn, ready), turn))
 

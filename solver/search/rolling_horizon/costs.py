@@ -21,25 +21,17 @@ LATE_SLOPE = 2  # When late orders are counted, a very late one costs up to this
 
 class CostWeights(NamedTuple):
     goal: int
-    mean_run: float
-    """The mean time of a lot on a machine: the scale of the problem."""
-    objective: float
-    """The cost of a second of the objective."""
-    late_penalty: float
-    """Seconds added to any lateness, so that no order is left slightly late."""
-    setup: float
-    """The cost of a second of setup."""
-    batch: float
-    """The cost of one more batch, so that a split or a cut must gain something."""
-    shares: Floats
-    """[machine]: its share of the floor's capacity."""
-    move: float
-    """The cost of giving a run that starts soon another machine or another turn."""
-    previous: Records
-    """[op]: its PREVIOUS_ASSIGNMENT. Empty in a first plan."""
+    mean_run: float  # The mean time of a lot on a machine: the scale of the problem.
+    objective: float  # The cost of a second of the objective.
+    late_penalty: float  # Seconds added to any lateness, so that no order is left slightly late.
+    setup: float  # The cost of a second of setup.
+    batch: float  # The cost of one more batch, so that a split or a cut must gain something.
+    shares: Floats  # [machine]: its share of the floor's capacity.
+    move: float  # The cost of giving a run that starts soon another machine or another turn.
+    previous: Records  # [op]: its PREVIOUS_ASSIGNMENT. Empty in a first plan.
     horizon: float
+    # A machine that is free this long after the horizon counts about e times as much.
     softness: float
-    """A machine that is free this long after the horizon counts about e times as much."""
 
 
 @inlined

@@ -21,10 +21,10 @@ from solver.model.schedule import Ints
 from solver.search.rolling_horizon.rows import MACHINE, OP, RACKS, Rows
 
 Words = NDArray[np.int32]
+# The entry of a place whose rack has no next operation yet; also ends an impossible batch.
 BLOCKED = 1 << 30
-"""The entry of a place whose rack has no next operation yet; also ends an impossible batch."""
+# The search takes a larger buffer for an unlimited one. The plan is timed with the real one.
 MOST_PLACES = 128
-"""The search takes a larger buffer for an unlimited one. The plan is timed with the real one."""
 
 # The ring is places[low:high], and `latest` is its largest entry. Behind an unlimited buffer it is
 # empty, and `cursor` points at a 0. If more racks wait than fit, `latest` is BLOCKED + the excess.
@@ -38,20 +38,15 @@ HANDOVER = record("end machine trial_end trial_machine trial", np.int32)
 
 
 class FloorState(NamedTuple):
-    words: Words
-    """All that is saved. The next four fields are views of it."""
+    words: Words  # All that is saved. The next four fields are views of it.
     machines: Records
-    places: Words
-    """The rings of all machines."""
+    places: Words  # The rings of all machines.
+    # [machine]: when the previous plan started the last run that stayed on it. Only in a
+    # replan.
     turns: Words
-    """[machine]: when the previous plan started the last run that stayed on it. Only in a
-    replan."""
-    order_ends: Words
-    """[slot]: the latest end of each order in the window."""
-    handovers: Records
-    """[op]"""
-    route: NDArray[np.uint32]
-    """The machines of the batch being scheduled."""
+    order_ends: Words  # [slot]: the latest end of each order in the window.
+    handovers: Records  # [op]
+    route: NDArray[np.uint32]  # The machines of the batch being scheduled.
 
 
 def state_of(floor: Floor, replanning: bool) -> FloorState:

@@ -29,12 +29,10 @@ class BestPlan:
     def __init__(
         self, problem: Problem, commitments: Commitments, floor: Floor, frozen: Ints
     ) -> None:
-        self.problem, self.commitments, self.floor, self.frozen = (
-            problem,
-            commitments,
-            floor,
-            frozen,
-        )
+        self.problem = problem
+        self.commitments = commitments
+        self.floor = floor
+        self.frozen = frozen
         self.shop = shop_of(problem)
         now = state_of(floor, replanning=problem.previous is not None)
         self.opening = with_orders(now, scheduled_ends(self.shop, floor))

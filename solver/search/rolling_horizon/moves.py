@@ -19,6 +19,7 @@ from solver.search.rolling_horizon.rows import (
     Rows,
 )
 
+# How often each move is tried, relative to the others.
 MOVES = {
     "shift": 2,
     "reassign": 3,
@@ -30,7 +31,6 @@ MOVES = {
     "join": 1,
     "swap tails": 1,
 }
-"""How often each move is tried, relative to the others."""
 SHIFT, REASSIGN, SWAP_MACHINES, SWAP_POSITIONS, FOLLOW, SPLIT, CUT, JOIN, SWAP_TAILS = range(
     len(MOVES)
 )

@@ -17,55 +17,39 @@ from solver.search.rolling_horizon.costs import PREVIOUS_ASSIGNMENT, CostWeights
 class SearchParams:
     """A mean run is a lot's mean time on a machine. A unit is a mean run lost on one machine."""
 
-    size: float = 1000
-    """A window's size, in rack operations."""
-    stride: float = 0.15
-    """The share of the window that is settled when it slides."""
-    last: float = 9
-    """The last window, which decides the makespan, gets the effort of this many."""
-    rounds: int = 6
-    """The threads meet, and the window cools, at least this often in each window."""
-    previews: int = 20
-    """How often in a search the whole plan is completed, to show progress."""
-    trials: float = math.inf
-    """The most trials for each operation of the plan."""
-    hot: float = 0.2
-    cold: float = 0.015
-    """Temperatures, in units, at the start and at the end of each window."""
+    size: float = 1000  # A window's size, in rack operations.
+    stride: float = 0.15  # The share of the window that is settled when it slides.
+    last: float = 9  # The last window, which decides the makespan, gets the effort of this many.
+    rounds: int = 6  # The threads meet, and the window cools, at least this often in each window.
+    previews: int = 20  # How often in a search the whole plan is completed, to show progress.
+    trials: float = math.inf  # The most trials for each operation of the plan.
+    hot: float = 0.2  # The temperature at the start of each window, in units.
+    cold: float = 0.015  # The temperature at its end.
+    # A window that gets fewer trials for each row than this starts cooler.
     ample_trials: float = 10_000
-    """A window that gets fewer trials for each row than this starts cooler."""
-    cutoff: float = 1.2
-    """A trial is abandoned when it is this many units behind."""
-    reach: float = 0.3
-    """The share of the window that a batch may jump."""
-    objective_weight: float = 4
-    pressure: tuple[float, float] = (2, 40)
-    """The objective weighs `objective_weight` / `Backlog.pressure`, which is clipped to these."""
-    late_penalty: float = 0.05
-    """In mean runs: see `CostWeights`."""
-    setup: float = 1
-    last_setup: float = 0.4
-    """A second of setup costs this many machine seconds, besides the time that it takes."""
-    batch: float = 0.18
-    """The cost of one more batch, in units."""
-    softness: float = 2.5
-    """In mean runs: see `CostWeights`."""
+    cutoff: float = 1.2  # A trial is abandoned when it is this many units behind.
+    reach: float = 0.3  # The share of the window that a batch may jump.
+    objective_weight: float = 4  # Divided by `Backlog.pressure`, it is the weight of the objective.
+    pressure: tuple[float, float] = (2, 40)  # The limits to which that pressure is clipped.
+    late_penalty: float = 0.05  # In mean runs: see `CostWeights`.
+    setup: float = 1  # The extra cost of a second of setup, in machine seconds.
+    last_setup: float = 0.4  # The same in the last window.
+    batch: float = 0.18  # The cost of one more batch, in units.
+    softness: float = 2.5  # In mean runs: see `CostWeights`.
+    # The last window's softness at its start and its end, where it nears the true makespan.
     last_softness: tuple[float, float] = (0.5, 0.15)
-    """The last window's softness at its start and its end, where it nears the true makespan."""
-    triage: bool = True
-    """Whether overdue work is sorted anew before it enters: see `Backlog.triage`."""
+    triage: bool = True  # Whether `Backlog.triage` sorts overdue work before it enters.
+    # The cost, in units, of giving a run that starts soon another machine or turn.
     stability: float = 0.5
-    """The cost, in units, of giving a run that starts soon another machine or turn."""
+    # While orders are at risk, such a move must also gain this many mean runs of the objective.
     move_gain: float = 0.2
-    """While orders are at risk, such a move must also gain this many mean runs of the objective."""
+    # Shift seconds for which that cost is full. It then fades over twice as long.
     near: float = 8 * 3600
-    """Shift seconds for which that cost is full. It then fades over twice as long."""
-    without: tuple[str, ...] = ()
-    """Moves that are left out, to measure what they are worth."""
+    without: tuple[str, ...] = ()  # Moves that are left out, to measure what they are worth.
 
 
+# One pass over the whole plan in long strides, for most of the gain at once.
 QUICK = SearchParams(stride=0.3, last=3, rounds=2, previews=1, trials=4)
-"""One pass over the whole plan in long strides, for most of the gain at once."""
 
 
 def weights_for(problem: Problem, start: Schedule, params: SearchParams) -> CostWeights:
@@ -122,11 +106,9 @@ def _previous_assignments(problem: Problem, near: float) -> Records:
     if plan is None:
         return np.zeros(0, PREVIOUS_ASSIGNMENT)
     ops = locate(shop, plan.lot, plan.rack, plan.stage)
-    previous, plan, ops = (
-        np.zeros(len(shop.ops), PREVIOUS_ASSIGNMENT),
-        plan.take(ops >= 0),
-        ops[ops >= 0],
-    )
+    previous = np.zeros(len(shop.ops), PREVIOUS_ASSIGNMENT)
+    plan = plan.take(ops >= 0)
+    ops = ops[ops >= 0]
     start = calendar.shift_seconds(plan.start)
     _, run, racks = np.unique(
         plan.lot * len(problem.machines) + plan.machine, return_inverse=True, return_counts=True

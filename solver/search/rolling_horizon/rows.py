@@ -19,14 +19,13 @@ from solver.model.schedule import Ints, Schedule
 
 Rows = NDArray[np.int32]
 
+# The columns. OP is the first operation of the first rack. Batches of one GROUP, which is the
+# lot or PINNED, never pass each other. SLOT is where the window keeps the end of the batch's order.
+# From MACHINE on there is one for each stage: a machine, SKIPPED or OPEN.
 OP, RACKS, GROUP, SLOT, MACHINE = range(5)
-"""The columns. OP is the first operation of the first rack. Batches of one GROUP, which is the
-lot or PINNED, never pass each other. SLOT is where the window keeps the end of the batch's order.
-From MACHINE on there is one for each stage: a machine, SKIPPED or OPEN."""
-PINNED = -1
-"""The group of every lot that a pin names. These keep their machines."""
+PINNED = -1  # The group of every lot that a pin names. These keep their machines.
+# An OPEN stage gets the machine that suits it best when the batch is scheduled.
 SKIPPED, OPEN = -1, -2
-"""An OPEN stage gets the machine that suits it best when the batch is scheduled."""
 
 
 def rows_of(shop: Shop, floor: Floor, plan: Schedule, pins: Sequence[Pin] = ()) -> Rows:
@@ -34,9 +33,8 @@ def rows_of(shop: Shop, floor: Floor, plan: Schedule, pins: Sequence[Pin] = ()) 
     order, machines = in_start_order(shop, plan)
     # Operations that take no time may start in an order in which they cannot be scheduled.
     scheduled = np.empty_like(order)
-    batch_of = label_batches(
-        shop, floor, scheduled[: schedule_all(shop, floor.copy(), order, scheduled)], machines
-    )
+    count = schedule_all(shop, floor.copy(), order, scheduled)
+    batch_of = label_batches(shop, floor, scheduled[:count], machines)
     ops = np.flatnonzero(batch_of >= 0)
     ops = ops[np.argsort(batch_of[ops], kind="stable")]
     # A rack's entry is in no batch, so consecutive operations are of the same rack.

@@ -1,7 +1,5 @@
 """Slides the window along the plan, and cools the annealing in each position."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from solver.engine.arrays import shop_of
@@ -19,10 +17,8 @@ from solver.search.rolling_horizon.moves import mix_without
 from solver.search.rolling_horizon.params import SearchParams, under_pressure, weights_for
 from solver.search.rolling_horizon.rows import RACKS, SLOT, Rows, lots_of, reopened, rows_of
 
-FEWEST_TRIALS = 20_000
-"""Even a quick pass may have this many trials."""
-TRIALS_PER_PAIR = 2000.0
-"""A small plan gets at most this many trials for each pair of rows."""
+FEWEST_TRIALS = 20_000  # Even a quick pass may have this many trials.
+TRIALS_PER_PAIR = 2000.0  # A small plan gets at most this many trials for each pair of rows.
 LEAST_REACH = 8.0  # A batch may always move this many rows.
 
 

@@ -22,35 +22,27 @@ from solver.search.rolling_horizon.floor_state import (
 from solver.search.rolling_horizon.rows import MACHINE, OP, OPEN, RACKS, SKIPPED, Rows
 
 STATE_WORDS = STATE.itemsize // np.int32().itemsize
-LOOK_EVERY = 3
-"""Rows between two checks of whether a trial has passed its cutoff."""
+LOOK_EVERY = 3  # Rows between two checks of whether a trial has passed its cutoff.
 WORK_WEIGHT = 0.25  # The cost of a second that a batch occupies a machine; a later end costs 1.
 SPARE_ROWS = 16  # Splits and cuts may double the rows of a window, and add this many more.
 SAME_COST = 1e-6  # A smaller difference is a rounding error.
 
 
 class Window(NamedTuple):
-    rows: Rows
-    """With spare ones at the end, for splits and cuts."""
-    accepted: Rows
-    """What a trial changes in `rows` is put back from here, if it is refused."""
-    saved: Words
-    """[row]: the words of the floor state before the accepted row."""
-    spent: Floats
-    """[row]: the cost of the accepted rows before it."""
+    rows: Rows  # With spare ones at the end, for splits and cuts.
+    accepted: Rows  # What a trial changes in `rows` is put back from here, if it is refused.
+    saved: Words  # [row]: the words of the floor state before the accepted row.
+    spent: Floats  # [row]: the cost of the accepted rows before it.
     now: FloorState
 
 
 class Trial(NamedTuple):
-    number: int
-    """Trial 0 commits the rows: it saves the floor state before each."""
+    number: int  # Trial 0 commits the rows: it saves the floor state before each.
     first: int
     rows: int
-    after: int
-    """From this row on they are the accepted ones, but `added` places later."""
+    after: int  # From this row on they are the accepted ones, but `added` places later.
     added: int
-    cutoff: float
-    """The trial is abandoned once it costs this much more than the accepted rows."""
+    cutoff: float  # The trial is abandoned once it costs this much more than the accepted rows.
 
 
 def window_of(rows: Rows, now: FloorState) -> Window:

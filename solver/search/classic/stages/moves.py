@@ -23,12 +23,9 @@ from solver.search.classic.stages.queues import (
     swap_pieces,
 )
 
-NEIGHBOURS = 8
-"""A job's neighbours are this many jobs after which it is cheapest to process."""
-LONGER = 0.25
-"""The probability that a piece grows by one more job, up to four jobs."""
-FAR_APART = 8
-"""A move over more places of one queue is evaluated only if its setups are promising."""
+NEIGHBOURS = 8  # A job's neighbours are this many jobs after which it is cheapest to process.
+LONGER = 0.25  # The probability that a piece grows by one more job, up to four jobs.
+FAR_APART = 8  # A move over more places of one queue is evaluated only if its setups are promising.
 SETUP_CUTOFF = 3  # Promising setups cost at most this many times the temperature.
 COST_CUTOFF = 12  # A move that costs this many times the temperature is never accepted.
 TO_AN_END = 0.1  # The share of neighbour moves that go to an end of the neighbour's queue instead.
@@ -41,34 +38,28 @@ BOTH_WAYS = 0.7  # The share of moves between machines that take a piece back in
 class AnnealParams(NamedTuple):
     passes: int
     softness: float
-    moves: Ints
-    """[stage]: how many to try in a pass."""
-    temperature: Floats
-    """[stage]"""
-    work_weight: Floats
-    """[stage]: the cost of a unit of work."""
+    moves: Ints  # [stage]: how many to try in a pass.
+    temperature: Floats  # [stage]
+    work_weight: Floats  # [stage]: the cost of a unit of work.
 
 
 class MoveMix(NamedTuple):
     """How moves are drawn."""
 
-    neighbours: Ints
-    """[stage, job]: the jobs that it follows most cheaply."""
+    neighbours: Ints  # [stage, job]: the jobs that it follows most cheaply.
+    # The share of moves that put a job behind a neighbour, however far away.
     neighbour_share: float
-    """The share of moves that put a job behind a neighbour, however far away."""
+    # The share of moves between machines that swap the whole rest of both queues.
     tail_share: float
-    """The share of moves between machines that swap the whole rest of both queues."""
 
 
 class Incumbent(NamedTuple):
     """The best queues so far."""
 
     queues: Queues
-    makespan: Ints
-    """Of one element."""
+    makespan: Ints  # Of one element.
     turns: Ints
-    ends: Ints
-    """This and `turns` are the working arrays of `makespan_of`."""
+    ends: Ints  # This and `turns` are the working arrays of `makespan_of`.
 
 
 def neighbours_of(jobs: Jobs, paths: Paths, seed: Rng) -> Ints:
@@ -79,9 +70,8 @@ def neighbours_of(jobs: Jobs, paths: Paths, seed: Rng) -> Ints:
     for stage, least in enumerate(paths.least):
         cost = np.full((count + 1, count), np.inf)
         for machine in range(*jobs.first[stage : stage + 2]):
-            slower = np.where(
-                jobs.processing[machine] < 0, np.inf, jobs.processing[machine] - least
-            )
+            times = jobs.processing[machine]
+            slower = np.where(times < 0, np.inf, times - least)
             pairs = jobs.setups[machine, :count].T + slower[:, None] + slower[:count]
             np.minimum(cost, pairs, out=cost)
         np.fill_diagonal(cost, np.inf)

@@ -22,18 +22,13 @@ SEAT = np.dtype(
 
 
 class Paths(NamedTuple):
-    growth: Floats
-    """[time]: its weight."""
-    least: Table
-    """[stage, job]: the processing time on its fastest machine."""
+    growth: Floats  # [time]: its weight.
+    least: Table  # [stage, job]: the processing time on its fastest machine.
+    # [stage, job]: of the paths up to the job's arrival. The next row is up to its end.
     heads: Floats
-    """[stage, job]: of the paths up to the job's arrival. The next row is up to its end."""
-    tails: Floats
-    """[stage, job]: of the paths from the job's start. The next row is from its end."""
-    through: Floats
-    """[machine]: of the paths through it."""
-    seats: Records
-    """[job], at the stage that is being worked on."""
+    tails: Floats  # [stage, job]: of the paths from the job's start. The next row is from its end.
+    through: Floats  # [machine]: of the paths through it.
+    seats: Records  # [job], at the stage that is being worked on.
 
 
 def least_processing(jobs: Jobs) -> Table:
@@ -74,25 +69,19 @@ def weigh_queue(jobs: Jobs, queues: Queues, paths: Paths, stage: int, machine: i
     head, before, work, tail, after = paths.heads[0, -1], 0.0, 0, 0.0, 0.0
     for place in range(1, size + 1):
         job = np.uint64(queue[place])
-        change, duration = (
-            setup(jobs, machine, queue[place - 1], queue[place]),
-            jobs.processing[machine, job],
-        )
-        head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(paths, duration)
+        change = setup(jobs, machine, queue[place - 1], queue[place])
+        time = jobs.processing[machine, job]
+        head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(paths, time)
         before += head * paths.tails[stage + 1, job]
-        work += change + duration
+        work += change + time
         seat = paths.seats[job]
         seat.machine, seat.place, seat.work, seat.before = machine, place, work, before
         paths.heads[stage + 1, job] = head
     for place in range(size, 0, -1):
         job = np.uint64(queue[place])
-        change, duration = (
-            setup(jobs, machine, queue[place], queue[place + 1]),
-            jobs.processing[machine, job],
-        )
-        tail = (tail * weight(paths, change) + paths.tails[stage + 1, job]) * weight(
-            paths, duration
-        )
+        change = setup(jobs, machine, queue[place], queue[place + 1])
+        time = jobs.processing[machine, job]
+        tail = (tail * weight(paths, change) + paths.tails[stage + 1, job]) * weight(paths, time)
         after += tail * paths.heads[stage, job]
         paths.tails[stage, job], paths.seats[job].after = tail, after
     paths.through[machine] = before
@@ -125,15 +114,13 @@ def splice(
     for piece in pieces:
         for place in range(piece.first, piece.end):
             job = queues.jobs[piece.machine, place]
-            duration = jobs.processing[machine, job]
-            if duration < 0:
+            time = jobs.processing[machine, job]
+            if time < 0:
                 return math.inf, 0
             change = setup(jobs, machine, old, job)
-            head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(
-                paths, duration
-            )
+            head = (head * weight(paths, change) + paths.heads[stage, job]) * weight(paths, time)
             before += head * paths.tails[stage + 1, job]
-            old, work = job, work + change + duration
+            old, work = job, work + change + time
     last, change = queues.jobs[machine, gap.end - 1], setup(jobs, machine, old, following)
     work += change - setup(jobs, machine, last, following) - paths.seats[last].work
     onward = head * weight(paths, change) * paths.tails[stage, following]

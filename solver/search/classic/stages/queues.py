@@ -13,10 +13,9 @@ from solver.search.classic.shop import Jobs, machines_by_stage, setup
 
 
 class Queues(NamedTuple):
-    jobs: Ints
-    """[machine, place]: the blank, the queue, and the blank again."""
+    jobs: Ints  # [machine, place]: the blank, the queue, and the blank again.
+    # [machine]. A stage whose queues are all empty is left out: a job takes its least time.
     size: Ints
-    """[machine]. A stage whose queues are all empty is left out: a job takes its least time."""
 
     def copy(self) -> Queues:
         return Queues(self.jobs.copy(), self.size.copy())

@@ -16,36 +16,24 @@ from solver.search.classic.shop import (
     time_queues,
     time_scale,
 )
-from solver.search.classic.stages.moves import (
-    AnnealParams,
-    Incumbent,
-    MoveMix,
-    anneal,
-    neighbours_of,
-    offer,
-)
+from solver.search.classic.stages import moves
 from solver.search.classic.stages.paths import Paths, least_processing, paths_of, soften, turns_of
 from solver.search.classic.stages.queues import makespan_of, queues_of
 from solver.search.driver import geometric
 
+# From the start to the end of a walk, in the shop's `time_scale`.
 SOFTNESS, TEMPERATURE = (0.7, 0.06), (0.11, 0.005)
-"""From the start to the end of a walk, in the shop's `time_scale`."""
-BUSY = 0.75
-"""Stages with less than this share of the highest load are left out at first."""
-JOIN = 0.8
-"""The share of the effort after which the other stages join."""
+BUSY = 0.75  # Stages with less than this share of the highest load are left out at first.
+JOIN = 0.8  # The share of the effort after which the other stages join.
+# With fewer jobs, filling and emptying the shop take so long that every stage counts as busy.
+# Small shops also get stuck sooner, so the walk is warmer below twice this number.
 FEW_JOBS = 20
-"""With fewer, filling and emptying the shop take so long that every stage counts as busy.
-
-Small shops also freeze sooner, so the walk is warmer below twice this number.
-"""
-WORK_WEIGHT = 0.35
-"""What the mean work of a stage's machines costs, beside the soft makespan."""
+WORK_WEIGHT = 0.35  # What the mean work of a stage's machines costs, beside the soft makespan.
 NEIGHBOUR_SHARE, TAIL_SHARE = 0.5, 0.2  # The `MoveMix` with setups, and without.
+# Buffers of this size, or for a fifth of the jobs, so seldom matter that moves ignore them.
 ROOMY, ROOMY_RATIO = 10, 5
-"""Buffers of this size, or for a fifth of the jobs, so seldom matter that moves ignore them."""
+# Longer times are counted in a coarser unit, to keep the table of their weights small.
 TICKS = 8192
-"""Longer times are counted in a coarser unit, to keep the table of their weights small."""
 SETTLING = 0.1  # For this share of the effort after JOIN, only the stages that joined move.
 LATE_MOVES = 0.6  # Those stages get this share of the moves, times their load.
 MOVES_A_JOB, MOST_MOVES = 4, 500  # For each stage in a pass.
@@ -68,13 +56,13 @@ class StageWalk:
         self.queues, self.paths = queues_of(problem, start), paths_of(jobs)
         self.scale, self.machines = time_scale(jobs), np.diff(jobs.first)
         self.warmth = max(2 * FEW_JOBS / len(problem.lots), 1)
-        neighbours = neighbours_of(jobs, self.paths, self.rng)
+        neighbours = moves.neighbours_of(jobs, self.paths, self.rng)
         shares = (NEIGHBOUR_SHARE, 0.0) if jobs.mask else (0.0, TAIL_SHARE)
-        self.mix = MoveMix(neighbours, *shares)
+        self.mix = moves.MoveMix(neighbours, *shares)
         turns = np.zeros((problem.stages, len(problem.lots)), dtype=np.int64)
         ends = np.zeros(len(problem.lots) + 1, dtype=np.int64)
-        self.incumbent = Incumbent(self.queues.copy(), np.array([FOREVER]), turns, ends)
-        self.latest = self.timed = offer(jobs, self.queues, self.incumbent)
+        self.incumbent = moves.Incumbent(self.queues.copy(), np.array([FOREVER]), turns, ends)
+        self.latest = self.timed = moves.offer(jobs, self.queues, self.incumbent)
         self.load = _loads(jobs, self.paths)
         self.busy = (self.load >= BUSY) | (len(problem.lots) < FEW_JOBS)
         self.whole = bool(self.busy.all())
@@ -82,13 +70,13 @@ class StageWalk:
 
     def advance(self, steps: int, done: float) -> None:
         params = self._params(steps, done)
-        anneal(self.jobs, self.queues, self.paths, params, self.mix, self.rng, self.incumbent)
+        moves.anneal(self.jobs, self.queues, self.paths, params, self.mix, self.rng, self.incumbent)
         queues = self.queues
         if not self.whole:
             self.incumbent.turns[:] = turns_of(self.paths)
             self.whole = done >= JOIN
             queues = queues if self.whole else queues.copy()
-        self.latest = offer(self.jobs, queues, self.incumbent)
+        self.latest = moves.offer(self.jobs, queues, self.incumbent)
 
     @property
     def cost(self) -> tuple[float, ...]:
@@ -103,7 +91,7 @@ class StageWalk:
         if self.whole and done > (1 + JOIN) / 2:
             self.queues = queues_of(self.problem, leader.plan)
 
-    def _params(self, passes: int, done: float) -> AnnealParams:
+    def _params(self, passes: int, done: float) -> moves.AnnealParams:
         """Stages that join late cool on their own, and have the first moves to themselves."""
         joined = max(done - JOIN, 0) / (1 - JOIN)
         early, late = (geometric(TEMPERATURE, share) for share in (done, joined))
@@ -111,11 +99,11 @@ class StageWalk:
         settling = self.whole and not self.busy.all() and joined < SETTLING
         share = np.where(self.busy, not settling, self.whole * LATE_MOVES * self.load)
         softness = self.scale * geometric(SOFTNESS, done)
-        moves = min(MOVES_A_JOB * len(self.problem.lots), MOST_MOVES)
-        return AnnealParams(
+        count = min(MOVES_A_JOB * len(self.problem.lots), MOST_MOVES)
+        return moves.AnnealParams(
             passes=passes,
             softness=soften(self.paths, softness, self.latest),
-            moves=np.ceil(share * moves).astype(np.int64),
+            moves=np.ceil(share * count).astype(np.int64),
             temperature=temperature / self.machines,
             work_weight=WORK_WEIGHT / self.machines,
         )
