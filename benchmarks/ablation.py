@@ -27,7 +27,7 @@ from solver.search.rolling_horizon.sliding import RollingHorizon
 
 VARIANTS = {
     "as it is": SearchParams(),
-    "one price for lateness": SearchParams(pressure=(30, 30)),
+    "one weight for lateness": SearchParams(pressure=(30, 30)),
     "no triage": SearchParams(triage=False),
     **{f"no {move}": SearchParams(without=(move,)) for move in MOVES if move != "join"},
 }

@@ -1,4 +1,4 @@
-"""Single runs of the solver for the quality benchmarks, each plan put before a checker."""
+"""Single searches for the quality benchmarks. An outside checker checks each plan."""
 
 import csv
 import os

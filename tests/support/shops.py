@@ -21,7 +21,7 @@ def random_shop(
     loaded=False,
     objective=Objective.TARDINESS,
 ):
-    """A shop of at most this many racks, stages and machines a stage, with no lot to hold.
+    """A shop of at most this many racks, stages and machines a stage, with every lot schedulable.
 
     It may have skipped stages, exclusions, setups, buffers, releases and due dates; with
     `calendar`, shifts and downtime; with `loaded`, racks on machines and in buffers.
