@@ -37,7 +37,7 @@ def simulate(arguments: argparse.Namespace) -> list[Replan]:
     from scheduling.models import Run
     from scheduling.services.settings import save_settings
     from tablero.celery import app
-    from tablero.running.warming import LIVE, warm_on_plant
+    from tablero.processes.warming import LIVE, warm_on_plant
 
     plant = read_plant(arguments.plant)
     store(plant)

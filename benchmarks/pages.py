@@ -43,7 +43,7 @@ def prepare(folder: Path, at: datetime) -> Client:
     from plant.services import downtime
     from scheduling.exchange.store import store
     from scheduling.plans.reading import current_plan
-    from scheduling.questions import answering, asking
+    from scheduling.questions import services, worker
     from scheduling.runs.worker import work
     from tablero.accounts.models import User
 
@@ -57,8 +57,8 @@ def prepare(folder: Path, at: datetime) -> Client:
     set_clock(start + min(LATER, (plan.ends - start) / 4))
     downtime.break_down(models.Machine.objects.earliest("pk"), "Jam", timedelta(hours=4), None)
     work(ITERATIONS)
-    question = asking.ask("what-if", {"changes": [_stop(plant.machines[-1].code)]}, None)
-    answering.answer(question.pk, 0)
+    question = services.ask("what-if", {"changes": [_stop(plant.machines[-1].code)]}, None)
+    worker.answer(question.pk, 0)
     client = Client(headers={"Host": "127.0.0.1"})
     client.force_login(User.objects.create_superuser("benchmark"))
     return client

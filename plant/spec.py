@@ -67,7 +67,7 @@ class HolidaySpec:
     name: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OrderSpec:
     number: str
     item: str

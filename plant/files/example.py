@@ -46,9 +46,14 @@ def example_plant(time_zone: str, today: date) -> PlantSpec:
         ),
         holidays=(HolidaySpec(date(today.year + 1, 1, 1), "New Year"),),
         orders=(
-            OrderSpec("EXAMPLE-1", "TV-21A", 600, due=moment(5, 16)),
+            OrderSpec(number="EXAMPLE-1", item="TV-21A", quantity=600, due=moment(5, 16)),
             OrderSpec(
-                "EXAMPLE-2", "POWER-21", 250, release=moment(1, 7), due=moment(4, 12), priority=2
+                number="EXAMPLE-2",
+                item="POWER-21",
+                quantity=250,
+                release=moment(1, 7),
+                due=moment(4, 12),
+                priority=2,
             ),
         ),
         downtime=(DowntimeSpec("AX-1", moment(2, 8), moment(2, 10), "Preventive maintenance"),),

@@ -18,8 +18,8 @@ from plant.api.errors import DetailSerializer, details
 from plant.api.fields import Deadline, Moment, TrackedSerializer, VersionSerializer, body
 from plant.services.editing import editing
 from scheduling.models import Order
+from scheduling.selectors.progress import order_progress
 from scheduling.services import orders
-from scheduling.services.progress import order_progress
 from scheduling.services.upsert import MOST_ORDERS, Items, set_status, too_late_for, upsert
 
 WRITTEN = ("version", "number", "item", "quantity", "release", "due", "priority", "status")

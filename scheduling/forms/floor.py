@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from plant.models import Board, Machine, Process
 from plant.services.editing import Actor
 from scheduling.models import Order
-from scheduling.services.progress import LotProgress, report_progress, report_scrap
+from scheduling.selectors.progress import LotProgress
+from scheduling.services.progress import report_progress, report_scrap
 
 
 class CountForm(forms.Form):

@@ -17,7 +17,7 @@ from plant.api.errors import ErrorSerializer
 from plant.api.fields import ChoiceOrNull, OrNull, Strict, body
 from scheduling.floor.operations import LotKey
 from scheduling.models import Pin
-from scheduling.questions import asking
+from scheduling.questions import services
 from scheduling.questions.context import Refusal
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import Kind
@@ -80,7 +80,7 @@ class QuestionViewSet(
 
     def create(self, request: Request) -> Response:
         """Ask. Then read the question until its state is neither `queued` nor `running`."""
-        question = asking.ask(self.kind.name, request.data, request.user)
+        question = services.ask(self.kind.name, request.data, request.user)
         location = {"Location": f"{request.path}{question.pk}/"}
         return Response(self.get_serializer(question).data, 202, headers=location)
 
@@ -91,10 +91,10 @@ class ApplicableViewSet(QuestionViewSet):
         """Apply the answer. If the data has changed since, the question is asked again instead."""
         question, option = self.get_object(), body(ApplyAnswerSerializer, request).get("option")
         try:
-            asking.apply(question, option, request.user)
-        except asking.CannotApplyError as error:
+            services.apply(question, option, request.user)
+        except services.CannotApplyError as error:
             content = {"code": error.code, "message": error, "details": []}
-            if isinstance(error, asking.OutdatedAnswerError):
+            if isinstance(error, services.OutdatedAnswerError):
                 content["question"] = error.again.pk
             return Response(CannotApplySerializer(content).data, status.HTTP_409_CONFLICT)
         return Response(self.get_serializer(question).data)

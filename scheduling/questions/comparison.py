@@ -7,7 +7,7 @@ from dataclasses import replace
 from scheduling.questions.context import Context, Values
 from scheduling.snapshot.snapshot import Snapshot
 from solver import Effort, Problem, Progress, Solution, solve
-from solver.analysis.rivals import better_of
+from solver.analysis.alternatives import better_of
 from solver.engine.jit import search_clock
 
 DEFAULT_SECONDS = 10

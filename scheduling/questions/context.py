@@ -12,8 +12,8 @@ from scheduling.plans.view import PlanView
 from scheduling.selectors.live import Live
 from scheduling.snapshot.snapshot import Snapshot
 from solver import Effort, Problem, Schedule
+from solver.analysis.alternatives import as_it_stands, verified
 from solver.analysis.manual_moves import Obstacle
-from solver.analysis.rivals import as_it_stands, verified
 
 Values = dict[str, Any]
 BASELINE = "baseline"

@@ -1,8 +1,8 @@
-"""Celery tasks. The work itself is done in `scheduling.questions.answering`."""
+"""Celery tasks. The work itself is done in `scheduling.questions.worker`."""
 
 from celery import shared_task
 
-from scheduling.questions.answering import answer
+from scheduling.questions.worker import answer
 
 
 @shared_task

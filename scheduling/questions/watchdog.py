@@ -5,8 +5,8 @@ from datetime import timedelta
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from scheduling.questions.asking import send
 from scheduling.questions.models import Question
+from scheduling.questions.services import send
 from tablero.heartbeat.models import is_served, served_since
 
 MISSED_HEARTBEATS = timedelta(seconds=5)

@@ -10,8 +10,8 @@ from plant.models import Machine, Process
 from scheduling.floor.calendar import DAY, epoch
 from scheduling.selectors.activity import Activity, activity
 from scheduling.selectors.charts import ChartScope, Data
-from scheduling.selectors.gantt import gantt_data
 from scheduling.selectors.kpis import output
+from scheduling.selectors.schedule import gantt_data
 from scheduling.selectors.shop_calendar import ShopCalendar, down_at
 
 # More rows could not be read from five metres, and fewer would be drawn needlessly tall.

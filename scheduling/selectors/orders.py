@@ -13,7 +13,7 @@ from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
 from scheduling.plans.view import PlanView
 from scheduling.selectors.due_status import ACTIVE, AT_RISK, LATE, SLACK, UNSCHEDULABLE
-from scheduling.services.progress import LotProgress
+from scheduling.selectors.progress import LotProgress
 
 TABS = {
     "open": (_("To make"), ACTIVE | Q(state=Order.State.ON_HOLD)),

@@ -11,8 +11,7 @@ from plant.spec import PlantSpec
 from scheduling.floor.corrections import boards_in, scrappable
 from scheduling.floor.lots import by_progress
 from scheduling.models import Order, Report
-from scheduling.selectors.progress import LotProgress as LotProgress
-from scheduling.selectors.progress import order_progress as order_progress
+from scheduling.selectors.progress import LotProgress, order_progress
 
 TRIGGER = "report"
 

@@ -17,8 +17,9 @@ from scheduling.plans.reading import current_view
 from scheduling.selectors.floor import latest_reports, machine_rows, orders_to_correct
 from scheduling.selectors.live import planned_floor
 from scheduling.selectors.orders import progress_table
+from scheduling.selectors.progress import order_progress
 from scheduling.services.orders import close_orders
-from scheduling.services.progress import order_progress, report_feeder
+from scheduling.services.progress import report_feeder
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, VIEW, requires
 

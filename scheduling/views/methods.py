@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from plant.forms.tracked import seen_version
 from plant.models import PlantSettings
 from scheduling.forms.methods import OptionsForm
-from scheduling.questions.asking import ask
+from scheduling.questions.services import ask
 from scheduling.selectors.methods import stage_sizes, why_not_applicable
 from scheduling.services.settings import save_settings
 from scheduling.studies.formatting import DESCRIPTIONS

@@ -18,7 +18,6 @@ from scheduling.forms.orders import BulkForm, OrderForm, QuickOrderForm, items
 from scheduling.models import Order
 from scheduling.plans.reading import current_view
 from scheduling.selectors.charts import json_response
-from scheduling.selectors.gantt import order_gantt_data
 from scheduling.selectors.orders import (
     SORTS,
     TABS,
@@ -28,8 +27,9 @@ from scheduling.selectors.orders import (
     search_orders,
     unschedulable_lots,
 )
+from scheduling.selectors.progress import order_progress
+from scheduling.selectors.schedule import order_gantt_data
 from scheduling.services.orders import save_order
-from scheduling.services.progress import order_progress
 from scheduling.views.cache import cache_refreshes
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, VIEW, requires, signed_in

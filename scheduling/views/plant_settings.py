@@ -24,4 +24,4 @@ def settings_page(request: HttpRequest) -> HttpResponse:
             messages.warning(request, f"{reason} {fallback}")
         return redirect("plant-settings")
     read_only_without(PLAN, request, form)
-    return render(request, "plant/settings.html", {"form": form})
+    return render(request, "plant_settings/settings.html", {"form": form})

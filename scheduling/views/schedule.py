@@ -8,8 +8,8 @@ from django.shortcuts import get_object_or_404, render
 from plant.models import Machine
 from scheduling.plans.reading import current_view
 from scheduling.selectors.charts import ChartScope, json_response
-from scheduling.selectors.gantt import gantt_data, machine_context
 from scheduling.selectors.orders import unschedulable_lots
+from scheduling.selectors.schedule import gantt_data, machine_context
 from scheduling.views.cache import cache_refreshes
 from tablero.accounts.roles import VIEW, requires
 

@@ -4,9 +4,9 @@ from django.utils import timezone
 
 from scheduling.floor.calendar import DAY
 from scheduling.plans.reading import current_view
-from scheduling.questions.answering import answer
-from scheduling.questions.asking import ask
 from scheduling.questions.kinds import KINDS
+from scheduling.questions.services import ask
+from scheduling.questions.worker import answer
 from tests.support.plants import START
 
 HOUR = 3600

@@ -29,6 +29,7 @@ from scheduling.questions.models import Question
 from scheduling.services import pins
 from scheduling.snapshot.snapshot import PinSpec, Snapshot
 from solver import Schedule
+from solver.analysis.alternatives import as_it_stands
 from solver.analysis.manual_moves import (
     ImpossibleMoveError,
     Move,
@@ -39,7 +40,6 @@ from solver.analysis.manual_moves import (
     place_of,
     racks_of_run,
 )
-from solver.analysis.rivals import as_it_stands
 
 MOVED = "moved"
 

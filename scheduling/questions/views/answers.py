@@ -11,12 +11,12 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
 from scheduling.models import Order
-from scheduling.questions import asking
+from scheduling.questions import services
 from scheduling.questions.context import Values
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import AnswerPlan, Question
 from scheduling.questions.views.answer_context import answer_context
-from scheduling.selectors.gantt import gantt_response
+from scheduling.selectors.schedule import gantt_response
 from tablero.accounts.roles import MAINTAIN, VIEW, requires, signed_in
 from tablero.heartbeat.models import is_compiling, is_served
 
@@ -58,7 +58,7 @@ def _context(request: HttpRequest, question: Question) -> Values:
         return context
     answered = question.state == Question.State.ANSWERED
     context["can_apply"] = allowed and answered and bool(question.options)
-    context["outdated"] = answered and asking.is_outdated(question)
+    context["outdated"] = answered and services.is_outdated(question)
     return (
         context | answer_context(question) | {"body": f"questions/answers/kinds/{kind.name}.html"}
     )
@@ -77,13 +77,13 @@ def plan_data(request: HttpRequest, pk: int, name: str) -> HttpResponse:
 def apply(request: HttpRequest, pk: int) -> HttpResponse:
     question, inline = _permitted_question(request, pk), "inline" in request.GET
     try:
-        asking.apply(question, request.POST.get("option"), request.user)
-    except asking.OutdatedAnswerError as outdated:
+        services.apply(question, request.POST.get("option"), request.user)
+    except services.OutdatedAnswerError as outdated:
         if inline:
             return inline_answer(request, outdated.again, rechecked=True)
         messages.warning(request, f"{outdated} {_('Nothing has been applied yet.')}")
         return redirect(outdated.again)
-    except asking.CannotApplyError as error:
+    except services.CannotApplyError as error:
         return _error_response(request, question, [str(error)])
     except ValidationError as error:
         return _error_response(request, question, error.messages)
@@ -103,7 +103,7 @@ def again(request: HttpRequest, pk: int) -> HttpResponse:
     question = _permitted_question(request, pk)
     more = {name: value for name in ("number", "time_limit") if (value := request.POST.get(name))}
     try:
-        new = asking.ask(question.kind, question.asked | more, request.user)
+        new = services.ask(question.kind, question.asked | more, request.user)
     except ValidationError as error:
         return _error_response(request, question, error.messages)
     if "inline" in request.GET:

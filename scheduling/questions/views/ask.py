@@ -13,10 +13,10 @@ from django.utils import timezone
 from plant.forms.tracked import show_error
 from scheduling.forms.orders import items, next_number
 from scheduling.models import Order
-from scheduling.questions.asking import ask
 from scheduling.questions.forms import QuestionForm
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import Question
+from scheduling.questions.services import ask
 from scheduling.questions.views.answers import inline_answer
 from scheduling.selectors.due_status import AT_RISK, LATE
 from tablero.accounts.roles import MAINTAIN, PLAN, VIEW, requires

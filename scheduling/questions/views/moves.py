@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST
 from plant.selectors.eligibility import why_not
 from plant.selectors.spec import stored_plant
 from scheduling.models import Pin
-from scheduling.questions.asking import ask
 from scheduling.questions.context import Values
 from scheduling.questions.kinds.move import KIND
 from scheduling.questions.selectors import SEEN_KEY, pins_with_names
+from scheduling.questions.services import ask
 from scheduling.questions.views.answers import inline_answer
 from scheduling.services.pins import lift_pin
 from tablero.accounts.roles import PLAN, VIEW, requires

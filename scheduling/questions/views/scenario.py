@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 
 from plant.forms.tracked import show_error
 from scheduling.forms.orders import items, next_number
-from scheduling.questions.asking import ask
 from scheduling.questions.context import Values
 from scheduling.questions.forms import QuestionForm
 from scheduling.questions.kinds.base import validated
 from scheduling.questions.kinds.scenario_edits import CHANGES
 from scheduling.questions.kinds.what_if import KIND, MAX_CHANGES, WhatIfAskedSerializer, describe
+from scheduling.questions.services import ask
 from tablero.accounts.roles import PLAN, requires
 
 OFFERED = {name: change for name, change in CHANGES.items() if name != "algorithm"}

@@ -15,7 +15,9 @@ def test_a_planners_own_headings_are_asked_for_and_then_read():
     assert "--column orders.quantity=Total;" in refused(OWN, column=CHOSEN_RANK[:1])
     assert "--column orders.due=Prometido;" in refused(OWN, column=CHOSEN_RANK)
     plant = read(OWN, "week 15.csv", table="orders", column=[*CHOSEN_RANK, "orders.due=Prometido"])
-    assert plant.orders == (OrderSpec("A", "MAIN-21", 5, None, local(2027, 4, 14)),)
+    assert plant.orders == (
+        OrderSpec(number="A", item="MAIN-21", quantity=5, due=local(2027, 4, 14)),
+    )
     assert read(OWN, column=[*CHOSEN_RANK, "orders.due="]).orders[0].due is None
 
 
@@ -64,7 +66,9 @@ def test_a_heading_can_say_how_its_dates_are_written():
 def test_some_columns_change_stored_rows_but_make_no_new_ones():
     stored = read(ORDERS + "A,MAIN-21,5,,2027-04-13,3")
     [order] = read("number,quantity\na,9", over=stored).orders
-    assert order == OrderSpec("A", "MAIN-21", 9, None, local(2027, 4, 14), 3)
+    assert order == OrderSpec(
+        number="A", item="MAIN-21", quantity=9, due=local(2027, 4, 14), priority=3
+    )
     assert "the header lacks: item" in refused("number,quantity\nB,9", over=stored)
 
 

@@ -7,8 +7,10 @@ from tests.support.reading import MACHINES, ORDERS, local, read, refused, warnin
 
 CLEAN = ORDERS + "Señal-1,TV-21A,1500,,2027-04-13 16:30,2\n007,MAIN-21,20,,,\n"
 WANTED = (
-    OrderSpec("Señal-1", "TV-21A", 1500, None, local(2027, 4, 13, 16, 30), 2),
-    OrderSpec("007", "MAIN-21", 20),
+    OrderSpec(
+        number="Señal-1", item="TV-21A", quantity=1500, due=local(2027, 4, 13, 16, 30), priority=2
+    ),
+    OrderSpec(number="007", item="MAIN-21", quantity=20),
 )
 HEADER, FIRST, SECOND = CLEAN.splitlines()
 SAVED = {

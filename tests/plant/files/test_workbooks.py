@@ -37,8 +37,8 @@ def test_a_workbook_saved_the_spanish_way_is_the_same_plant(save, tmp_path):
 def test_typed_cells_tell_a_day_from_its_midnight(save):
     rows = [1001, "MAIN-21", 5.0, date(2027, 4, 13)], ["007", "MAIN-21", 5, naive("2027-04-13")]
     assert orders(*rows, save=save) == (
-        OrderSpec("1001", "MAIN-21", 5, None, local(2027, 4, 14)),
-        OrderSpec("007", "MAIN-21", 5, None, local(2027, 4, 13)),
+        OrderSpec(number="1001", item="MAIN-21", quantity=5, due=local(2027, 4, 14)),
+        OrderSpec(number="007", item="MAIN-21", quantity=5, due=local(2027, 4, 13)),
     )
 
 

@@ -10,11 +10,7 @@ from scheduling.floor.state import Feeder, RackState
 from scheduling.models import Report
 from scheduling.plans.reading import boards_made, timeline
 from scheduling.selectors.progress import order_progress
-from scheduling.services.progress import (
-    report_feeder,
-    report_progress,
-    report_scrap,
-)
+from scheduling.services.progress import report_feeder, report_progress, report_scrap
 from tests.support.living import machine, minute, place, planned, replan, rows, stored
 from tests.support.plants import START, at, order, small_plant
 

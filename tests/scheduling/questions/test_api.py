@@ -5,7 +5,7 @@ import pytest
 from drf_spectacular.generators import SchemaGenerator
 
 from plant.models import Downtime
-from scheduling.questions.answering import answer
+from scheduling.questions.worker import answer
 from tests.support.living import replan
 from tests.support.plants import at, order, shift, small_plant
 from tests.support.questions import one_of_each

@@ -8,7 +8,7 @@ from plant.services import downtime
 from plant.spec import DowntimeSpec
 from scheduling.models import Pin
 from scheduling.plans.reading import current_view
-from scheduling.questions.asking import OutdatedAnswerError, apply
+from scheduling.questions.services import OutdatedAnswerError, apply
 from scheduling.runs.queue import request_run
 from scheduling.runs.worker import work
 from scheduling.services.pins import lift_pin, propose

@@ -5,7 +5,7 @@ from plant.services.editing import current_revision
 from plant.spec import DowntimeSpec
 from scheduling.floor.operations import LotKey
 from scheduling.models import Order
-from scheduling.questions.asking import apply, ask
+from scheduling.questions.services import apply, ask
 from scheduling.services.pins import pin
 from scheduling.snapshot.snapshot import PinSpec
 from tests.support.living import change_order, replan

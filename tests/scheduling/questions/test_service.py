@@ -3,7 +3,7 @@ from django.core.exceptions import ValidationError
 
 from plant.models import Downtime
 from plant.spec import DowntimeSpec
-from scheduling.questions.asking import OutdatedAnswerError, apply, ask
+from scheduling.questions.services import OutdatedAnswerError, apply, ask
 from tests.support.living import replan
 from tests.support.plants import at, order, shift, small_plant
 from tests.support.questions import HOUR, answered, ends, hours

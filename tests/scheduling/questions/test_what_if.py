@@ -10,11 +10,11 @@ from plant.services import downtime
 from plant.services.editing import current_revision
 from scheduling.models import Order, Plan
 from scheduling.questions import comparison
-from scheduling.questions.answering import answer
-from scheduling.questions.asking import CannotApplyError, OutdatedAnswerError, apply, ask
+from scheduling.questions.services import CannotApplyError, OutdatedAnswerError, apply, ask
+from scheduling.questions.worker import answer
 from scheduling.snapshot.snapshot import Snapshot
 from solver import solve
-from solver.analysis.rivals import better_of
+from solver.analysis.alternatives import better_of
 from tests.support.living import replan
 from tests.support.plants import START, at, order, shift, small_plant
 from tests.support.questions import HOUR, answered, ends

@@ -1,8 +1,8 @@
 import pytest
 
 from plant.spec import DowntimeSpec
-from scheduling.questions.asking import apply
 from scheduling.questions.kinds.why import sentences
+from scheduling.questions.services import apply
 from tests.support.plants import at, order, shift, small_plant
 from tests.support.questions import answered, hours
 

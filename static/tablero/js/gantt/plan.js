@@ -1,4 +1,4 @@
-// The server's compact columns (scheduling/selectors/gantt.py), unpacked into runs and racks.
+// The server's compact columns (scheduling/selectors/schedule.py), unpacked into runs and racks.
 
 /** A run is one lot on one machine. Times are seconds since the epoch. */
 export function unpackRuns({ runs, racks, orders, boards, machines, origin }) {

@@ -1,4 +1,4 @@
-// Makes an answer's Gantts show what the answer is about (scheduling/questions/views/showing.py).
+// Makes an answer's Gantts show what the answer is about (scheduling/questions/views/answer_context.py).
 
 import { zoomed } from "../charts/timeline.js";
 

@@ -12,11 +12,11 @@ from django.db.models import QuerySet
 from django.utils import timezone, translation
 
 from scheduling.floor.calendar import instant
-from scheduling.questions.asking import VALID_FOR, send
 from scheduling.questions.context import Answer, Context, Refusal, RefusedError
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import validated
 from scheduling.questions.models import AnswerPlan, Question
+from scheduling.questions.services import VALID_FOR, send
 from scheduling.selectors.live import read_live
 from tablero.heartbeat.models import alive
 

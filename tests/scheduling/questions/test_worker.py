@@ -6,12 +6,12 @@ import pytest
 from django.utils import timezone
 
 from scheduling.exchange.store import store
-from scheduling.questions import answering, asking
-from scheduling.questions.answering import answer
-from scheduling.questions.asking import ask
+from scheduling.questions import services, worker
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import AnswerPlan, Question
+from scheduling.questions.services import ask
 from scheduling.questions.watchdog import sweep
+from scheduling.questions.worker import answer
 from tablero.celery import app
 from tablero.heartbeat.models import Worker
 from tests.support.plants import at, order, small_plant
@@ -29,7 +29,7 @@ def _plant(planned):
 def sent(monkeypatch):
     """The ids of the questions that go to the broker."""
     ids = []
-    for module in ("asking", "answering", "watchdog"):
+    for module in ("services", "worker", "watchdog"):
         monkeypatch.setattr(f"scheduling.questions.{module}.send", ids.append)
     return ids
 
@@ -48,7 +48,7 @@ def answering_with(monkeypatch, function):
 
 
 def test_questions_do_not_share_the_queue_of_replans():
-    assert app.amqp.router.route({}, asking.TASK)["queue"].name == "questions"
+    assert app.amqp.router.route({}, services.TASK)["queue"].name == "questions"
 
 
 def test_an_answer_follows_changes_that_the_live_plan_has_not():
@@ -109,7 +109,7 @@ def test_a_lost_message_is_sent_again_once_there_is_a_worker(sent, clock):
 def test_a_lost_worker_is_replaced_once(sent, clock):
     question = ask("why", {"order": "O1"}, None)
     for expected in ("queued", "failed"):
-        assert answering._claim(question.pk)
+        assert worker._claim(question.pk)
         for seconds, then in ((20, "running"), (11, expected)):
             clock.advance(seconds=seconds)
             worker_is_seen()
@@ -118,7 +118,7 @@ def test_a_lost_worker_is_replaced_once(sent, clock):
 
 
 def test_old_questions_go_with_their_plans_but_not_while_someone_may_wait(monkeypatch, clock):
-    monkeypatch.setattr(asking, "QUESTIONS_KEPT", 1)
+    monkeypatch.setattr(services, "QUESTIONS_KEPT", 1)
     other, unanswered = answered("constraints"), ask("why", {"order": "O1"}, None)
     answered("why", order="O1")
     clock.advance(minutes=31)
