@@ -76,13 +76,15 @@ def _orders(plant: PlantSpec, count: int, suffix: str, quantity: int) -> bytes:
 
 def _full(item: str, suffix: str) -> bytes:
     """Orders up to the limit of rows, each with its own dates."""
-    from plant.files.formats.writing import Page, csv_bytes, xlsx_bytes
+    from plant.files.formats.writing import OutputTable, csv_bytes, xlsx_bytes
 
     first, count = datetime(2027, 1, 4, tzinfo=UTC), limits.MAX_ROWS - 10
     moments = (first + timedelta(minutes=number) for number in range(count))
     rows = [[f"F{n}", item, n % 900 + 1, at, at + timedelta(7)] for n, at in enumerate(moments)]
     rows[-1][2] = 10**12
-    page = Page("orders", ("number", "item", "quantity", "release", "due"), rows, ZoneInfo("UTC"))
+    page = OutputTable(
+        "orders", ("number", "item", "quantity", "release", "due"), rows, ZoneInfo("UTC")
+    )
     return csv_bytes(page) if suffix == "csv" else xlsx_bytes([page])
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 from plant.models import Board, Downtime, Machine, Process
 from plant.services import downtime
 from scheduling.models import Order
-from scheduling.selectors.progress import Step, order_progress
+from scheduling.selectors.progress import LotProgress, Step, order_progress
 from scheduling.services import orders, progress
 
 
@@ -107,7 +107,7 @@ class Events:
         found = list(Order.objects.in_state(state))
         return self.chance.sample(found, min(len(found), 1))
 
-    def _step(self) -> list[tuple[Order, progress.LotProgress, Step]]:
+    def _step(self) -> list[tuple[Order, LotProgress, Step]]:
         steps = [
             (order, lot, step)
             for order in self._order(Order.State.IN_PROGRESS)
@@ -119,5 +119,5 @@ class Events:
         return self.chance.sample(steps, min(len(steps), 1))
 
 
-def _place(lot: progress.LotProgress, step: Step) -> tuple[Board, Process]:
+def _place(lot: LotProgress, step: Step) -> tuple[Board, Process]:
     return Board.objects.get(code=lot.board), Process.objects.get(code=step.process)

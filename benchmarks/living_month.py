@@ -16,7 +16,7 @@ from benchmarks.living_events import Events
 from scheduling.models import Plan, Run
 from scheduling.plans.diff import Changes, compare
 from scheduling.plans.reading import view_of
-from scheduling.runs.queue import cancel_run, request_run
+from scheduling.runs.queue import cancel_replan, request_replan
 
 POLL_SECONDS = 0.1
 
@@ -47,7 +47,7 @@ class Month:
         post_save.connect(self._on_plan, Plan)
         with patch.object(timezone, "now", lambda: self.now):
             start, life, audit = self.now, Events(seed), Audit()
-            request_run("manual")
+            request_replan("manual")
             self._see_through()
             times = sorted(life.chance.sample(range(int(length.total_seconds())), events))
             for count, seconds in enumerate(times, 1):
@@ -82,7 +82,7 @@ class Month:
         def committed() -> None:
             self.published.append(time.perf_counter())
             if instance.run and not self.searching:
-                cancel_run(instance.run, None)
+                cancel_replan(instance.run, None)
             self.news.set()
 
         if created:

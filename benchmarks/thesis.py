@@ -23,9 +23,9 @@ from scheduling.studies.study import (
     Findings,
     Study,
     Variant,
+    comparison_design,
     factorial,
     findings,
-    rivals,
 )
 from scheduling.studies.tables import Table, anova_table, levels_table, shown
 from scheduling.studies.trials import Trial, run_trial
@@ -63,7 +63,7 @@ def conducted(study: Study, packed: dict[str, bytes]) -> Findings:
 def table_5_1() -> list[Table]:
     families = setup_families(stages=(5, 10))
     packed = subjects(families, 1)
-    design = rivals([Variant("ga-bc"), Variant("ga-h")], equal_time=False)
+    design = comparison_design([Variant("ga-bc"), Variant("ga-h")], equal_time=False)
     found = conducted(Study(tuple(packed), *design, reference=Variant("ga-std")), packed)
     irms = found.table(found.irms).reshape(-1, 2, 2).mean(axis=1)
     groups = [family.name.rpartition("-")[0] for family in families[::2]]
@@ -92,7 +92,7 @@ def table_6_6() -> list[Table]:
     families, count = buffer_families(), 2
     packed = subjects(families, count)
     methods = [Variant("ga-sbc"), Variant("ga-hbc"), Variant("ga-sbc", {"replacement": "worst"})]
-    found = conducted(Study(tuple(packed), *rivals(methods, equal_time=False)), packed)
+    found = conducted(Study(tuple(packed), *comparison_design(methods, equal_time=False)), packed)
     irms = found.table(found.irms)
     gain = 100 * (irms[:, 0] - irms[:, 1]) / (100 + irms[:, 1])  # Table 6.7
     means = np.column_stack([irms, gain]).reshape(len(families), count, -1).mean(axis=1)

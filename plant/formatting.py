@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 
 HOURS_SHOWN_WITH_MINUTES = 100
-DUE_BY_RELEASE = gettext_lazy("The order is due before its release, so it is bound to be late.")
+DUE_BY_RELEASE = gettext_lazy("The order is due before its release, so it will be late.")
 
 
 def duration(length: float | timedelta) -> str:

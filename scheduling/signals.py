@@ -11,22 +11,22 @@ from django.utils.translation import gettext as _
 
 from plant import limits
 from plant.models import Board, Machine, TvModel
-from plant.services.deleting import Use, asking_uses
+from plant.services.deleting import Use, collect_uses
 from plant.services.editing import Actor, committed
 from plant.services.products import saving_item
 from scheduling.floor.calendar import epoch
 from scheduling.models import Order
 from scheduling.models.orders import racks_of
 from scheduling.plans.reading import current_view
-from scheduling.runs.queue import request_run
+from scheduling.runs.queue import request_replan
 
 
 @receiver(committed)
 def replan_after_edit(trigger: str, actor: Actor, **kwargs: Any) -> None:
-    request_run(trigger, actor, edits=1)
+    request_replan(trigger, actor, edits=1)
 
 
-@receiver(asking_uses, sender=Machine)
+@receiver(collect_uses, sender=Machine)
 def orders_on_machine(row: Machine, **kwargs: Any) -> list[Use]:
     """Plans refer to a machine by its code, so no foreign key protects one that has work."""
     view = current_view()

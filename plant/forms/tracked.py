@@ -92,7 +92,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
         super().__init__(*args, **kwargs)
         use_pickers(self)
         self.initial["version"] = self.instance.version
-        self._known_warnings = self.instance.doubts()
+        self._known_warnings = self.instance.warnings()
         if self.instance.pk is not None:
             for name, field in self.fields.items():
                 field.disabled |= name in self.instance.fixed
@@ -131,7 +131,7 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
 
     def _confirmed(self) -> bool:
         """Return whether saving may go on. The user must confirm any new warning first."""
-        warnings = dict(self.instance.doubts().items() - self._known_warnings.items())
+        warnings = dict(self.instance.warnings().items() - self._known_warnings.items())
         if not warnings:
             return True
         self.fields["confirm"] = forms.BooleanField(

@@ -52,7 +52,7 @@ class CycleOverride(Tracked):
     def get_absolute_url(self) -> str:
         return reverse("cycle-override", args=[self.pk])
 
-    def doubts(self) -> dict[str, str]:
+    def warnings(self) -> dict[str, str]:
         return _off_route(self, "board")
 
 
@@ -96,5 +96,5 @@ class SetupOverride(Tracked):
     def get_absolute_url(self) -> str:
         return reverse("setup-override", args=[self.pk])
 
-    def doubts(self) -> dict[str, str]:
+    def warnings(self) -> dict[str, str]:
         return _off_route(self, "from_board", "to_board")

@@ -81,7 +81,7 @@ class PlantSettings(Tracked):
     def get_absolute_url(self) -> str:
         return reverse("plant-settings")
 
-    def doubts(self) -> dict[str, str]:
+    def warnings(self) -> dict[str, str]:
         if self.time_zone == self.load().time_zone or not Machine.objects.exists():
             return {}
         return {"time_zone": str(OTHER_ZONE)}

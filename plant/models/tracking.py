@@ -63,7 +63,7 @@ class Tracked(models.Model):
                     raise ValidationError({field.name: ValidationError(CODE_TAKEN, code="unique")})
         super().validate_unique(exclude)
 
-    def doubts(self) -> dict[str, str]:
+    def warnings(self) -> dict[str, str]:
         """Return warnings by field, for values that are allowed but are often a mistake."""
         return {}
 

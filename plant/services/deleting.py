@@ -19,7 +19,7 @@ from plant.services.products import TRIGGER
 
 MAX_NAMES_SHOWN = 20
 
-asking_uses = Signal()
+collect_uses = Signal()
 """Sent with `row` before a deletion. Apps that refer to it by code return a list of `Use`."""
 
 
@@ -50,7 +50,7 @@ def uses(row: Tracked) -> list[Use]:
         found = _by_kind(error.protected_objects)
     if isinstance(row, Machine) and (boards := _boards_that_need(row)):
         found.append(Use(_("Boards that no other machine can take"), boards))
-    for _receiver, answer in asking_uses.send(type(row), row=row):
+    for _receiver, answer in collect_uses.send(type(row), row=row):
         found += cast("list[Use]", answer)
     return found
 

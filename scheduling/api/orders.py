@@ -20,7 +20,7 @@ from plant.services.editing import editing
 from scheduling.models import Order
 from scheduling.selectors.progress import order_progress
 from scheduling.services import orders
-from scheduling.services.upsert import MOST_ORDERS, Items, set_status, too_late_for, upsert
+from scheduling.services.upsert import MAX_ORDERS, Items, already_over_message, set_status, upsert
 
 WRITTEN = ("version", "number", "item", "quantity", "release", "due", "priority", "status")
 
@@ -56,7 +56,7 @@ class OrderSerializer(OrderRowSerializer):
 
     @extend_schema_field(DetailSerializer(many=True))
     def get_warnings(self, order: Order) -> list[dict[str, str]]:
-        return details(order.doubts())
+        return details(order.warnings())
 
 
 class UpsertedSerializer(serializers.Serializer[Any]):
@@ -115,7 +115,7 @@ class OrderViewSet(TrackedViewSet[Order]):
     def bulk(self, request: Request) -> Response:
         """Add or change up to 20,000 orders by their numbers: all or nothing, safe to repeat."""
         rows = serializers.ListSerializer[Any](
-            child=OrderRowSerializer(), data=request.data, max_length=MOST_ORDERS
+            child=OrderRowSerializer(), data=request.data, max_length=MAX_ORDERS
         )
         rows.is_valid(raise_exception=True)
         done = upsert(rows.validated_data, request.user)
@@ -160,4 +160,4 @@ class OrderViewSet(TrackedViewSet[Order]):
     def _set_status(self, order: Order, status: str) -> None:
         set_status([order], status, self.request.user)
         if order.status != status:
-            raise ValidationError({"status": too_late_for(order)})
+            raise ValidationError({"status": already_over_message(order)})

@@ -12,7 +12,7 @@ from plant.api.base import ID_PATTERN
 from plant.api.fields import ChoiceOrNull, OrNull, TrackedSerializer
 from plant.models import PlantSettings
 from scheduling.models import Run
-from scheduling.runs.queue import cancel_run, request_run
+from scheduling.runs.queue import cancel_replan, request_replan
 from scheduling.services.settings import save_settings
 from solver import ALGORITHMS
 
@@ -46,14 +46,14 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
     @extend_schema(request=None, responses={202: RunSerializer})
     def create(self, request: Request) -> Response:
         """Plan again now, or return the replan that is already queued."""
-        return Response(RunSerializer(request_run("manual", request.user)).data, status=202)
+        return Response(RunSerializer(request_replan("manual", request.user)).data, status=202)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop the replan, unless it has ended. The last published plan stays."""
         run = self.get_object()
-        cancel_run(run, request.user)
+        cancel_replan(run, request.user)
         return Response(RunSerializer(run).data)
 
 

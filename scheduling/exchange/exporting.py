@@ -9,7 +9,7 @@ from django.utils.http import content_disposition_header
 
 from plant.files.columns import Table
 from plant.files.example import example_plant
-from plant.files.formats.writing import Page, csv_bytes, plant_pages, xlsx_bytes, zip_bytes
+from plant.files.formats.writing import OutputTable, csv_bytes, plant_pages, xlsx_bytes, zip_bytes
 from plant.files.tables import TABLES
 from plant.models import PlantSettings, Process
 from scheduling.exchange.store import stored_with_orders
@@ -52,16 +52,16 @@ def _tables(name: str) -> list[Table]:
     return [table] if table else list(TABLES.values())
 
 
-def _plan_pages(name: str) -> list[Page]:
+def _plan_pages(name: str) -> list[OutputTable]:
     if (view := current_view()) is None:
         raise Http404
     zone = PlantSettings.load().zone
     if name.endswith(".csv"):
-        return [Page("plan", COLUMNS, plan_rows(view.operations, zone), zone)]
-    return list(_process_pages(view.operations, zone)) or [Page("plan", COLUMNS, [], zone)]
+        return [OutputTable("plan", COLUMNS, plan_rows(view.operations, zone), zone)]
+    return list(_process_pages(view.operations, zone)) or [OutputTable("plan", COLUMNS, [], zone)]
 
 
-def _process_pages(operations: Operations, zone: ZoneInfo) -> Iterator[Page]:
+def _process_pages(operations: Operations, zone: ZoneInfo) -> Iterator[OutputTable]:
     """One sheet for each process, sorted by machine and then by time."""
     sheets: dict[str, list[tuple[object, ...]]] = {
         code: [] for code in Process.objects.values_list("code", flat=True)
@@ -70,10 +70,10 @@ def _process_pages(operations: Operations, zone: ZoneInfo) -> Iterator[Page]:
         times = map(instant, (row.setup_start, row.start, row.end, row.leave))
         cells = (row.order, row.board, row.rack, row.boards, row.process, row.machine, *times)
         sheets.setdefault(row.process, []).append(cells)
-    return (Page(process, COLUMNS, rows, zone) for process, rows in sheets.items())
+    return (OutputTable(process, COLUMNS, rows, zone) for process, rows in sheets.items())
 
 
-def _download(name: str, pages: list[Page]) -> HttpResponse:
+def _download(name: str, pages: list[OutputTable]) -> HttpResponse:
     suffix = name.partition(".")[2]
     packers = {"xlsx": xlsx_bytes, "zip": zip_bytes}
     content = packers[suffix](pages) if suffix in packers else csv_bytes(pages[0])

@@ -96,7 +96,7 @@ def preview(contents: Contents, *, replace: bool) -> Preview:
     return Preview(contents, replace, revision, plant, differences, discards, settings.is_demo)
 
 
-def carry_out(shown: Preview, actor: Actor) -> None:
+def apply_import(shown: Preview, actor: Actor) -> None:
     """Applies the import as one edit. Refuses if later edits have changed what it would do."""
     with editing(actor, TRIGGER) as edit:
         result = shown

@@ -11,7 +11,7 @@ from plant.files.formats.sources import Source, check_size
 from plant.files.reading import open_sources
 from plant.files.tables import TABLES
 from plant.services.editing import Actor
-from scheduling.exchange.importing import Preview, carry_out, preview
+from scheduling.exchange.importing import Preview, apply_import, preview
 from tablero.backups import back_up_to_data_folder
 
 
@@ -31,4 +31,4 @@ def import_upload(shown: Preview, actor: Actor) -> None:
     """Imports, after a backup if the stored plant would be erased. Raises `PlantFileError`."""
     if shown.discards is not None and not shown.demo:
         back_up_to_data_folder("before-import")
-    carry_out(shown, actor)
+    apply_import(shown, actor)

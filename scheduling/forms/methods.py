@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from scheduling.studies import formatting
+from scheduling.selectors import method_labels
 from solver.thesis.options import PARAMETERS, Options, Range, Value, defaults
 
 
@@ -15,7 +15,7 @@ class OptionsForm(forms.Form):
         super().__init__(data, initial={**self.defaults, **current})
         for name in self.defaults:
             self.fields[name] = _field(PARAMETERS[name])
-            self.fields[name].label = formatting.PARAMETERS[name]
+            self.fields[name].label = method_labels.PARAMETERS[name]
 
     def options(self) -> dict[str, Value]:
         """The options whose values differ from the defaults."""
@@ -26,4 +26,6 @@ def _field(allowed: Range | tuple[str, ...]) -> forms.Field:
     if isinstance(allowed, Range):
         kind = forms.IntegerField if allowed.whole else forms.FloatField
         return kind(min_value=allowed.low, max_value=allowed.high)
-    return forms.ChoiceField(choices=[(c, formatting.CHOICES.get(c, c.upper())) for c in allowed])
+    return forms.ChoiceField(
+        choices=[(c, method_labels.CHOICES.get(c, c.upper())) for c in allowed]
+    )

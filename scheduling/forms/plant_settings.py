@@ -10,7 +10,7 @@ from plant.forms.lines import LinesField, as_lines, parse_lines
 from plant.forms.tracked import TrackedForm
 from plant.models import PlantSettings
 from plant.spec import time_zones
-from scheduling.studies.formatting import DESCRIPTIONS
+from scheduling.selectors.method_labels import DESCRIPTIONS
 
 
 def time_zone_choices() -> list[tuple[str, str]]:

@@ -157,7 +157,7 @@ class Order(Tracked):
             if racks > limits.MAX_RACKS_PER_ORDER:
                 raise ValidationError({"quantity": too_many_racks(racks)})
 
-    def doubts(self) -> dict[str, str]:
+    def warnings(self) -> dict[str, str]:
         """Warnings by field. A release after the due date is no error: material may be late."""
         if self._state.adding and self.due and self.due < timezone.now() - LONG_PAST:
             return {"due": gettext("This date is long past. Check its year.")}

@@ -17,7 +17,7 @@ MAX_TRIES = 2
 """A question fails after this many workers died on it, since it may be what kills them."""
 
 
-def sweep() -> None:
+def recover_questions() -> None:
     now, states = timezone.now(), Question.State
     lost = Question.objects.filter(state=states.RUNNING, beat_at__lt=now - MISSED_HEARTBEATS)
     for pk, tries, language, beat_at in lost.values_list("pk", "tries", "language", "beat_at"):

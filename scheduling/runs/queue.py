@@ -33,7 +33,7 @@ def locked() -> Iterator[int]:
         yield lock_revision()
 
 
-def request_run(trigger: str, actor: Actor = None, edits: int = 0, errors: int = 0) -> Run:
+def request_replan(trigger: str, actor: Actor = None, edits: int = 0, errors: int = 0) -> Run:
     """Queues a replan, or joins the one that is already queued."""
     with locked():
         now, replan = timezone.now(), queued_replan()
@@ -62,7 +62,7 @@ def send_after_commit(task: str = TASK, *args: Any) -> None:
     transaction.on_commit(send)
 
 
-def cancel_run(replan: Run, actor: Actor) -> bool:
+def cancel_replan(replan: Run, actor: Actor) -> bool:
     """Stops a replan, unless it is over. The plan stays as it is until the next change."""
     with locked() as revision:
         cancelled = Run.objects.filter(pk=replan.pk, state__in=ACTIVE).update(

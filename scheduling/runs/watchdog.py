@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from scheduling.models import Order, Plan, Run
 from scheduling.models.runs import ACTIVE
-from scheduling.runs.queue import locked, request_run, send_after_commit
-from tablero.heartbeat.models import BEAT, served_since
+from scheduling.runs.queue import locked, request_replan, send_after_commit
+from tablero.heartbeat.models import HEARTBEAT_INTERVAL, served_since
 
 log = logging.getLogger(__name__)
 SILENT_WORKER = timedelta(seconds=25)
@@ -19,7 +19,7 @@ SEARCH_TRIES = 3
 """How often a failed search is tried. If the plan is out of date, tries never stop."""
 
 
-def sweep() -> None:
+def recover_replans() -> None:
     with locked() as revision:
         active = {replan.state: replan for replan in Run.objects.filter(state__in=ACTIVE)}
         if running := active.get(Run.State.RUNNING):
@@ -32,7 +32,9 @@ def sweep() -> None:
 
 def _check_worker(replan: Run, queued: bool) -> None:
     silence = timezone.now() - replan.beat_at
-    gone = silence > BEAT and not served_since("live", replan.started_at or replan.queued_at)
+    gone = silence > HEARTBEAT_INTERVAL and not served_since(
+        "live", replan.started_at or replan.queued_at
+    )
     if gone or silence > SILENT_WORKER:
         _fail_and_retry(replan, Run.Cause.WORKER_LOST)
         if queued:
@@ -63,7 +65,7 @@ def _check_plan(revision: int) -> None:
         if (behind or last.errors + 1 < SEARCH_TRIES) and timezone.now() >= last.ended_at + pause:
             _retry(last, last.errors + 1)
     elif behind and not (last and last.state == Run.State.CANCELLED and last.revision >= revision):
-        request_run("catch-up")
+        request_replan("catch-up")
 
 
 def _fail_and_retry(replan: Run, cause: str) -> None:
@@ -75,4 +77,4 @@ def _fail_and_retry(replan: Run, cause: str) -> None:
 
 def _retry(replan: Run, errors: int) -> None:
     for trigger in (*replan.triggers, "retry"):
-        request_run(trigger, errors=errors)
+        request_replan(trigger, errors=errors)

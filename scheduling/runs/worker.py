@@ -141,7 +141,7 @@ class _Replanning:
         if plan.revision == live.revision:
             confirm(self.replan, plan, live.revision, searched=True)
         else:
-            queue.request_run("catch-up")
+            queue.request_replan("catch-up")
         if self.replan.algorithm != "auto":
             return Run.Outcome.BY_METHOD
         return Run.Outcome.IMPROVED if improved else Run.Outcome.NO_GAIN

@@ -10,8 +10,8 @@ from django.utils import timezone
 from plant.models import Board, Machine, TvModel
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
-from scheduling.exchange import data_check
 from scheduling.models import Order
+from scheduling.selectors import data_issues
 from scheduling.selectors.live import order_specs
 
 ORDERS_NAMED = 6
@@ -25,13 +25,13 @@ SUBJECTS: dict[str, tuple[Any, str]] = {
 
 def data_check_context() -> dict[str, Any]:
     plant = plant_to_plan()
-    obstacles = data_check.obstacles(plant, timezone.now())
+    obstacles = data_issues.obstacles(plant, timezone.now())
     return {
         "plant": plant,
         "stopped": count_stopped_orders(obstacles),
         "stopping": _with_links(issue for issue in obstacles if issue.orders),
         "waiting": _with_links(issue for issue in obstacles if not issue.orders),
-        "warnings": _with_links(data_check.doubts(plant)),
+        "warnings": _with_links(data_issues.warnings(plant)),
         "on_hold": Order.objects.filter(status=Order.Status.ON_HOLD).count(),
     }
 
@@ -41,11 +41,11 @@ def plant_to_plan() -> PlantSpec:
     return replace(stored_plant(downtime_after=timezone.now()), orders=orders)
 
 
-def count_stopped_orders(issues: Iterable[data_check.Issue]) -> int:
+def count_stopped_orders(issues: Iterable[data_issues.Issue]) -> int:
     return len({number for issue in issues for number in issue.orders})
 
 
-def _with_links(issues: Iterable[data_check.Issue]) -> list[dict[str, Any]]:
+def _with_links(issues: Iterable[data_issues.Issue]) -> list[dict[str, Any]]:
     ids: dict[str, dict[str, int]] = {}
 
     def url(page: str, code: str) -> str:

@@ -4,7 +4,7 @@ from django.db.models import Count, Q
 
 from plant.models import ModelBoard, Placement, Process
 from scheduling.models import Order
-from scheduling.studies.formatting import why_not
+from scheduling.selectors.method_labels import why_not
 from solver.thesis.scope import obstacle
 
 

@@ -13,7 +13,7 @@ from scheduling.models import Order
 from scheduling.models.orders import racks_of, too_many_racks
 from scheduling.services import orders as ordering
 
-MOST_ORDERS = 20_000
+MAX_ORDERS = 20_000
 TRANSITIONS = {
     Order.Status.OPEN: ordering.resume_orders,
     Order.Status.ON_HOLD: ordering.hold_orders,
@@ -48,7 +48,7 @@ def set_status(orders: Sequence[Order], status: str, actor: Actor) -> list[Order
     return TRANSITIONS[Order.Status(status)](others, actor) if others else []
 
 
-def too_late_for(order: Order) -> str:
+def already_over_message(order: Order) -> str:
     return _("Order %(order)s is done or cancelled already.") % {"order": order}
 
 
@@ -61,7 +61,7 @@ def upsert(rows: Sequence[Mapping[str, Any]], actor: Actor) -> Upserted:
     warnings = {
         f"{place}.{name}": warning
         for place, order in enumerate(orders)
-        for name, warning in order.doubts().items()
+        for name, warning in order.warnings().items()
     }
     return Upserted(added, len(saved) - added, len(orders) - len(saved), warnings)
 
@@ -74,7 +74,9 @@ def _set_statuses(
     for status in dict.fromkeys(wanted.values()):
         changed += set_status([orders[p] for p in wanted if wanted[p] == status], status, actor)
     if refused := [place for place in wanted if orders[place].status != wanted[place]]:
-        raise ValidationError({f"{place}.status": too_late_for(orders[place]) for place in refused})
+        raise ValidationError(
+            {f"{place}.status": already_over_message(orders[place]) for place in refused}
+        )
     return changed
 
 

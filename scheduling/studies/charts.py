@@ -6,7 +6,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 from scipy import stats
 
-from scheduling.studies.formatting import PARAMETERS
+from scheduling.selectors.method_labels import PARAMETERS
 from scheduling.studies.study import ALGORITHM, Findings
 from solver.model.schedule import Ints
 

@@ -82,7 +82,9 @@ def factorial(algorithm: str, factors: Levels, fixed: Options) -> tuple[Variant,
     )
 
 
-def rivals(methods: Sequence[Variant], equal_time: bool) -> tuple[Levels, tuple[Variant, ...]]:
+def comparison_design(
+    methods: Sequence[Variant], equal_time: bool
+) -> tuple[Levels, tuple[Variant, ...]]:
     """The factor and variants of a comparison. With `equal_time`, only the clock stops them."""
     variants = []
     for place, method in enumerate(methods):

@@ -10,9 +10,9 @@ from plant.forms.tracked import seen_version
 from plant.models import PlantSettings
 from scheduling.forms.methods import OptionsForm
 from scheduling.questions.services import ask
+from scheduling.selectors.method_labels import DESCRIPTIONS
 from scheduling.selectors.methods import stage_sizes, why_not_applicable
 from scheduling.services.settings import save_settings
-from scheduling.studies.formatting import DESCRIPTIONS
 from solver.thesis.options import Options
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, requires, signed_in

@@ -66,7 +66,7 @@ def _report(request: HttpRequest, changed: list[Order], chosen: int) -> None:
         messages.success(request, text % len(changed))
     warnings: dict[str, list[str]] = {}
     for order in changed:
-        for warning in order.doubts().values():
+        for warning in order.warnings().values():
             warnings.setdefault(warning, []).append(order.number)
     for warning, numbers in warnings.items():
         messages.warning(request, f"{', '.join(numbers)}: {warning}")

@@ -31,7 +31,7 @@ def _state_and_text(status: PlanStatus) -> tuple[str, str]:
     if status.failed and not running:
         return "trouble", _("The last replan failed")
     if status.active and status.behind:
-        return "planning", _("Behind the data: replanning…")
+        return "planning", _("Out of date: replanning…")
     if status.active:
         return "planning", _("Improving the plan…")
     if status.behind:

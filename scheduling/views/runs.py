@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from plant.models import PlantSettings
 from scheduling.formatting import triggers
 from scheduling.models import Plan, Run
-from scheduling.runs.queue import cancel_run, request_run
+from scheduling.runs.queue import cancel_replan, request_replan
 from scheduling.selectors.runs import convergence_panels, plan_summaries
 from tablero.accounts.roles import PLAN, VIEW, requires
 
@@ -21,7 +21,7 @@ PLANS_SHOWN = 10
 @requires(VIEW, write=PLAN)
 def runs(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
-        request_run("manual", request.user)
+        request_replan("manual", request.user)
         return redirect("runs")
     page = Paginator(Run.objects.defer("trace"), PAGE_SIZE).get_page(request.GET.get("page"))
     plans = Plan.objects.filter(run__in=[run.pk for run in page]).order_by("id")
@@ -51,9 +51,9 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(PLAN)
 @require_POST
-def cancel_replan(request: HttpRequest, pk: int) -> HttpResponse:
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    if cancel_run(run, request.user):
+    if cancel_replan(run, request.user):
         messages.success(request, _("The replan is cancelled. The last published plan stays."))
     else:
         messages.warning(request, _("The replan had already ended."))

@@ -10,9 +10,10 @@ from django.views.decorators.http import require_POST
 from plant.models import Machine, PlantSettings
 from plant.models.settings import OTHER_ZONE
 from plant.services.editing import editing
-from scheduling.exchange import data_check, importing
+from scheduling.exchange import importing
 from scheduling.forms.plant_settings import TimeZoneForm
 from scheduling.models import Forecast, Order
+from scheduling.selectors import data_issues
 from scheduling.selectors.data_check import count_stopped_orders, plant_to_plan
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import PLAN, requires
@@ -37,7 +38,7 @@ def start(request: HttpRequest) -> HttpResponse:
         "has_zone": bool(settings.version or plant.machines),
         "has_plant": bool(plant.machines and any(board.placements for board in plant.boards)),
         "is_empty": not (plant.processes or plant.boards or plant.shifts or plant.holidays),
-        "stopped": count_stopped_orders(data_check.obstacles(plant, timezone.now())),
+        "stopped": count_stopped_orders(data_issues.obstacles(plant, timezone.now())),
         "planned": Forecast.objects.exists(),
     }
     return render(request, "start/start.html", context)

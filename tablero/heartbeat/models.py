@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from django.db import models
 from django.utils import timezone
 
-BEAT = timedelta(seconds=3)
+HEARTBEAT_INTERVAL = timedelta(seconds=3)
 SILENCE_LIMIT = timedelta(seconds=20)
 
 

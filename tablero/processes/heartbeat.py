@@ -9,7 +9,7 @@ from contextlib import suppress
 from django.db import Error, close_old_connections
 from django.utils import timezone
 
-from tablero.heartbeat.models import BEAT, Worker, alive
+from tablero.heartbeat.models import HEARTBEAT_INTERVAL, Worker, alive
 
 
 def process_name(queue: str, pid: int | str) -> str:
@@ -41,7 +41,7 @@ class Heartbeat:
             with suppress(Error):
                 close_old_connections()
                 self.beat()
-            time.sleep(BEAT.total_seconds())
+            time.sleep(HEARTBEAT_INTERVAL.total_seconds())
 
 
 def unregister(name: str) -> None:

@@ -13,8 +13,8 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import close_old_connections
 from django.utils import timezone
 
-from scheduling.questions.watchdog import sweep as recover_questions
-from scheduling.runs.watchdog import sweep as recover_replans
+from scheduling.questions.watchdog import recover_questions
+from scheduling.runs.watchdog import recover_replans
 from tablero.accounts.throttle import delete_old_attempts
 from tablero.heartbeat.models import Worker
 from tablero.processes.heartbeat import Heartbeat, unregister

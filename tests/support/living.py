@@ -8,7 +8,7 @@ from plant.models import Board, Machine, PlantSettings, Process
 from scheduling.exchange.store import store
 from scheduling.models import Order
 from scheduling.plans.reading import current_view
-from scheduling.runs.queue import request_run
+from scheduling.runs.queue import request_replan
 from scheduling.runs.worker import work
 from scheduling.services.orders import save_order
 from scheduling.services.settings import save_settings
@@ -17,7 +17,7 @@ from tests.support.plants import START
 
 def replan(iterations=0):
     """Runs the quick repair and a search of so many iterations, and gives the current plan."""
-    request_run("manual")
+    request_replan("manual")
     work(iterations)
     return current_view()
 

@@ -4,7 +4,7 @@ from django.utils import timezone
 from plant.services.editing import editing
 from scheduling.exchange.store import store
 from scheduling.models import Run
-from scheduling.runs.queue import claim, request_run
+from scheduling.runs.queue import claim, request_replan
 from tablero import health
 from tablero.heartbeat.models import SILENCE_LIMIT, Worker
 from tablero.processes.heartbeat import Heartbeat
@@ -48,7 +48,7 @@ def test_a_first_start_says_that_it_compiles(manager):
     assert manager.get("/healthz").json()["compiling"]
     assert "Compiling the solver" in manager.get("/status/").text
     store(small_plant(orders=[order()]), None)
-    request_run("manual")
+    request_replan("manual")
     assert claim()
     assert "Compiling the solver" in manager.get("/plan-status/").text
 
@@ -69,7 +69,7 @@ def test_a_plan_that_is_behind_is_a_fault_only_when_its_run_meets_an_error(manag
 
     with editing(None, "order") as edit:
         edit.touch()
-    run = request_run("order")
+    run = request_replan("order")
     report = manager.get("/healthz").json()
     assert (report["plan"]["current"], report["plan"]["failing"]) == (False, False)
 

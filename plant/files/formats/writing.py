@@ -24,7 +24,7 @@ SHEET_NAME_LENGTH = 31
 
 
 @dataclass(frozen=True)
-class Page:
+class OutputTable:
     """One table to write. Its datetimes must be aware, and are written in `zone`."""
 
     name: str
@@ -37,7 +37,7 @@ class Page:
 
 def plant_pages(
     plant: PlantSpec, tables: Iterable[Table] = TABLES.values(), *, translated: bool = False
-) -> list[Page]:
+) -> list[OutputTable]:
     records, pages = records_of(plant), []
     for table in tables:
         columns = table.columns_for(records[table.name].values())
@@ -47,7 +47,7 @@ def plant_pages(
         title, header = (
             (table.title, [c.title for c in columns]) if translated else (table.name, names)
         )
-        pages.append(Page(title, header, rows, plant.zone, codes))
+        pages.append(OutputTable(title, header, rows, plant.zone, codes))
     return pages
 
 
@@ -70,7 +70,7 @@ def cell_text(value: object, zone: ZoneInfo) -> str:
             return str(value)
 
 
-def csv_bytes(page: Page) -> bytes:
+def csv_bytes(page: OutputTable) -> bytes:
     """Write a CSV file. Non-ASCII text gets a byte-order mark, which Excel needs for UTF-8."""
     file = io.StringIO()
     writer = csv.writer(file)
@@ -80,7 +80,7 @@ def csv_bytes(page: Page) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def zip_bytes(pages: Iterable[Page]) -> bytes:
+def zip_bytes(pages: Iterable[OutputTable]) -> bytes:
     file = io.BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         for page in pages:
@@ -88,7 +88,7 @@ def zip_bytes(pages: Iterable[Page]) -> bytes:
     return file.getvalue()
 
 
-def xlsx_bytes(pages: Iterable[Page]) -> bytes:
+def xlsx_bytes(pages: Iterable[OutputTable]) -> bytes:
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
         styles = {
@@ -118,7 +118,7 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _write_sheet(sheet: Any, page: Page, styles: dict[str, Any]) -> None:
+def _write_sheet(sheet: Any, page: OutputTable, styles: dict[str, Any]) -> None:
     for place, title in enumerate(page.header):
         style = styles["text"] if place in page.text_columns else None
         sheet.set_column(place, place, max(19, len(title) + 2), style)

@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError
 
 from scheduling.management.solving import parse_options, seconds
 from scheduling.studies import runner, tables
-from scheduling.studies.study import Study, Variant, rivals
+from scheduling.studies.study import Study, Variant, comparison_design
 from scheduling.studies.subjects import read_subjects
 from solver import ALGORITHMS, Effort
 
@@ -47,7 +47,7 @@ class Command(BaseCommand):
         limit = options["time_limit"]
         texts = options["algorithm"] or ["ga-sbc", "ga-hbc"]
         methods = [_method(text, timed=limit is not None) for text in texts]
-        factors, variants = rivals(methods, equal_time=limit is not None)
+        factors, variants = comparison_design(methods, equal_time=limit is not None)
         if len({variant.name for variant in variants}) < max(len(variants), 2):
             raise CommandError("Give --algorithm two times or more, each with a different one.")
         reference = _method(options["reference"], timed=False) if options["reference"] else None

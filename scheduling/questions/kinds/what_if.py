@@ -19,8 +19,8 @@ from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field, validated
 from scheduling.questions.kinds.scenario_edits import CHANGES, AlgorithmChange, ScenarioChange
 from scheduling.questions.models import Question
+from scheduling.selectors.method_labels import why_not
 from scheduling.snapshot.snapshot import Snapshot
-from scheduling.studies.formatting import why_not
 from solver import NotApplicableError, Objective, Solution
 from solver.thesis.scope import obstacle_in
 

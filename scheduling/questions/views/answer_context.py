@@ -59,7 +59,7 @@ def _warnings(new_orders: list[Values]) -> list[str]:
     dates = [
         {n: each[n] and parse_datetime(each[n]) for n in ("release", "due")} for each in new_orders
     ]
-    return [warning for each in dates for warning in Order(**each).doubts().values()]
+    return [warning for each in dates for warning in Order(**each).warnings().values()]
 
 
 def _what_if(asked: Values, answer: Values) -> Values:

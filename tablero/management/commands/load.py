@@ -44,7 +44,7 @@ class Command(BaseCommand):
             else:
                 if preview.loses_data:
                     self._confirm_and_back_up(ask=not options["no_input"] and sys.stdin.isatty())
-                importing.carry_out(preview, None)
+                importing.apply_import(preview, None)
                 self.stdout.write("Stored. The worker of `tablero serve` plans it by itself.")
 
     def _describe(self, preview: importing.Preview) -> None:

@@ -7,7 +7,7 @@ import pytest
 from plant import limits
 from plant.files import PlantFileError, read_plant
 from plant.files.formats import excel
-from plant.files.formats.writing import Page, csv_bytes, xlsx_bytes
+from plant.files.formats.writing import OutputTable, csv_bytes, xlsx_bytes
 from tests.support.reading import ORDERS, read, refused
 from tests.support.spreadsheets import ods, xlsx, zipped
 
@@ -76,7 +76,7 @@ def test_a_swollen_workbook_is_not_parsed(monkeypatch, piece, times, cause):
 
 
 def page(rows):
-    return Page("orders", ORDERS.strip().split(","), rows, ZoneInfo("UTC"))
+    return OutputTable("orders", ORDERS.strip().split(","), rows, ZoneInfo("UTC"))
 
 
 SAVED_AS = {

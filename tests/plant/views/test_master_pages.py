@@ -140,8 +140,8 @@ def test_a_machine_can_be_deleted_once_its_work_has_moved(planner):
 def test_an_order_due_before_its_release_is_saved_once_that_is_confirmed(planner):
     dates = {"release": "2027-02-02T07:00", "due": "2027-02-01T07:00"}
     asked = send(planner, url := reverse("order-add"), number="N", item="X", quantity=5, **dates)
-    assert "bound to be late" in asked.text
-    assert "bound to be late" in planner.post(url, filled(asked)).text
+    assert "will be late" in asked.text
+    assert "will be late" in planner.post(url, filled(asked)).text
     assert not Order.objects.filter(number="N")
     assert planner.post(url, filled(asked) | {"confirm": "on"}).status_code == 302
     url = reverse("order-edit", args=[Order.objects.get(number="N").pk])

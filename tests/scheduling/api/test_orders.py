@@ -36,7 +36,7 @@ def test_an_order_due_before_its_release_is_stored_with_a_warning(api):
     rows = [row("N2"), row("N3", **dates), row("N4", status="cancelled", **dates)]
     (warning,) = api("post", "orders/bulk/", rows)["warnings"]
     assert (warning["path"], Order.objects.count()) == ("1.due", 6)
-    assert "bound to be late" in warning["message"]
+    assert "will be late" in warning["message"]
 
 
 def test_an_upsert_is_one_revision_and_safe_to_repeat(api):

@@ -10,10 +10,10 @@ from plant.demo import demo_plant
 from plant.files.formats.writing import plant_pages, xlsx_bytes
 from plant.models import PlantSettings
 from plant.spec import DowntimeSpec, PlantSpec
-from scheduling.exchange import data_check
 from scheduling.exchange.importing import load_demo
 from scheduling.exchange.store import store, stored_with_orders
 from scheduling.plans.view import PlanView
+from scheduling.selectors import data_issues
 from scheduling.snapshot.snapshot import Snapshot
 from solver import solve
 from tests.support.living import replan
@@ -86,8 +86,8 @@ def test_a_whole_plant_takes_the_demos_place(planner):
     ],
 )
 def test_the_check_names_what_stops_an_order(changes, cause, stopped):
-    assert not data_check.obstacles(PLANT, START)
-    first, *_ = data_check.obstacles(replace(PLANT, **changes), START)
+    assert not data_issues.obstacles(PLANT, START)
+    first, *_ = data_issues.obstacles(replace(PLANT, **changes), START)
     assert (cause in first.text, first.orders) == (True, stopped)
 
 

@@ -142,7 +142,7 @@ def test_orders_due_before_their_release_are_imported_with_a_warning(planner):
     text = "number,item,quantity,release,due,priority\nOK,MAIN-21,5,2027-02-02,2027-02-02\n"
     first, *others, last = post(planner, text + "".join(rows)).json()["warnings"]
     assert first["path"].endswith(".3.number")
-    assert "bound to be late" in first["message"]
+    assert "will be late" in first["message"]
     assert (len(others), last["message"], Order.objects.count()) == (19, "… and 5 more.", 28)
 
 

@@ -9,7 +9,7 @@ from plant.spec import DowntimeSpec
 from scheduling.models import Pin
 from scheduling.plans.reading import current_view
 from scheduling.questions.services import OutdatedAnswerError, apply
-from scheduling.runs.queue import request_run
+from scheduling.runs.queue import request_replan
 from scheduling.runs.worker import work
 from scheduling.services.pins import lift_pin, propose
 from tests.support.living import replan
@@ -39,7 +39,7 @@ def move(number, machine, to, ahead_of=None, **more):
 def confirmed(question):
     """The plan once the move is applied and followed."""
     apply(question, None, None)
-    request_run("move")
+    request_replan("move")
     work(0)
     return current_view()
 

@@ -10,7 +10,7 @@ from scheduling.questions import services, worker
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import AnswerPlan, Question
 from scheduling.questions.services import ask
-from scheduling.questions.watchdog import sweep
+from scheduling.questions.watchdog import recover_questions
 from scheduling.questions.worker import answer
 from tablero.celery import app
 from tablero.heartbeat.models import Worker
@@ -97,12 +97,12 @@ def test_a_question_discarded_while_it_is_answered_leaves_nothing(monkeypatch):
 def test_a_lost_message_is_sent_again_once_there_is_a_worker(sent, clock):
     question = ask("why", {"order": "O1"}, None)
     clock.advance(seconds=11)
-    sweep()
+    recover_questions()
     assert sent == [question.pk]
 
     worker_is_seen()
-    sweep()
-    sweep()
+    recover_questions()
+    recover_questions()
     assert sent == [question.pk] * 2
 
 
@@ -113,7 +113,7 @@ def test_a_lost_worker_is_replaced_once(sent, clock):
         for seconds, then in ((20, "running"), (11, expected)):
             clock.advance(seconds=seconds)
             worker_is_seen()
-            sweep()
+            recover_questions()
             assert state(question) == then
 
 

@@ -8,7 +8,7 @@ from scheduling.models import Forecast, History, Plan, Run
 from scheduling.plans.reading import current_view
 from scheduling.runs import publishing, queue
 from scheduling.runs.status import plan_status
-from scheduling.runs.watchdog import sweep
+from scheduling.runs.watchdog import recover_replans
 from scheduling.runs.worker import work
 from scheduling.selectors.live import read_live
 from scheduling.services.pins import propose
@@ -106,9 +106,9 @@ def test_steady_editing_starves_neither_the_repair_nor_the_search(clock, during_
 
 def test_a_cancelled_search_leaves_the_repair(during_search, user_of):
     outwit_dispatch("O5", "O6", due=at(9))
-    during_search(lambda: queue.cancel_run(Run.objects.get(), user_of("planner")))
+    during_search(lambda: queue.cancel_replan(Run.objects.get(), user_of("planner")))
     work(3000)
-    sweep()
+    recover_replans()
     assert [(run.state, run.cancelled_by) for run in Run.objects.all()] == [
         ("cancelled", "planner")
     ]
@@ -117,8 +117,8 @@ def test_a_cancelled_search_leaves_the_repair(during_search, user_of):
 
 def test_a_run_cancelled_in_the_queue_waits_for_the_next_change():
     add_order("FIRST")
-    queue.cancel_run(Run.objects.get(), None)
-    sweep()
+    queue.cancel_replan(Run.objects.get(), None)
+    recover_replans()
     work(0)
     assert (states(), plan_status().behind) == (["cancelled"], True)
     add_order("SECOND")

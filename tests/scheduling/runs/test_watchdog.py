@@ -1,4 +1,4 @@
-"""What the sweep mends. tests/system does the same to real processes."""
+"""What the watchdog recovers. tests/system does the same to real processes."""
 
 import pytest
 from kombu.exceptions import OperationalError
@@ -7,7 +7,7 @@ from scheduling.models import Plan, Run
 from scheduling.plans.reading import current_view
 from scheduling.runs import queue, solving
 from scheduling.runs.status import plan_status
-from scheduling.runs.watchdog import sweep
+from scheduling.runs.watchdog import recover_replans
 from scheduling.runs.worker import work
 from tablero.heartbeat.models import Worker
 from tests.support.living import add_order, planned
@@ -47,7 +47,7 @@ def test_the_run_of_a_silent_worker_fails_and_is_retried(clock, messages):
     for seconds, expected in ((20, "running"), (6, "failed")):
         clock.advance(seconds=seconds)
         worker_seen(clock, started=at(-1))
-        sweep()
+        recover_replans()
         assert runs()[0][0] == expected
     assert runs() == [("failed", "worker-lost"), ("queued", "")]
     assert (Plan.objects.first(), plan_status().failed, len(messages)) == (good, lost, 2)
@@ -62,7 +62,7 @@ def test_a_restarted_worker_does_not_wait_out_the_silence(clock):
     queue.claim()
     clock.advance(seconds=4)
     worker_seen(clock, started=clock.now)
-    sweep()
+    recover_replans()
     assert runs() == [("failed", "worker-lost"), ("queued", "")]
 
 
@@ -71,7 +71,7 @@ def test_a_lost_message_is_sent_again_and_an_outage_fails_one_run(clock, message
     for _ in range(4):
         clock.advance(seconds=11)
         worker_seen(clock, started=at(-1))
-        sweep()
+        recover_replans()
     assert (runs(), len(messages)) == ([("failed", "message-lost"), ("queued", "")], 5)
     assert recovers()
 
@@ -79,12 +79,12 @@ def test_a_lost_message_is_sent_again_and_an_outage_fails_one_run(clock, message
 def test_a_message_is_not_lost_until_a_worker_has_had_the_time_to_take_it(clock, messages):
     add_order("NEW")
     clock.advance(minutes=5)
-    sweep()
+    recover_replans()
     started = clock.now
     for seconds, expected in ((9, "queued"), (2, "failed")):
         clock.advance(seconds=seconds)
         worker_seen(clock, started)
-        sweep()
+        recover_replans()
         assert runs()[0][0] == expected
     assert len(messages) == 2
 
@@ -101,7 +101,7 @@ def test_an_edit_is_saved_while_the_broker_is_away(monkeypatch):
 def test_an_edit_whose_process_died_before_it_asked_for_a_run_gets_one():
     add_order("NEW")
     Run.objects.all().delete()
-    sweep()
+    recover_replans()
     assert Run.objects.get().triggers == ["catch-up"]
     assert recovers()
 
@@ -114,7 +114,7 @@ def test_an_error_keeps_the_last_plan_and_is_retried_after_longer_pauses(clock, 
         for _ in range(15):
             work(0)
             clock.advance(seconds=1)
-            sweep()
+            recover_replans()
     assert runs() == [("failed", "error")] * 4 + [("queued", "")]
     assert Run.objects.last().detail == "ZeroDivisionError: division by zero"
     assert Plan.objects.first() == good
@@ -132,5 +132,5 @@ def test_a_search_that_always_fails_is_given_up_once_the_plan_is_current(clock, 
     for _ in range(5):
         work(0)
         clock.advance(minutes=1)
-        sweep()
+        recover_replans()
     assert (runs(), plan_status().behind) == ([("failed", "error")] * 3, False)

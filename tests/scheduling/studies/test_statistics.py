@@ -9,7 +9,14 @@ from statsmodels.stats.anova import anova_lm
 from statsmodels.stats.stattools import durbin_watson, jarque_bera
 
 from scheduling.studies.anova import analyse
-from scheduling.studies.study import THESIS_LEVELS, Study, Variant, factorial, findings, rivals
+from scheduling.studies.study import (
+    THESIS_LEVELS,
+    Study,
+    Variant,
+    comparison_design,
+    factorial,
+    findings,
+)
 from scheduling.studies.tables import levels_table
 from scheduling.studies.trials import Outcome
 
@@ -64,7 +71,7 @@ def test_the_thesiss_design_has_1800_combinations():
 
 def scored(values, reference=None):
     """`values[algorithm]` is its weighted tardiness and makespan."""
-    design = rivals([Variant("neh"), Variant("spt")], equal_time=False)
+    design = comparison_design([Variant("neh"), Variant("spt")], equal_time=False)
     outcomes = [
         Outcome("one", name, 1, late, span, late, 0.0) for name, (late, span) in values.items()
     ]
@@ -88,7 +95,7 @@ def test_irms_is_finite_when_the_best_run_has_nothing_late():
 
 @pytest.mark.parametrize(("lead", "close"), [(2, "spt"), (3, "–")])
 def test_two_levels_are_too_close_to_tell_just_when_the_f_test_says_so(lead, close):
-    design = rivals([Variant("neh"), Variant("spt")], equal_time=False)
+    design = comparison_design([Variant("neh"), Variant("spt")], equal_time=False)
     outcomes = [
         Outcome("one", name, run, 100 + run + behind, 0, 0, 0.0)
         for name, behind in (("neh", 0), ("spt", lead))

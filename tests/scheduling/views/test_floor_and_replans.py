@@ -4,7 +4,7 @@ from pytest_django.asserts import assertContains, assertNotContains, assertRedir
 
 from plant.services.downtime import break_down
 from scheduling.models import Report, Run
-from scheduling.runs.queue import request_run
+from scheduling.runs.queue import request_replan
 from tests.support.living import machine, outwit_dispatch, planned, replan, rows, stored
 from tests.support.plants import at, order, small_plant
 
@@ -93,7 +93,7 @@ def test_a_run_is_asked_for_and_cancelled(planner):
 
 
 def test_a_failed_run_shows_its_cause(manager):
-    run = request_run("order")
+    run = request_replan("order")
     Run.objects.filter(pk=run.pk).update(state="failed", cause="worker-lost")
     assertContains(manager.get(run.get_absolute_url()), "The worker stopped answering.")
 

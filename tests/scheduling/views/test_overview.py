@@ -2,7 +2,7 @@ from plant.models import Machine
 from plant.services.downtime import break_down
 from plant.services.editing import editing
 from scheduling.exchange.store import set_demo, store
-from scheduling.runs.queue import request_run
+from scheduling.runs.queue import request_replan
 from tablero.heartbeat.models import Worker
 from tests.support.living import replan
 from tests.support.screens import line, read
@@ -56,8 +56,8 @@ def test_the_status_line_follows_the_worker_and_the_data(db, clock, manager):
     assert "Compiling the solver" in read(manager, "/plan-status/")
     Worker.objects.update(compiling=False)
     assert "The plan is behind the data" in read(manager, "/plan-status/")
-    request_run("manual")
-    assert "Behind the data: replanning" in read(manager, "/plan-status/")
+    request_replan("manual")
+    assert "Out of date: replanning" in read(manager, "/plan-status/")
     replan()
     assert read(manager, "/plan-status/") == "Plan up to date Published Mon 4 Jan 07:00"
 

@@ -46,7 +46,7 @@ def obstacles(plant: PlantSpec, now: datetime) -> list[Issue]:
     return sorted(issues, key=lambda issue: -len(issue.orders))
 
 
-def doubts(plant: PlantSpec) -> Iterator[Issue]:
+def warnings(plant: PlantSpec) -> Iterator[Issue]:
     """Data that can be planned, but is often a mistake."""
     if not plant.shifts:
         text = _("There are no shifts, so the plant works round the clock.")
