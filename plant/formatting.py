@@ -7,6 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 
 HOURS_SHOWN_WITH_MINUTES = 100
+HALF_A_BREAK = gettext_lazy("A break needs both its start and its end.")
+BREAK_OUTSIDE_SHIFT = gettext_lazy("The break must start and end inside the shift.")
 DUE_BY_RELEASE = gettext_lazy("The order is due before its release, so it will be late.")
 
 

@@ -5,7 +5,7 @@ Every datetime is aware and in UTC, so that differences are real time across a c
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from enum import StrEnum
@@ -32,6 +32,12 @@ class MachineSpec:
     """None is unlimited."""
     changeover_minutes: float = 0.0
     reel_minutes: float = 0.0
+    tracking: str = "assumed"
+    """Either assumed (it follows the plan) or reported (it has done only what its events say)."""
+
+    def is_among(self, codes: Collection[str]) -> bool:
+        """Whether a list of machines and processes includes this machine. An empty one has all."""
+        return not codes or self.code in codes or self.process in codes
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class BoardSpec:
     name: str = ""
     rack_size: int = 1
     placements: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
-    """Process -> component -> insertions. Only the processes that the board visits."""
+    """Process -> component -> insertions. Only the processes at which it gets parts."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,41 @@ class ShiftSpec:
     start: time
     end: time
     """The shift ends on the next day if this is not after `start`. 24:00 is stored as 00:00."""
+    break_start: time | None = None
+    break_end: time | None = None
+    machines: tuple[str, ...] = ()
+    """The machines and processes that work it. Empty means all."""
+
+
+@dataclass(frozen=True)
+class OvertimeSpec:
+    start: datetime
+    end: datetime
+    machines: tuple[str, ...] = ()
+    """The machines and processes that work it. Empty means all."""
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class CrewSpec:
+    """The people who do the setups at some processes. Rows with the same name are one crew."""
+
+    name: str
+    processes: tuple[str, ...]
+    size: int
+    shift: str = ""
+    """The name of the shift in which the crew has this size. Empty gives its usual size."""
+
+
+@dataclass(frozen=True)
+class StockSpec:
+    """A count of the parts on hand or, with a date, a receipt."""
+
+    component: str
+    quantity: int
+    date: datetime | None = None
+    counted: datetime | None = None
+    """When the parts on hand were counted. None means at the planning time."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +158,15 @@ class PlantSpec:
     holidays: tuple[HolidaySpec, ...] = ()
     orders: tuple[OrderSpec, ...] = ()
     downtime: tuple[DowntimeSpec, ...] = ()
+    reels: str = "strip"
+    """Either strip (a setup takes off every reel that the new board lacks) or keep."""
+    overtime: tuple[OvertimeSpec, ...] = ()
+    crews: tuple[CrewSpec, ...] = ()
+    stock: tuple[StockSpec, ...] = ()
+
+    @property
+    def keeps_reels(self) -> bool:
+        return self.reels == "keep"
 
     @property
     def zone(self) -> ZoneInfo:
@@ -208,6 +258,16 @@ class PlantSpec:
 @cache
 def time_zones() -> list[str]:
     return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def break_fits(start: time, end: time, break_start: time, break_end: time) -> bool:
+    """Whether a break lies inside its shift, with work before and after it."""
+
+    def since_start(clock: time) -> int:
+        first, second = (datetime.combine(date.min, each) for each in (start, clock))
+        return (second - first).seconds
+
+    return 0 < since_start(break_start) < since_start(break_end) < (since_start(end) or math.inf)
 
 
 def due_by_release(release: datetime | None, due: datetime | None) -> bool:

@@ -90,7 +90,7 @@ class MachineSerializer(TrackedSerializer[Machine]):
         model = Machine
         fields = (
             *("id", "version", "code", "process", "model", "insertions_per_second", "load_seconds"),
-            *("feeder_slots", "changeover_minutes", "reel_minutes", "buffer_racks"),
+            *("feeder_slots", "changeover_minutes", "reel_minutes", "buffer_racks", "tracking"),
         )
 
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.utils.translation import gettext as _
-from django_filters import rest_framework as django_filters
 from rest_framework import mixins, serializers, viewsets
 
 from plant import limits, models
@@ -144,44 +143,3 @@ class SetupOverrideViewSet(TrackedViewSet[models.SetupOverride]):
     queryset = models.SetupOverride.audited()
     serializer_class = SetupOverrideSerializer
     filterset_class = filters.by_codes(machine="machine__code")
-
-
-class ShiftSerializer(TrackedSerializer[models.Shift]):
-    days = serializers.ListField(
-        child=serializers.IntegerField(min_value=0, max_value=6),
-        min_length=1,
-        help_text="The weekdays on which it starts; Monday is 0.",
-    )
-
-    class Meta:
-        model = models.Shift
-        fields = ("id", "version", "name", "days", "start", "end")
-
-    def validate_days(self, days: list[int]) -> list[int]:
-        return sorted(set(days))
-
-
-class ShiftViewSet(TrackedViewSet[models.Shift]):
-    """Working time. With no shift at all the plant works round the clock."""
-
-    queryset = models.Shift.objects.all()
-    serializer_class = ShiftSerializer
-
-
-class HolidaySerializer(TrackedSerializer[models.Holiday]):
-    class Meta:
-        model = models.Holiday
-        fields = ("id", "version", "date", "name")
-
-
-class HolidayFilter(django_filters.FilterSet):  # type: ignore[misc]
-    date_from = filters.day("gte", help_text="From this day.")
-    date_to = filters.day("lte", help_text="Up to and including this day.")
-
-
-class HolidayViewSet(TrackedViewSet[models.Holiday]):
-    """Days whose shifts are cancelled."""
-
-    queryset = models.Holiday.objects.all()
-    serializer_class = HolidaySerializer
-    filterset_class = HolidayFilter

@@ -3,7 +3,7 @@
 from django.urls import URLPattern
 from rest_framework.viewsets import ViewSetMixin
 
-from plant.api import audit, machines, master
+from plant.api import audit, calendar, machines, master, resources
 
 VIEWSETS: dict[str, type[ViewSetMixin]] = {
     "processes": master.ProcessViewSet,
@@ -14,8 +14,11 @@ VIEWSETS: dict[str, type[ViewSetMixin]] = {
     "tv-models": master.TvModelViewSet,
     "cycle-overrides": master.CycleOverrideViewSet,
     "setup-overrides": master.SetupOverrideViewSet,
-    "shifts": master.ShiftViewSet,
-    "holidays": master.HolidayViewSet,
+    "shifts": calendar.ShiftViewSet,
+    "holidays": calendar.HolidayViewSet,
+    "overtime": calendar.OvertimeViewSet,
+    "crews": resources.CrewViewSet,
+    "stock": resources.StockViewSet,
     "downtime": machines.DowntimeViewSet,
     "changes": audit.ChangeViewSet,
 }

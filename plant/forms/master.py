@@ -36,8 +36,15 @@ class MachineForm(MasterForm[models.Machine]):
         model = models.Machine
         fields = (
             *("code", "process", "model", "insertions_per_second", "load_seconds"),
-            *("feeder_slots", "changeover_minutes", "reel_minutes", "buffer_racks"),
+            *("feeder_slots", "changeover_minutes", "reel_minutes", "buffer_racks", "tracking"),
         )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["tracking"].required = False
+
+    def clean_tracking(self) -> str:
+        return str(self.cleaned_data["tracking"] or self.instance.tracking)
 
 
 class BoardForm(MasterForm[models.Board]):

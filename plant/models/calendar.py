@@ -1,6 +1,6 @@
 """When the plant and its machines work."""
 
-from datetime import datetime
+from datetime import datetime, time
 from typing import Self
 
 from django.core.exceptions import ValidationError
@@ -10,9 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from plant import limits
+from plant.formatting import BREAK_OUTSIDE_SHIFT, HALF_A_BREAK
 from plant.models.checks import plausible_year
-from plant.models.machines import Machine
+from plant.models.machines import Machine, Process, stored_codes
 from plant.models.tracking import Tracked
+from plant.spec import break_fits
 
 MINUTES_A_DAY = 1440
 
@@ -20,6 +22,15 @@ MINUTES_A_DAY = 1440
 def weekdays(days: object) -> None:
     if not isinstance(days, list) or not all(type(day) is int and 0 <= day < 7 for day in days):
         raise ValidationError(_("Give the days as numbers, from 0 for Monday to 6 for Sunday."))
+
+
+def _working_machines() -> models.JSONField:
+    return models.JSONField(
+        _("machines"),
+        default=list,
+        blank=True,
+        help_text=_("The codes of the machines or processes that work it. Empty means all."),
+    )
 
 
 class Shift(Tracked):
@@ -30,6 +41,9 @@ class Shift(Tracked):
     end = models.TimeField(
         _("end"), help_text=_("An end that is not after the start falls on the next day.")
     )
+    break_start = models.TimeField(_("start of the break"), null=True, blank=True)
+    break_end = models.TimeField(_("end of the break"), null=True, blank=True)
+    machines = _working_machines()
 
     class Meta:
         verbose_name = _("shift")
@@ -42,11 +56,63 @@ class Shift(Tracked):
     def get_absolute_url(self) -> str:
         return reverse("shift", args=[self.pk])
 
+    def clean(self) -> None:
+        self.machines = stored_codes(self.machines, "machines", Process, Machine)
+        if self.break_start is None or self.break_end is None:
+            if self.break_start != self.break_end:
+                lacking = "break_start" if self.break_start is None else "break_end"
+                raise ValidationError({lacking: HALF_A_BREAK})
+        elif None not in (self.start, self.end) and not break_fits(
+            self.start, self.end, self.break_start, self.break_end
+        ):
+            raise ValidationError({"break_start": BREAK_OUTSIDE_SHIFT})
+
     @property
     def seconds(self) -> int:
-        """Its length on a day without a clock change."""
-        minutes = (self.end.hour - self.start.hour) * 60 + self.end.minute - self.start.minute
-        return 60 * (minutes % MINUTES_A_DAY or MINUTES_A_DAY)
+        """Its working time on a day without a clock change."""
+        whole = _seconds_between(self.start, self.end)
+        if self.break_start is None or self.break_end is None:
+            return whole
+        return whole - _seconds_between(self.break_start, self.break_end)
+
+
+def _seconds_between(start: time, end: time) -> int:
+    minutes = (end.hour - start.hour) * 60 + end.minute - start.minute
+    return 60 * (minutes % MINUTES_A_DAY or MINUTES_A_DAY)
+
+
+class Overtime(Tracked):
+    """Hours that are worked besides the shifts, on a holiday too."""
+
+    start = models.DateTimeField(_("start"), validators=[plausible_year])
+    end = models.DateTimeField(_("end"), validators=[plausible_year])
+    machines = _working_machines()
+    reason = models.CharField(_("reason"), max_length=limits.NAME_LENGTH, blank=True)
+
+    class Meta:
+        verbose_name = _("overtime")
+        verbose_name_plural = _("overtime")
+        ordering = ("start", "id")
+        constraints = (
+            models.CheckConstraint(
+                name="overtime_ends_after_start",
+                condition=models.Q(end__gt=models.F("start")),
+                violation_error_message=_("The end must be after the start."),
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{timezone.localtime(self.start):%Y-%m-%d %H:%M} {self.reason}".strip()
+
+    def get_absolute_url(self) -> str:
+        return reverse("overtime", args=[self.pk])
+
+    def clean(self) -> None:
+        self.machines = stored_codes(self.machines, "machines", Process, Machine)
+
+    @property
+    def seconds(self) -> float:
+        return self.end.timestamp() - self.start.timestamp()
 
 
 class Holiday(Tracked):

@@ -44,6 +44,10 @@ class Process(Tracked):
 class Machine(Tracked):
     """A machine with its one feeder and the one buffer behind it."""
 
+    class Tracking(models.TextChoices):
+        ASSUMED = "assumed", _("Assumed: it follows the plan")
+        REPORTED = "reported", _("Reported: it has done only what its events say")
+
     code = models.CharField(_("code"), max_length=limits.CODE_LENGTH, unique=True)
     process = models.ForeignKey(
         Process, models.PROTECT, related_name="machines", verbose_name=_("process")
@@ -76,6 +80,9 @@ class Machine(Tracked):
         validators=between(0, limits.MAX_COUNT),
         help_text=_("Finished racks that can wait behind the machine. Empty is unlimited."),
     )
+    tracking = models.CharField(
+        _("tracking"), max_length=10, choices=Tracking, default=Tracking.ASSUMED
+    )
 
     fixed = ("code", "process")
 
@@ -101,3 +108,21 @@ class Machine(Tracked):
 
     def clean(self) -> None:
         check_count_limit(self, limits.MAX_MACHINES)
+
+
+def stored_codes(codes: object, field: str, *kinds: type[Process | Machine]) -> list[str]:
+    """Return a list of codes as they are spelt in the database, without repeats.
+
+    Raise `ValidationError` at `field` if one is not the code of a row of these kinds.
+    """
+    if not isinstance(codes, list) or not all(isinstance(code, str) for code in codes):
+        raise ValidationError({field: _("Give a list of codes.")})
+    stored = [code for kind in kinds for code in kind.objects.values_list("code", flat=True)]
+    known = {code.casefold(): code for code in stored} | {code: code for code in stored}
+    found = {code: known.get(code) or known.get(code.casefold()) for code in codes}
+    if unknown := [code for code in codes if not found[code]]:
+        message = _("There is no such machine or process: %(codes)s.")
+        if Machine not in kinds:
+            message = _("There is no such process: %(codes)s.")
+        raise ValidationError({field: message % {"codes": ", ".join(unknown)}})
+    return list(dict.fromkeys(filter(None, found.values())))

@@ -33,6 +33,10 @@ class PlantSettings(Tracked):
         MAX_TARDINESS = "max-tardiness", _("Least tardiness of the latest order")
         LATE_ORDERS = "late-orders", _("Fewest late orders")
 
+    class Reels(models.TextChoices):
+        KEEP = "keep", _("Keep reels on until their slots are needed")
+        STRIP = "strip", _("Take off every reel that the next board lacks")
+
     time_zone = models.CharField(
         _("time zone"),
         max_length=64,
@@ -46,6 +50,10 @@ class PlantSettings(Tracked):
         validators=between(0, limits.MAX_SECONDS),
         help_text=_("Added to each rack's time on each machine."),
     )
+    reels = models.CharField(
+        _("reels at a changeover"), max_length=10, choices=Reels, default=Reels.STRIP
+    )
+    """The default is for rows stored before this setting existed. `load` gives a new plant's."""
     objective = models.CharField(
         _("objective"), max_length=20, choices=Objective, default=Objective.TARDINESS
     )
@@ -89,7 +97,7 @@ class PlantSettings(Tracked):
     @classmethod
     def load(cls) -> "PlantSettings":
         """Return the stored settings, or the defaults if none have been saved."""
-        return cls.objects.first() or cls(pk=1, version=0)
+        return cls.objects.first() or cls(pk=1, version=0, reels=cls.Reels.KEEP)
 
     @property
     def zone(self) -> ZoneInfo:

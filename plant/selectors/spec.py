@@ -4,6 +4,8 @@ from collections import defaultdict
 from datetime import datetime
 
 from plant import models, spec
+from plant.models.calendar import Overtime
+from plant.models.resources import Crew, Stock
 
 
 def stored_plant(downtime_after: datetime | None = None) -> spec.PlantSpec:
@@ -36,14 +38,44 @@ def stored_plant(downtime_after: datetime | None = None) -> spec.PlantSpec:
         shifts=stored_shifts(),
         holidays=tuple(spec.HolidaySpec(*row) for row in holidays),
         downtime=tuple(spec.DowntimeSpec(*row) for row in downtime),
+        overtime=stored_overtime(),
+        crews=stored_crews(),
+        stock=stored_stock(),
     )
 
 
 def stored_shifts() -> tuple[spec.ShiftSpec, ...]:
     return tuple(
-        spec.ShiftSpec(shift.name, tuple(sorted(set(shift.days))), shift.start, shift.end)
+        spec.ShiftSpec(
+            name=shift.name,
+            days=tuple(sorted(set(shift.days))),
+            start=shift.start,
+            end=shift.end,
+            break_start=shift.break_start,
+            break_end=shift.break_end,
+            machines=tuple(shift.machines),
+        )
         for shift in models.Shift.objects.order_by("id")
     )
+
+
+def stored_overtime() -> tuple[spec.OvertimeSpec, ...]:
+    return tuple(
+        spec.OvertimeSpec(row.start, row.end, tuple(row.machines), row.reason)
+        for row in Overtime.objects.order_by("id")
+    )
+
+
+def stored_crews() -> tuple[spec.CrewSpec, ...]:
+    return tuple(
+        spec.CrewSpec(row.name, tuple(row.processes), row.size, row.shift)
+        for row in Crew.objects.order_by("id")
+    )
+
+
+def stored_stock() -> tuple[spec.StockSpec, ...]:
+    rows = Stock.objects.order_by("id").values_list("component", "quantity", "date", "counted")
+    return tuple(spec.StockSpec(*row) for row in rows)
 
 
 def _machines() -> tuple[spec.MachineSpec, ...]:
@@ -58,6 +90,7 @@ def _machines() -> tuple[spec.MachineSpec, ...]:
             buffer_racks=machine.buffer_racks,
             changeover_minutes=machine.changeover_minutes,
             reel_minutes=machine.reel_minutes,
+            tracking=machine.tracking,
         )
         for machine in models.Machine.objects.select_related("process").order_by("id")
     )

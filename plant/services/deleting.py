@@ -12,10 +12,23 @@ from django.dispatch import Signal
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from plant.models import Board, Component, Machine, ModelBoard, Placement, Tracked, TvModel
+from plant.models import (
+    Board,
+    Component,
+    Machine,
+    ModelBoard,
+    Placement,
+    Process,
+    Shift,
+    Tracked,
+    TvModel,
+)
+from plant.models.calendar import Overtime
+from plant.models.resources import Crew
 from plant.selectors.spec import stored_plant
 from plant.services.editing import Actor, editing
 from plant.services.products import TRIGGER
+from plant.services.resources import sizes_in
 
 MAX_NAMES_SHOWN = 20
 
@@ -50,6 +63,7 @@ def uses(row: Tracked) -> list[Use]:
         found = _by_kind(error.protected_objects)
     if isinstance(row, Machine) and (boards := _boards_that_need(row)):
         found.append(Use(_("Boards that no other machine can take"), boards))
+    found += _by_kind(other for other, codes in _lists_that_name(row) if len(codes) == 1)
     for _receiver, answer in collect_uses.send(type(row), row=row):
         found += cast("list[Use]", answer)
     return found
@@ -67,11 +81,30 @@ def delete(row: Tracked, actor: Actor) -> None:
             raise InUseError(row, found)
         for rows in _dependent_rows(row):
             edit.delete(*rows)
+        for other, codes in _lists_that_name(row):
+            codes.remove(str(row))
+            edit.save_many([other])
         edit.delete(row)
         Component.objects.filter(placements=None).delete()
 
 
+def _lists_that_name(row: Tracked) -> list[tuple[Tracked, list[str]]]:
+    """Return the shifts, overtime and crews that name a machine or process, with their codes."""
+    if not isinstance(row, Machine | Process):
+        return []
+    lists: list[tuple[Tracked, list[str]]] = [
+        *((shift, shift.machines) for shift in Shift.objects.all()),
+        *((overtime, overtime.machines) for overtime in Overtime.objects.all()),
+        *((crew, crew.processes) for crew in Crew.objects.all() if isinstance(row, Process)),
+    ]
+    return [(other, codes) for other, codes in lists if row.code in codes]
+
+
 def _dependent_rows(row: Tracked) -> list[list[Tracked]]:
+    if isinstance(row, Shift):
+        return [[*sizes_in(row)]]
+    if isinstance(row, Crew) and not row.shift:
+        return [[*Crew.objects.filter(name=row.name).exclude(shift="")]]
     return [
         list(link.related_model.audited().filter(**{link.field.name: row}))
         for link in row._meta.related_objects
