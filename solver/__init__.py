@@ -3,8 +3,21 @@
 from solver.bounds.lower_bounds import Bounds, lower_bounds
 from solver.model.effort import Effort, NotApplicableError, Progress
 from solver.model.figures import Figures, measure
-from solver.model.problem import FOREVER, Lot, Machine, Objective, Order, Pin, Problem, Rack
+from solver.model.problem import (
+    FOREVER,
+    Crew,
+    Feeder,
+    Lot,
+    Machine,
+    Objective,
+    Order,
+    Pin,
+    Problem,
+    Rack,
+)
 from solver.model.schedule import Schedule
+from solver.model.setups import Changeover, changeovers
+from solver.model.stock import missing_components
 from solver.solve import ALGORITHMS, InvalidPlanError, Solution, solve
 from solver.verify import verify
 
@@ -12,7 +25,10 @@ __all__ = [
     "ALGORITHMS",
     "FOREVER",
     "Bounds",
+    "Changeover",
+    "Crew",
     "Effort",
+    "Feeder",
     "Figures",
     "InvalidPlanError",
     "Lot",
@@ -26,8 +42,10 @@ __all__ = [
     "Rack",
     "Schedule",
     "Solution",
+    "changeovers",
     "lower_bounds",
     "measure",
+    "missing_components",
     "solve",
     "verify",
 ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.model.problem import Objective, Problem
 from solver.model.schedule import Ints, Schedule
+from solver.model.setups import setup_times
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,28 +41,6 @@ def order_ends(problem: Problem, schedule: Schedule) -> Ints:
     order_of = np.array([lot.order for lot in problem.lots], dtype=np.int64)
     np.maximum.at(ends, order_of[schedule.lot], schedule.end)
     return ends
-
-
-def setup_times(problem: Problem, schedule: Schedule) -> Ints:
-    """Working seconds of setup before each operation."""
-    seconds = np.zeros(len(schedule), dtype=np.int64)
-    if problem.setups is None or not len(schedule):
-        return seconds
-    queue = np.lexsort((schedule.leave, schedule.end, schedule.start, schedule.machine))
-    machine = schedule.machine[queue]
-    new = np.array([lot.kind for lot in problem.lots])[schedule.lot[queue]]
-    first = np.flatnonzero(np.diff(machine, prepend=-1))
-    loaded = np.array([problem.kinds if m.loaded is None else m.loaded for m in problem.machines])
-    old = np.roll(new, 1)
-    old[first] = loaded[machine[first]]
-    seconds[queue] = np.where(old == new, 0, problem.setups[machine, old, new])
-    for place in first:
-        row = queue[place]
-        if problem.lots[schedule.lot[row]].racks[schedule.rack[row]].machine == machine[place]:
-            seconds[row] = 0
-        elif old[place] == new[place]:
-            seconds[row] = problem.machines[machine[place]].setup_left
-    return seconds
 
 
 def measure(problem: Problem, schedule: Schedule) -> Figures:

@@ -1,21 +1,22 @@
 """What is to be planned.
 
 Every time is a whole number of clock seconds after the planning time, which is 0.
-Machines, orders, lots, stages and kinds of board are known by their index.
+Machines, orders, lots, stages and kinds of board are known by their index, components by name.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from itertools import chain, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+from solver.model.validation import validate
 
 if TYPE_CHECKING:
     from solver.model.schedule import Schedule
@@ -37,6 +38,23 @@ class Objective(StrEnum):
 
 
 @dataclass(frozen=True)
+class Feeder:
+    """A machine's feeder. Its setups follow from the reels that `Problem.parts` call for."""
+
+    slots: int
+    _: KW_ONLY
+    changeover_minutes: float = 0
+    reel_minutes: float = 0
+    reels: tuple[str, ...] = ()
+    """The components on it, once a setup under way is done. Those of the loaded kind are on it
+    even if they are not listed. Only `Problem.keep_reels` gives the others any effect."""
+
+    def setup_time(self, reels: int) -> int:
+        """Seconds for a changeover that puts on this many reels."""
+        return math.ceil(60 * (self.changeover_minutes + reels * self.reel_minutes))
+
+
+@dataclass(frozen=True)
 class Machine:
     stage: int
     _: KW_ONLY
@@ -48,6 +66,26 @@ class Machine:
     """The kind that the feeder holds, or is being set for; None is an empty feeder."""
     setup_left: int = 0
     """Working seconds until the setup for `loaded` is done."""
+    feeder: Feeder | None = None
+    off_shift: tuple[Span, ...] = ()
+    """When this machine has no shift although the plant has. In any order, and free to overlap."""
+
+    @property
+    def pauses(self) -> tuple[Span, ...]:
+        """When it does not work, besides the hours in which the whole plant rests."""
+        return (*self.downtime, *self.off_shift)
+
+
+@dataclass(frozen=True)
+class Crew:
+    """The people who do the setups at some stages, one person for each setup."""
+
+    stages: tuple[int, ...]
+    size: int
+    _: KW_ONLY
+    sizes: tuple[tuple[int, int, int], ...] = ()
+    """Start, end and size of each span in which it has another size. Where spans overlap, the
+    largest size counts. After the last span a crew has at least one person."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +162,18 @@ class Problem:
     frozen_until: int = 0
     """Work of `previous` whose setup starts before this keeps its machine and order."""
     pins: tuple[Pin, ...] = ()
+    parts: Mapping[tuple[int, int], Mapping[str, int]] = field(default_factory=dict)
+    """[kind, stage]: the insertions of each component in one board. Feeders and stock use it."""
+    keep_reels: bool = False
+    """Whether a setup leaves on the reels that the new kind does not need, while slots are free."""
+    measured_setups: Mapping[tuple[int, int, int], int] = field(default_factory=dict)
+    """[machine, old kind, new kind]: seconds that replace what the machine's feeder would take."""
+    crews: tuple[Crew, ...] = ()
+    stock: Mapping[str, tuple[tuple[int, int], ...]] = field(default_factory=dict)
+    """The time and quantity of each receipt of a component; at 0 or before, it is on hand. A
+    component that is not named is unlimited. A rack on a machine has its parts for that stage."""
+    served_first: tuple[int, ...] = ()
+    """Lots that get scarce parts before all others, in this order. `auto` may choose others."""
 
     def __post_init__(self) -> None:
         # Kernels compare objectives by identity and read the tables by their types.
@@ -131,7 +181,7 @@ class Problem:
         for name, kind in _TABLES.items():
             if (table := getattr(self, name)) is not None:
                 object.__setattr__(self, name, np.asarray(table, dtype=kind))
-        _validate(self)
+        validate(self)
 
     @property
     def kinds(self) -> int:
@@ -158,6 +208,29 @@ class Problem:
             if rack.machine is not None
         )
 
+    @cached_property
+    def has_setups(self) -> bool:
+        return self.setups is not None or any(machine.feeder for machine in self.machines)
+
+    @cached_property
+    def crew_of(self) -> tuple[int | None, ...]:
+        """[machine]: the crew that sets it up, if any."""
+        crews = {stage: index for index, crew in enumerate(self.crews) for stage in crew.stages}
+        return tuple(crews.get(machine.stage) for machine in self.machines)
+
+    def components(self, kind: int | None, stage: int) -> Mapping[str, int]:
+        """The insertions of each component in one board of the kind, at the stage."""
+        return {} if kind is None else self.parts.get((kind, stage), {})
+
+    def opening_reels(self, machine: int) -> tuple[str, ...]:
+        """The components on a machine's feeder at time 0, once a setup under way is done."""
+        spec = self.machines[machine]
+        running = (self.lots[lot].kind for lot, _, on in self.under_way if on == machine)
+        reels = list(spec.feeder.reels if spec.feeder else ())
+        for kind in (spec.loaded, *running):
+            reels += self.components(kind, spec.stage)
+        return tuple(dict.fromkeys(reels))
+
     def route(self, kind: int) -> list[int]:
         """The stages that the kind visits."""
         return [int(stage) for stage in np.flatnonzero(self.routes[kind])]
@@ -170,111 +243,18 @@ class Problem:
         return math.ceil(size * float(self.board_seconds[kind, machine])) + self.transfer
 
     def setup_time(self, machine: int, old: int | None, new: int) -> int:
-        if self.setups is None or old == new:
+        """The setup between two kinds, if only the reels of the old one are on the feeder."""
+        if old == new:
             return 0
-        return int(self.setups[machine, self.kinds if old is None else old, new])
+        if self.setups is not None:
+            return int(self.setups[machine, self.kinds if old is None else old, new])
+        stage = self.machines[machine].stage
+        reels = self.components(new, stage).keys() - self.components(old, stage).keys()
+        return self.changeover_time(machine, old, new, len(reels))
 
-
-def _validate(problem: Problem) -> None:
-    """Raises `ValueError` for the first contradiction, because kernels check no index."""
-    # Each check may rely on those before it, since the first fault ends them all.
-    checks = (_tables, _calendar, _machines, _orders, _lots, _pins, _previous)
-    for fault in chain.from_iterable(check(problem) for check in checks):
-        raise ValueError(fault)
-
-
-def _tables(problem: Problem) -> Iterator[str]:
-    if problem.routes.ndim != 2:
-        yield "routes must be a table of kinds by stages"
-    machines, kinds, setups = len(problem.machines), problem.kinds, problem.setups
-    if problem.board_seconds.shape != (kinds, machines):
-        yield f"board_seconds must be {kinds} kinds by {machines} machines"
-    for kind, machine in np.argwhere(~np.isfinite(problem.board_seconds)):
-        yield f"board_seconds of kind {kind} on machine {machine} is not finite; -1 is not eligible"
-    if setups is not None and setups.shape != (machines, kinds + 1, kinds):
-        yield f"setups must be {machines} machines by {kinds + 1} by {kinds} kinds"
-    if setups is not None and setups.min(initial=0) < 0:
-        yield f"machine {np.argwhere(setups < 0)[0, 0]} has a negative setup"
-    if problem.transfer < 0:
-        yield "transfer must not be negative"
-
-
-def _calendar(problem: Problem) -> Iterator[str]:
-    edges = chain.from_iterable(problem.shifts or ())
-    if any(first > second for first, second in pairwise(edges)):
-        yield "shifts must be sorted and must not overlap"
-
-
-def _machines(problem: Problem) -> Iterator[str]:
-    for index, machine in enumerate(problem.machines):
-        if not 0 <= machine.stage < problem.stages:
-            yield f"machine {index} is at stage {machine.stage} of {problem.stages}"
-        if machine.buffer is not None and machine.buffer < 0:
-            yield f"machine {index} has a negative buffer"
-        if machine.loaded is not None and not 0 <= machine.loaded < problem.kinds:
-            yield f"machine {index} holds kind {machine.loaded} of {problem.kinds}"
-        if machine.setup_left < 0:
-            yield f"machine {index} has a negative setup_left"
-        if any(end < start for start, end in machine.downtime):
-            yield f"a downtime of machine {index} ends before it starts"
-
-
-def _orders(problem: Problem) -> Iterator[str]:
-    for index, order in enumerate(problem.orders):
-        if order.weight < 0:
-            yield f"order {index} has a negative weight"
-
-
-def _lots(problem: Problem) -> Iterator[str]:
-    occupied: set[int] = set()
-    for index, lot in enumerate(problem.lots):
-        if not (0 <= lot.order < len(problem.orders) and 0 <= lot.kind < problem.kinds):
-            yield f"lot {index} names an order or a kind that does not exist"
-        for rack in lot.racks:
-            if fault := _rack_fault(problem, rack):
-                yield f"a rack of lot {index} {fault}"
-            if rack.machine in occupied:
-                yield f"two racks are on machine {rack.machine}"
-            if rack.machine is not None:
-                occupied.add(rack.machine)
-
-
-def _rack_fault(problem: Problem, rack: Rack) -> str | None:
-    if rack.size < 1:
-        return "is empty"
-    if rack.stage < 0 or rack.run_left < 0:
-        return "has a negative stage or run_left"
-    place = rack.buffer if rack.machine is None else rack.machine
-    if place is None:
-        return None
-    if not 0 <= place < len(problem.machines):
-        return f"is at machine {place} of {len(problem.machines)}"
-    stage = problem.machines[place].stage
-    if rack.machine is None:
-        return "waits behind a stage it has not done" if stage >= rack.stage else None
-    if rack.buffer is not None:
-        return "is on a machine and in a buffer"
-    return "is on a machine of another stage" if stage != rack.stage else None
-
-
-def _pins(problem: Problem) -> Iterator[str]:
-    for index, pin in enumerate(problem.pins):
-        lots = (lot for lot in (pin.lot, pin.behind, pin.ahead_of) if lot is not None)
-        if not all(0 <= lot < len(problem.lots) for lot in lots):
-            yield f"pin {index} names a lot that does not exist"
-        if not 0 <= pin.machine < len(problem.machines) or min(pin.racks, default=0) < 0:
-            yield f"pin {index} names a machine or a rack that does not exist"
-
-
-def _previous(problem: Problem) -> Iterator[str]:
-    """The previous plan may name racks that a lot no longer has, and so may a pin."""
-    counts = {
-        "lot": len(problem.lots),
-        "rack": np.inf,
-        "stage": problem.stages,
-        "machine": len(problem.machines),
-    }
-    for name, count in counts.items() if problem.previous is not None else ():
-        column = getattr(problem.previous, name)
-        for index in column[(column < 0) | (column >= count)]:
-            yield f"the previous plan names {name} {index}, which does not exist"
+    def changeover_time(self, machine: int, old: int | None, new: int, reels: int) -> int:
+        """The setup of a machine's feeder between two kinds, if it puts on this many reels."""
+        if old is not None and (machine, old, new) in self.measured_setups:
+            return self.measured_setups[machine, old, new]
+        feeder = self.machines[machine].feeder
+        return feeder.setup_time(reels) if feeder else 0

@@ -28,14 +28,14 @@ class Schedule:
     stage: Ints
     machine: Ints
     setup_start: Ints
-    """Setups are done just in time; without one this equals `start`."""
+    """Setups are done as late as their crews allow; without one this equals `start`."""
     start: Ints
     end: Ints
     leave: Ints
     """When the rack leaves the machine: later than `end` if it blocks it."""
     _: KW_ONLY
     held: Mapping[int, int] = field(default_factory=dict)
-    """The unschedulable lots, each with the stage at which no machine can finish it.
+    """The unschedulable lots, each with the stage at which it has no machine or too few parts.
 
     Their racks are set aside: they take no buffer place and block no machine.
     """

@@ -1,0 +1,44 @@
+"""What lots take from the stock, and which component an unschedulable lot lacks."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from solver.model.problem import FOREVER, Problem
+from solver.model.schedule import Schedule
+
+
+def total_supply(problem: Problem) -> Counter[str]:
+    """The quantity of each limited component that is on hand or will arrive."""
+    return Counter(
+        {
+            component: sum(quantity for time, quantity in receipts if time < FOREVER)
+            for component, receipts in problem.stock.items()
+        }
+    )
+
+
+def lot_demand(problem: Problem, lot: int, stages: Iterable[int] | None = None) -> Counter[str]:
+    """The limited components that a lot has yet to take, at these stages or at all."""
+    kind, racks = problem.lots[lot].kind, problem.lots[lot].racks
+    demand: Counter[str] = Counter()
+    for stage in problem.route(kind) if stages is None else stages:
+        parts = problem.components(kind, stage)
+        if limited := [component for component in parts if component in problem.stock]:
+            boards = sum(r.size for r in racks if r.stage + (r.machine is not None) <= stage)
+            demand.update({component: boards * parts[component] for component in limited})
+    return +demand
+
+
+def missing_components(problem: Problem, schedule: Schedule) -> dict[int, dict[str, int]]:
+    """The lots left out for lack of parts, each with how many of which components it is short.
+
+    That is measured against what the planned lots leave of the stock and all its receipts.
+    """
+    if not (problem.stock and schedule.held):
+        return {}
+    left = total_supply(problem)
+    for lot in range(len(problem.lots)):
+        if lot not in schedule.held:
+            left.subtract(lot_demand(problem, lot))
+    short = {lot: lot_demand(problem, lot) - +left for lot in schedule.held}
+    return {lot: dict(sorted(lacks.items())) for lot, lacks in short.items() if lacks}
