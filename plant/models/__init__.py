@@ -1,6 +1,6 @@
 """What the plant is. Write through `plant.services.editing`, so that each change is planned."""
 
-from plant.models.calendar import Downtime, Holiday, Shift
+from plant.models.calendar import Downtime, Holiday, Overtime, Shift
 from plant.models.machines import Machine, Process
 from plant.models.overrides import CycleOverride, SetupOverride
 from plant.models.products import (
@@ -12,6 +12,7 @@ from plant.models.products import (
     TvFamily,
     TvModel,
 )
+from plant.models.resources import Crew, Stock
 from plant.models.settings import PlantSettings
 from plant.models.tracking import Change, Revision, Tracked
 
@@ -19,18 +20,21 @@ __all__ = [
     "Board",
     "Change",
     "Component",
+    "Crew",
     "CycleOverride",
     "Downtime",
     "Exclusion",
     "Holiday",
     "Machine",
     "ModelBoard",
+    "Overtime",
     "Placement",
     "PlantSettings",
     "Process",
     "Revision",
     "SetupOverride",
     "Shift",
+    "Stock",
     "Tracked",
     "TvFamily",
     "TvModel",
