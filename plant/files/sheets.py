@@ -16,6 +16,8 @@ Line = tuple[int, list[Cell]]
 """A row's number, as the person sees it, and its cells."""
 Merged = tuple[int, int, int]
 """A column, from 0, and the numbers of the first and last rows that one cell of it covers."""
+PRINTED = " "
+"""The separator of a printed list, whose cells are aligned or framed."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Sheet:
     hidden: bool = False
     widths: Mapping[int, int] = field(default_factory=dict)
     """Row -> its number of fields in a text file, the empty ones at its end included."""
+    from_1904: bool = False
+    """Whether the workbook counts its dates from 1904, and not from 1900."""
 
     @property
     def label(self) -> str:

@@ -35,6 +35,11 @@ def heading(text: str) -> str:
     return "".join(word for word in words if word not in FILLERS)
 
 
+def without_digits(text: str) -> str:
+    """Return what stays the same in a printed title from page to page."""
+    return " ".join(re.sub(r"\d+", "", text).split())
+
+
 def by_prefix(word: str, names: Iterable[str]) -> int | None:
     """Return the index of the only entry that `word` abbreviates. An entry lists its spellings."""
     found = [

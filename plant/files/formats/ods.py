@@ -13,6 +13,7 @@ from plant.files.sheets import Cell, Line, Merged, Sheet, SizeLimit
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+(?:\.\d+)?)S")
 SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 
@@ -21,6 +22,7 @@ def ods_sheets(name: str, content: IO[bytes], size_limit: SizeLimit) -> list[She
     sheets, number = [], 1
     lines: list[Line] = []
     merged: list[Merged] = []
+    hidden_styles: set[str] = set()
     for _, element in iterparse(content):
         if element.tag == f"{TABLE}table-row":
             repeats = int(element.get(f"{TABLE}number-rows-repeated", 1))
@@ -31,10 +33,17 @@ def ods_sheets(name: str, content: IO[bytes], size_limit: SizeLimit) -> list[She
             element.clear()
         elif element.tag == f"{TABLE}table":
             lines = size_limit.fill_down(name, lines, merged)
-            sheets.append(Sheet(name, element.get(f"{TABLE}name", ""), lines))
+            hidden = element.get(f"{TABLE}style-name") in hidden_styles or _hides(element)
+            sheets.append(Sheet(name, element.get(f"{TABLE}name", ""), lines, hidden=hidden))
             lines, merged, number = [], [], 1
             element.clear()
+        elif element.tag == f"{STYLE}style" and any(map(_hides, element)):
+            hidden_styles.add(element.get(f"{STYLE}name", ""))
     return sheets
+
+
+def _hides(element: Element) -> bool:
+    return element.get(f"{TABLE}display") == "false"
 
 
 def _cells(row: Element, number: int, merged: list[Merged]) -> list[Cell]:

@@ -4,14 +4,15 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence, Set
 from itertools import islice
 from pathlib import PurePath
 
 from django.utils.translation import gettext as _
 
 from plant.files.faults import Findings, PlantFileError, Question, Remark, refusal
-from plant.files.sheets import Sheet, SizeLimit
+from plant.files.formats.printed import printed_rows
+from plant.files.sheets import PRINTED, Sheet, SizeLimit
 from plant.files.tables import TABLES
 from plant.files.words import heading
 
@@ -45,12 +46,21 @@ def escape(text: str) -> str:
     return f"'{text}" if FORMULA.match(text) else text
 
 
-def text_sheet(name: str, text: str, size_limit: SizeLimit) -> Sheet:
+def text_sheet(name: str, text: str, size_limit: SizeLimit, headings: Set[str] = HEADINGS) -> Sheet:
+    """The separator is the one that finds the most of the known `headings` in one row."""
+
+    def known(cells: Sequence[str]) -> int:
+        return len({heading(cell) for cell in cells} & headings)
+
     size_limit.expect(name, max(text.count("\n"), text.count("\r")))
     if hint := SEPARATOR_LINE.match(text):
         separator, text = hint[1], text[hint.end() :]
     else:
-        separator = max(SEPARATORS, key=lambda mark: _headings_found(text[:50_000], mark))
+        fits = {mark: _fit(text[:50_000], mark, known) for mark in SEPARATORS}
+        separator = max(fits, key=fits.__getitem__)
+        size_limit.expect(name, 0, text.count("|"))
+        if printed := printed_rows(text, known, fits[separator][0]):
+            return Sheet(name, PurePath(name).stem, size_limit.take(name, printed), PRINTED)
     size_limit.expect(name, 0, text.count(separator))
     rows = list(_records(name, text, separator))
     widths = {number: len(cells) for number, cells in rows}
@@ -59,7 +69,8 @@ def text_sheet(name: str, text: str, size_limit: SizeLimit) -> Sheet:
 
 
 def decode(name: str, data: bytes, answer: str, findings: Findings) -> str:
-    encoding = _marked_encoding(data)
+    """`answer` is the encoding to use if the text is not Unicode."""
+    encoding = marked_encoding(data)
     if encoding is None:
         if b"\0\0" in data[:2000].rstrip(b"\0") and re.search(rb"[\x01-\x08]", data[:2000]):
             raise refusal(_("This is not a CSV, XLSX, XLS or ODS file."), name)
@@ -83,7 +94,7 @@ def _encoding_name(encoding: str) -> str:
     return re.sub(r"^CP(?=125)", "Windows-", encoding.upper())
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -108,26 +119,51 @@ def _unmarked_encoding(name: str, data: bytes) -> str:
     return "cp1252"
 
 
-def _headings_found(text: str, separator: str) -> tuple[int, int]:
+def _fit(text: str, separator: str, known: Callable[[Sequence[str]], int]) -> tuple[int, int]:
+    """Return the most known headings that the separator finds in a row, and all its cells."""
     rows = [line.split(separator, 300) for line in islice(filter(None, text.splitlines()), 60)]
-    known = max((len({heading(cell) for cell in row} & HEADINGS) for row in rows), default=0)
-    return known, sum(map(len, rows))
+    return max(map(known, rows), default=0), sum(map(len, rows))
 
 
 def _records(name: str, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    lines, done = io.StringIO(text, newline="").readlines(), 0
+    while done < len(lines):
+        first, rest = done, map(lines.__getitem__, range(done, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            for record in reader:
+                yield done + 1, record
+                done = first + reader.line_num
+        except csv.Error as error:
+            if "limit" in str(error):
+                cause = _("A cell here is far too long, or its quotation mark is never closed.")
+                raise refusal(cause, name, done + 1) from None
+            if (cells := _with_inner_quotes(lines[done].rstrip("\r\n"), separator)) is None:
+                cause = _(
+                    "A quotation mark opens a cell here, and none closes it at the cell's end."
+                )
+                raise refusal(cause, name, done + 1) from None
+            done += 1
+            yield done, cells
+
+
+def _with_inner_quotes(line: str, separator: str) -> list[str] | None:
+    """Split a line whose quoted cells have quotation marks that are not doubled, like `"32" TV"`.
+
+    Such a cell ends at the first quotation mark that is followed by a separator or the line's end.
+    Return None if a cell has no such end.
+    """
+    mark = re.escape(separator)
+    cell = re.compile(
+        rf' *(?:"(?P<quoted>.*?)" *|(?P<bare>[^" {mark}][^{mark}]*)?)(?P<end>{mark}|$)'
     )
-    line = 1
-    try:
-        for record in reader:
-            yield line, record
-            line = reader.line_num + 1
-    except csv.Error as error:
-        cause = _("A quotation mark opens a cell here, and none closes it at the cell's end.")
-        if "limit" in str(error):
-            cause = _("A cell here is far too long, or its quotation mark is never closed.")
-        raise refusal(cause, name, line) from None
+    cells, position = [], 0
+    while found := cell.match(line, position):
+        cells.append(re.sub(r'["\\]"', '"', found["quoted"] or "") or found["bare"] or "")
+        if not found["end"]:
+            return cells
+        position = found.end()
+    return None
 
 
 def _unescape(cell: str) -> str:

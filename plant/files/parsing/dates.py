@@ -42,6 +42,9 @@ CLOCK = re.compile(
 )
 SERIAL = re.compile(r"\d{5}(?:[.,](\d+))?|0(?:[.,](\d+))?")
 SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
+LAST_SERIAL = 2_958_465
+"""The serial number of 31 December 9999."""
+DAYS_1900_TO_1904 = 1462
 
 
 def date_readings(cell: Cell) -> dict[str, date]:

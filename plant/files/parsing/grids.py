@@ -13,7 +13,7 @@ from plant.files.faults import CellError, Findings, Remark, listed
 from plant.files.parsing.dates import date_readings, read_time
 from plant.files.parsing.headers import Header, has_other_unit
 from plant.files.parsing.numbers import number_readings
-from plant.files.sheets import Cell, Line, Sheet
+from plant.files.sheets import PRINTED, Cell, Line, Sheet
 from plant.files.tables import SETTING_VALUES, SETTINGS
 from plant.files.words import heading
 
@@ -168,7 +168,7 @@ def _data(header: Header, findings: Findings) -> Iterator[Line]:
 def _is_split(header: Header, number: int, cells: list[Cell]) -> bool:
     """Whether a separator inside a value, such as a decimal comma, may have moved its cells."""
     sheet = header.sheet
-    if sheet.separator in ("", "\t") or sheet.widths[number] <= sheet.widths[header.row]:
+    if sheet.separator in ("", "\t", PRINTED) or sheet.widths[number] <= sheet.widths[header.row]:
         return False
     if len(cells) > len(header.titles):
         return True
@@ -182,7 +182,7 @@ def _is_split(header: Header, number: int, cells: list[Cell]) -> bool:
 
 def _is_truncated(header: Header) -> bool:
     sheet = header.sheet
-    if sheet.separator in ("", "\t") or len(sheet.lines) - header.line < 3:
+    if sheet.separator in ("", "\t", PRINTED) or len(sheet.lines) - header.line < 3:
         return False
     *others, last = (sheet.widths[number] for number, _cells in sheet.lines[header.line :])
     return last < min(others) and sheet.lines[-1][1] != ["```"]

@@ -6,7 +6,7 @@ import pytest
 
 from plant import limits
 from plant.files import PlantFileError, read_plant
-from plant.files.formats import excel
+from plant.files.formats import sources
 from plant.files.formats.writing import OutputTable, csv_bytes, xlsx_bytes
 from tests.support.reading import ORDERS, read, refused
 from tests.support.spreadsheets import ods, xlsx, zipped
@@ -70,7 +70,7 @@ def test_a_swollen_workbook_is_not_parsed(monkeypatch, piece, times, cause):
     parsed = []
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**23)
     monkeypatch.setattr(limits, "MAX_CELLS", 200_000)
-    monkeypatch.setattr(excel, "xlsx_sheets", lambda *given, **_: parsed.append(given))
+    monkeypatch.setattr(sources, "xlsx_sheets", lambda *given, **_: parsed.append(given))
     assert cause in refused(zipped({"[Content_Types].xml": "", "xl/sheet.xml": piece * times}))
     assert not parsed
 

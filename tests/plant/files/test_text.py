@@ -93,7 +93,7 @@ def test_a_decimal_comma_outside_quotes_does_not_shift_the_row(text):
         (ORDERS + "1.23457E+11,MAIN-21,1,,,\n", "The spreadsheet rounded this code"),
         (f"{FIRST}\n{SECOND}\n", "The header lacks the column number"),
         ("", "The file is empty"),
-        ("<html><table>", "This is a web page"),
+        ("<html><table>", "This web page or XML file has no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0", "This is not a CSV"),
         (b"PK\x03\x04 and no more", "The file is damaged"),
     ],
