@@ -35,6 +35,16 @@ class Result(IntEnum):
     """The operation is the last one of its rack."""
 
 
+class Source(IntEnum):
+    """How an operation is known."""
+
+    PLAN = 0
+    """It is planned or, if its time has passed, assumed to have been done."""
+    REPORTED = 1
+    SIMULATED = 2
+    """The demo's simulated floor reported it."""
+
+
 class Row(NamedTuple):
     """An operation, or a run with its first rack."""
 
@@ -115,11 +125,16 @@ class Runs(Work):
 
 @dataclass(frozen=True, eq=False)
 class Operations(Work):
-    COLUMNS: ClassVar[tuple[str, ...]] = (*Work.COLUMNS, "taken", "result")
+    COLUMNS: ClassVar[tuple[str, ...]] = (*Work.COLUMNS, "taken", "result", "source")
 
     taken: Ints = field(default_factory=_no_rows)
     """When the rack leaves the machine's buffer; `leave` if it never waits there."""
     result: Ints = field(default_factory=_no_rows)
+    source: Ints = field(default_factory=_no_rows)
+
+    def __post_init__(self) -> None:
+        if len(self.source) != len(self):
+            object.__setattr__(self, "source", np.full(len(self), Source.PLAN, dtype=np.int64))
 
     def queues(self) -> tuple[Ints, Ints]:
         """The rows of real work by machine and time, and the positions where a run starts."""

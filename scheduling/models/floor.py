@@ -13,6 +13,7 @@ class ReportKind(models.TextChoices):
     PROGRESS = "progress", _("Count")
     SCRAP = "scrap", _("Scrap")
     FEEDER = "feeder", _("Feeder")
+    DELAY = "delay", _("Delay")
 
 
 class Report(models.Model):
@@ -32,6 +33,8 @@ class Report(models.Model):
     """In a count, the total done at the process so far. In a scrap report, the boards lost."""
     assumed = models.PositiveBigIntegerField(null=True)
     """How many boards were assumed to be done at the process before this report."""
+    seconds = models.PositiveIntegerField(null=True)
+    """In a delay report, the working time that is added to the machine's current rack or setup."""
     gained = models.BigIntegerField(default=0)
     """What the report adds to the plant's output of finished boards."""
 
@@ -41,6 +44,7 @@ class Report(models.Model):
             models.CheckConstraint(
                 name="report_is_whole",
                 condition=Q(kind=ReportKind.FEEDER, machine__isnull=False)
+                | Q(kind=ReportKind.DELAY, machine__isnull=False, seconds__isnull=False)
                 | Q(
                     kind__in=[ReportKind.PROGRESS, ReportKind.SCRAP],
                     order__isnull=False,
@@ -95,8 +99,19 @@ class Shelf(models.Model):
         return str(self.order)
 
 
+class Routing(models.Model):
+    """An order's lots as they were last planned. Once they start, they keep these terms."""
+
+    order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="routing")
+    lots = models.JSONField()
+    """For each lot: its board's code, its boards for each unit ordered, and its route."""
+
+    def __str__(self) -> str:
+        return str(self.order)
+
+
 class History(models.Model):
-    """The operations that ended on one day, in UTC. Rows only grow, and are never pruned."""
+    """The operations that ended on one day, in UTC. They are never pruned."""
 
     day = models.DateField(primary_key=True)
     start = models.DateTimeField()

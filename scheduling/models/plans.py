@@ -26,6 +26,8 @@ class Plan(models.Model):
     """A hash of all the data that it was planned from, except the time."""
     last_report = models.PositiveBigIntegerField(default=0)
     """The id of the newest report that its floor includes."""
+    last_event = models.PositiveBigIntegerField(default=0)
+    """The highest serial of the events that its floor includes."""
     searched = models.BooleanField(default=False)
     """True once a complete search has been done on its data."""
     at = models.DateTimeField(db_index=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.floor.operations import LotKey, Operations, Result, indices, joined
+from scheduling.floor.operations import LotKey, Operations, Result, Source, indices, joined
 from scheduling.floor.state import RackState
 from scheduling.plans.view import PlanView
 from solver.model.schedule import Ints
@@ -69,7 +69,7 @@ def _rows(plan: Operations, key: LotKey, rack: int, machine: str | None = None) 
 
 def _reported(key: LotKey, rack: RackState, now: int) -> Operations:
     """A placeholder for the unplanned operation that put a rack in a buffer."""
-    values = [0, rack.number, rack.size, 0, 0, now, now, now, now, now, Result.NOTHING]
+    values = [0, rack.number, rack.size, 0, 0, now, now, now, now, now, Result.NOTHING, Source.PLAN]
     columns = dict(zip(Operations.COLUMNS, np.array(values)[:, None], strict=True))
     return Operations((key,), rack.done[-1:], (rack.buffer or "",), **columns)
 

@@ -17,8 +17,9 @@ import numpy as np
 
 from scheduling.floor.operations import TIMES, LotKey, Operations
 
-FORMAT = 1
+FORMAT = 2
 _COLUMNS = Operations.COLUMNS
+_COLUMNS_OF_FORMAT = {1: _COLUMNS[: _COLUMNS.index("source")], FORMAT: _COLUMNS}
 _TIMES = slice(_COLUMNS.index(TIMES[0]), _COLUMNS.index("taken") + 1)
 _INTEGER = np.dtype("<i8")
 
@@ -36,19 +37,20 @@ def pack(header: Mapping[str, Any], *tables: Operations) -> bytes:
 def unpack(packed: bytes | memoryview) -> tuple[dict[str, Any], list[Operations]]:
     line, _, numbers = zlib.decompress(packed).partition(b"\n")
     content, tables = json.loads(line), []
-    if content["format"] != FORMAT:
+    columns = _COLUMNS_OF_FORMAT.get(content["format"])
+    if columns is None:
         raise ValueError(
             f"A later version of Tablero stored this plan, in format {content['format']}. "
-            f"This version reads format {FORMAT}."
+            f"This version reads formats up to {FORMAT}."
         )
     rest = np.frombuffer(numbers, _INTEGER)
     for rows, lots, processes, machines in content["tables"]:
-        cells, rest = np.split(rest, [rows * len(_COLUMNS)])
-        grid = cells.reshape(len(_COLUMNS), rows).cumsum(axis=1)
+        cells, rest = np.split(rest, [rows * len(columns)])
+        grid = cells.reshape(len(columns), rows).cumsum(axis=1)
         grid[_TIMES] = grid[_TIMES].cumsum(axis=0)
         grid.flags.writeable = False  # Readers share one cached copy.
         names = tuple(map(LotKey._make, lots)), tuple(processes), tuple(machines)
-        tables.append(Operations(*names, **dict(zip(_COLUMNS, grid, strict=True))))
+        tables.append(Operations(*names, **dict(zip(columns, grid, strict=True))))
     return content["header"], tables
 
 

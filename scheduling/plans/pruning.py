@@ -16,6 +16,8 @@ from scheduling.models import (
     Run,
     Shelf,
 )
+from scheduling.models.events import Event
+from scheduling.models.floor import Routing
 
 FULL_PLANS_KEPT = 10
 """The newest plans keep their operations. So does one under which a recent day began."""
@@ -36,7 +38,7 @@ def prune() -> None:
 
 def forget_plans() -> None:
     """Empties the floor and drops every plan, replan and past operation. Call it in an edit."""
-    for model in (Plan, Run, Proposal, History, Report, Pin, Shelf, Forecast):
+    for model in (Plan, Run, Proposal, History, Report, Pin, Shelf, Routing, Forecast, Event):
         model.objects.all().delete()
 
 
