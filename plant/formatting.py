@@ -65,3 +65,11 @@ def ago(when: datetime) -> str:
     if age > timedelta(days=1):
         return moment(when)
     return _("%(duration)s ago") % {"duration": duration(age)}
+
+
+def whole_day_shift(start: time) -> str:
+    """Return the warning for a shift that ends at the time at which it starts."""
+    return _(
+        "A shift from %(time)s to %(time)s is read as 24 hours of work. "
+        "If the plant is closed on these days, leave the shift out."
+    ) % {"time": f"{start:%H:%M}"}

@@ -98,8 +98,8 @@ class StockSpec:
     component: str
     quantity: int
     date: datetime | None = None
-    counted: datetime | None = None
-    """When the parts on hand were counted. None means at the planning time."""
+    counted: datetime | None = field(default=None, compare=False)
+    """When the parts on hand were counted. None is now, so storing a count fills this in."""
 
 
 @dataclass(frozen=True)
@@ -137,6 +137,7 @@ class Obstacle(StrEnum):
 
     OFF_ROUTE = "off-route"
     EXCLUDED = "excluded"
+    NOT_MEASURED = "not-measured"
     FEEDER_TOO_SMALL = "feeder-too-small"
 
 
@@ -202,21 +203,35 @@ class PlantSpec:
     def components(self, board: str, process: str) -> Mapping[str, int]:
         """Return the insertions of each component.
 
-        There are none if the board skips the process.
+        There are none if the board skips the process, or gets no parts there.
         """
         return self.board[board].placements.get(process, {})
 
+    @cached_property
+    def _measured_steps(self) -> frozenset[tuple[str, str]]:
+        return frozenset(
+            (board, self.machine[code].process)
+            for code, board in self.cycle_overrides
+            if code in self.machine
+        )
+
+    def visits(self, board: str, process: str) -> bool:
+        """Whether the board has placements or a measured cycle time at the process."""
+        return bool(self.components(board, process)) or (board, process) in self._measured_steps
+
     def route(self, board: str) -> list[str]:
-        return [process for process in self.stages if self.components(board, process)]
+        return [process for process in self.stages if self.visits(board, process)]
 
     def obstacle(self, machine: str, board: str) -> Obstacle | None:
         """Why the machine cannot take the board, or None if it can."""
         spec = self.machine[machine]
         reels = len(self.components(board, spec.process))
-        if not reels:
+        if not reels and (board, spec.process) not in self._measured_steps:
             return Obstacle.OFF_ROUTE
         if (machine, board) in self.exclusions:
             return Obstacle.EXCLUDED
+        if not reels and (machine, board) not in self.cycle_overrides:
+            return Obstacle.NOT_MEASURED
         return Obstacle.FEEDER_TOO_SMALL if reels > spec.feeder_slots else None
 
     def eligible(self, board: str, process: str) -> list[str]:

@@ -15,6 +15,8 @@ from plant.files.words import heading
 
 class Kind(Enum):
     CODE = auto()
+    CODES = auto()
+    """Several codes in one cell, separated by commas."""
     TEXT = auto()
     WHOLE = auto()
     NUMBER = auto()
@@ -50,6 +52,8 @@ class Column:
     choices: tuple[str, ...] = ()
     hints: str = ""
     """Parts of words that suggest that an unknown heading stands for this column."""
+    rare: bool = False
+    """Whether most plants do without it. It is then exported only if it is used."""
 
     @property
     def title(self) -> str:
@@ -65,6 +69,8 @@ class Table:
     columns: tuple[Column, ...]
     repeats: bool = False
     """Whether rows may share a key; they are then told apart by their order."""
+    needs_name: bool = False
+    """Whether a sheet must be named after the table, because its columns resemble another's."""
 
     @property
     def title(self) -> str:
@@ -73,7 +79,7 @@ class Table:
     @cached_property
     def usual(self) -> tuple[Column, ...]:
         """The columns that a file is expected to have."""
-        return tuple(column for column in self.columns if column.kind is not Kind.CHOICE)
+        return tuple(c for c in self.columns if c.kind is not Kind.CHOICE and not c.rare)
 
     def columns_for(self, records: Collection[Mapping[str, object]]) -> list[Column]:
         """Return the usual columns, and any other in which some record differs from the default."""

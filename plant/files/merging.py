@@ -20,6 +20,7 @@ LISTS = {
     "placements": "board",
     "tv_models": "model",
     **dict.fromkeys(("exclusions", "cycle_times", "changeovers", "shifts", "holidays")),
+    **dict.fromkeys(("overtime", "crews", "stock")),
 }
 """The tables from which an import may remove rows, because nothing refers to them.
 
@@ -78,8 +79,11 @@ class Merger:
         for column, cell in cells.items():
             try:
                 value = reader.read(column, cell)
-                coded = column.defines or column.refers
-                record[column.name] = self._resolve(column, str(value)) if coded else value
+                if isinstance(value, tuple) and column.refers:
+                    value = tuple(dict.fromkeys(self._resolve(column, code) for code in value))
+                elif value and (column.defines or column.refers):
+                    value = self._resolve(column, str(value))
+                record[column.name] = value
             except CellError as error:
                 self.findings.faults.append(grid.remark(str(error), number, column.name, cell))
             except UnansweredError:
@@ -143,7 +147,10 @@ def _definitions(records: Records) -> Iterator[tuple[str, str]]:
 
 
 def _unknown(column: Column) -> str:
+    if column.refers == ("machine", "process"):
+        return _("There is no such machine or process.")
     return {
+        "shift": _("There is no such shift."),
         "process": _("There is no such process."),
         "machine": _("There is no such machine."),
         "board": _("There is no such board."),

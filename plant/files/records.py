@@ -6,16 +6,19 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from plant.files.columns import Table
-from plant.files.tables import TABLES
+from plant.files.tables import SETTING_VALUES, TABLES
 from plant.spec import (
     BoardSpec,
+    CrewSpec,
     DowntimeSpec,
     HolidaySpec,
     MachineSpec,
     OrderSpec,
+    OvertimeSpec,
     PlantSpec,
     ProcessSpec,
     ShiftSpec,
+    StockSpec,
     TvModelSpec,
 )
 
@@ -34,10 +37,11 @@ class Keys:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self._defaults = {c.name: c.default for c in table.columns if not c.required}
         self._seen: Counter[Key] = Counter()
 
     def of(self, record: Record) -> Key:
-        key = tuple(map(record.__getitem__, self.table.key))
+        key = tuple([record[n] if n in record else self._defaults[n] for n in self.table.key])
         if not self.table.repeats:
             return key
         self._seen[key] += 1
@@ -46,7 +50,7 @@ class Keys:
 
 def records_of(plant: PlantSpec) -> Records:
     rows: dict[str, Iterable[Iterable[Any]]] = {
-        "settings": [("time_zone", plant.time_zone), ("transfer_seconds", plant.transfer_seconds)],
+        "settings": [(column.name, getattr(plant, column.name)) for column in SETTING_VALUES],
         "processes": _rows_of("processes", plant.processes),
         "machines": _rows_of("machines", plant.machines),
         "boards": ((board.code, board.name, board.rack_size) for board in plant.boards),
@@ -68,6 +72,9 @@ def records_of(plant: PlantSpec) -> Records:
         "holidays": _rows_of("holidays", plant.holidays),
         "orders": _rows_of("orders", plant.orders),
         "downtime": _rows_of("downtime", plant.downtime),
+        "overtime": _rows_of("overtime", plant.overtime),
+        "crews": _rows_of("crews", plant.crews),
+        "stock": _rows_of("stock", plant.stock),
     }
     return {name: _keyed(table, rows[name]) for name, table in TABLES.items()}
 
@@ -104,6 +111,9 @@ def plant_of(records: Records) -> PlantSpec:
         holidays=specs(HolidaySpec, "holidays"),
         orders=specs(OrderSpec, "orders"),
         downtime=specs(DowntimeSpec, "downtime"),
+        overtime=specs(OvertimeSpec, "overtime"),
+        crews=specs(CrewSpec, "crews"),
+        stock=specs(StockSpec, "stock"),
     )
 
 

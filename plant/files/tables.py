@@ -4,6 +4,7 @@ The first of a table's or a column's aliases is its Spanish name.
 """
 
 import re
+from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
 
@@ -37,7 +38,25 @@ SETTING_VALUES = (
         0,
         limits.MAX_SECONDS,
     ),
+    choice_column("reels", "strip", "keep", aliases="carretes,reel,rollos"),
 )
+BREAK_HINTS = "break lunch meal rest descans comida almuerzo pausa receso"
+WORKED_BY = Column(
+    "machines",
+    Kind.CODES,
+    "máquinas,equipos,machines or processes,máquinas o procesos,processes,procesos",
+    required=False,
+    default=(),
+    refers=("machine", "process"),
+    hints="machin maquin equip proces line",
+)
+
+
+def _break_time(name: str, english: str, spanish: str) -> Column:
+    names = [f"{spanish} de {pause}" for pause in ("descanso", "comida", "almuerzo", "pausa")]
+    names += [f"{pause} {english}" for pause in ("lunch", "lunch break", "meal")]
+    return Column(name, Kind.TIME, ",".join(names), required=False, hints=BREAK_HINTS, rare=True)
+
 
 SETTINGS = Table(
     "settings",
@@ -177,8 +196,90 @@ SHIFTS = Table(
         Column("days", Kind.DAYS, "días,weekdays,días de la semana"),
         Column("start", Kind.TIME, A_START),
         Column("end", Kind.TIME, A_END),
+        _break_time("break_start", "start", "inicio"),
+        _break_time("break_end", "end", "fin"),
+        replace(WORKED_BY, rare=True),
     ),
     repeats=True,
+)
+OVERTIME = Table(
+    "overtime",
+    _("Overtime"),
+    "tiempo extra,horas extra,horas extras,extra hours",
+    ("start",),
+    (
+        Column("start", Kind.START, A_START),
+        Column("end", Kind.END, A_END),
+        WORKED_BY,
+        text_column("reason", "motivo,razón,causa,cause"),
+    ),
+    repeats=True,
+    needs_name=True,
+)
+CREWS = Table(
+    "crews",
+    _("Crews"),
+    "cuadrillas,crew,cuadrilla,setup crews",
+    ("name", "shift"),
+    (
+        Column("name", Kind.TEXT, "nombre,crew,cuadrilla", defines="crew"),
+        Column(
+            "processes",
+            Kind.CODES,
+            f"procesos,process,{A_PROCESS}",
+            required=False,
+            default=(),
+            refers=("process",),
+        ),
+        whole_column("size", "personas,people,tamaño,operadores,headcount", 0, limits.MAX_CREW),
+        Column(
+            "shift",
+            Kind.TEXT,
+            "turno",
+            required=False,
+            default="",
+            refers=("shift",),
+            hints="shift turno",
+        ),
+    ),
+    needs_name=True,
+)
+STOCK = Table(
+    "stock",
+    _("Stock"),
+    "existencias,inventario,inventory,receipts,recepciones,almacén",
+    ("component", "date"),
+    (
+        Column(
+            "component",
+            Kind.CODE,
+            f"componente,part,parte,{A_PART_NUMBER},material,item,artículo",
+            defines="component",
+        ),
+        whole_column(
+            "quantity",
+            f"{A_QUANTITY},on hand,stock,existencia,existencias,available,disponible",
+            0,
+            limits.MAX_STOCK,
+        ),
+        Column(
+            "date",
+            Kind.START,
+            "fecha,arrives,arrival,arrival date,receipt date,delivery date,eta,llegada,"
+            "fecha de llegada,fecha de recepción,fecha de entrega",
+            required=False,
+            hints="date fecha arriv llega recei recep entreg due",
+        ),
+        Column(
+            "counted",
+            Kind.START,
+            "contado,counted at,count date,fecha de conteo,conteo,fecha de corte",
+            required=False,
+            rare=True,
+        ),
+    ),
+    repeats=True,
+    needs_name=True,
 )
 HOLIDAYS = Table(
     "holidays",
@@ -209,7 +310,7 @@ TABLES = {
     table.name: table
     for table in (
         *(SETTINGS, PROCESSES, MACHINES, BOARDS, PLACEMENTS, TV_MODELS, EXCLUSIONS),
-        *(CYCLE_TIMES, CHANGEOVERS, SHIFTS, HOLIDAYS, ORDERS, DOWNTIME),
+        *(CYCLE_TIMES, CHANGEOVERS, SHIFTS, HOLIDAYS, OVERTIME, CREWS, STOCK, ORDERS, DOWNTIME),
     )
 }
 """Every table by name. Each comes after the tables that it refers to."""

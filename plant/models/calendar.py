@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from plant import limits
-from plant.formatting import BREAK_OUTSIDE_SHIFT, HALF_A_BREAK
+from plant.formatting import BREAK_OUTSIDE_SHIFT, HALF_A_BREAK, whole_day_shift
 from plant.models.checks import plausible_year
 from plant.models.machines import Machine, Process, stored_codes
 from plant.models.tracking import Tracked
@@ -66,6 +66,10 @@ class Shift(Tracked):
             self.start, self.end, self.break_start, self.break_end
         ):
             raise ValidationError({"break_start": BREAK_OUTSIDE_SHIFT})
+
+    def warnings(self) -> dict[str, str]:
+        whole_day = self.start is not None and self.start == self.end
+        return {"end": whole_day_shift(self.start)} if whole_day else {}
 
     @property
     def seconds(self) -> int:

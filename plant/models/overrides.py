@@ -12,14 +12,18 @@ from plant.models.products import Board, Placement
 from plant.models.tracking import Tracked
 
 
-def _off_route(row: "CycleOverride | SetupOverride", *fields: str) -> dict[str, str]:
-    """Return a warning for each of these fields whose board skips the machine's process."""
+def _off_route(row: "CycleOverride | SetupOverride", *fields: str) -> list[str]:
+    """Return those of these fields whose board does not visit the machine's process."""
     chosen = {field: getattr(row, f"{field}_id") for field in fields}
     if row.machine_id is None or None in chosen.values():
-        return {}
-    visits = Placement.objects.filter(process=row.machine.process_id)
-    warning = gettext("The board skips this machine's process, so this time would not be used.")
-    return {field: warning for field, pk in chosen.items() if not visits.filter(board=pk).exists()}
+        return []
+    placed = Placement.objects.filter(process=row.machine.process_id)
+    measured = CycleOverride.objects.filter(machine__process=row.machine.process_id)
+    return [
+        field
+        for field, pk in chosen.items()
+        if not (placed.filter(board=pk).exists() or measured.filter(board=pk).exists())
+    ]
 
 
 class CycleOverride(Tracked):
@@ -53,7 +57,10 @@ class CycleOverride(Tracked):
         return reverse("cycle-override", args=[self.pk])
 
     def warnings(self) -> dict[str, str]:
-        return _off_route(self, "board")
+        warning = gettext(
+            "The board gets no parts at this process. This time adds the process to its route."
+        )
+        return dict.fromkeys(_off_route(self, "board"), warning)
 
 
 class SetupOverride(Tracked):
@@ -97,4 +104,5 @@ class SetupOverride(Tracked):
         return reverse("setup-override", args=[self.pk])
 
     def warnings(self) -> dict[str, str]:
-        return _off_route(self, "from_board", "to_board")
+        warning = gettext("The board skips this machine's process, so this time would not be used.")
+        return dict.fromkeys(_off_route(self, "from_board", "to_board"), warning)

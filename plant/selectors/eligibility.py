@@ -29,6 +29,8 @@ def why_not(plant: PlantSpec, machine: str, board: str) -> str:
             return _("The board skips this process")
         case Obstacle.EXCLUDED:
             return _("Excluded")
+        case Obstacle.NOT_MEASURED:
+            return _("The step has no parts, so it needs a measured time on this machine")
         case Obstacle.FEEDER_TOO_SMALL:
             return _("Needs %(reels)s feeder slots, has %(slots)s") % {
                 "reels": len(plant.components(board, spec.process)),

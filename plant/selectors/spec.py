@@ -38,6 +38,7 @@ def stored_plant(downtime_after: datetime | None = None) -> spec.PlantSpec:
         shifts=stored_shifts(),
         holidays=tuple(spec.HolidaySpec(*row) for row in holidays),
         downtime=tuple(spec.DowntimeSpec(*row) for row in downtime),
+        reels=str(settings.reels),
         overtime=stored_overtime(),
         crews=stored_crews(),
         stock=stored_stock(),

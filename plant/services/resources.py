@@ -49,7 +49,7 @@ def sizes_in(shift: Shift) -> list[Crew]:
 
 
 def save_stock(entry: Stock, actor: Actor) -> Stock:
-    """Save a receipt, or a count that replaces the component's earlier ones.
+    """Save a receipt, or a count that replaces the earlier count and the receipts until then.
 
     A changed quantity is a new count, made now unless its time was changed too.
     """
@@ -58,9 +58,12 @@ def save_stock(entry: Stock, actor: Actor) -> Stock:
         if stored and stored.quantity != entry.quantity and stored.counted == entry.counted:
             entry.counted = None
         edit.save(entry)
-        if entry.date is None and stored is None:
-            counts = Stock.objects.filter(component=entry.component, date=None)
-            if counts.filter(counted__gt=entry.counted).exists():
+        if entry.counted is None or (stored and stored.values() == entry.values()):
+            return entry
+        others = Stock.objects.filter(component=entry.component).exclude(pk=entry.pk)
+        if stored is None:
+            if others.filter(counted__gt=entry.counted).exists():
                 raise ValidationError({"counted": _("This component has a later count.")})
-            edit.delete(*counts.exclude(pk=entry.pk))
+            edit.delete(*others.filter(date=None))
+        edit.delete(*others.filter(date__lte=entry.counted))
     return entry

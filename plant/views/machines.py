@@ -32,7 +32,7 @@ def machine(request: HttpRequest, pk: int) -> HttpResponse:
     row = get_object_or_404(Machine.objects.select_related("process"), pk=pk)
     plant = stored_plant()
     measured = {each.board_id: each for each in row.cycle_overrides.all()}
-    visiting = [b for b in Board.objects.all() if plant.components(b.code, row.process.code)]
+    visiting = [b for b in Board.objects.all() if plant.visits(b.code, row.process.code)]
     boards = [board_on_machine(plant, row, board, measured.get(board.pk)) for board in visiting]
     wanted = request.GET.get("boards", "").strip()
     eligible = [board for board in visiting if not plant.obstacle(row.code, board.code)]

@@ -11,7 +11,7 @@ from plant.demo import demo_plant
 from plant.files.comparing import Difference, compare
 from plant.files.faults import Remark, refusal
 from plant.files.reading import Contents
-from plant.files.tables import DOWNTIME, ORDERS
+from plant.files.tables import DOWNTIME, ORDERS, OVERTIME, STOCK
 from plant.models import PlantSettings
 from plant.services.editing import Actor, current_revision, editing
 from plant.spec import PlantSpec
@@ -78,7 +78,10 @@ def preview(contents: Contents, *, replace: bool) -> Preview:
         _require_time_zone(contents)
     empty = PlantSpec(stored.time_zone, stored.transfer_seconds)
     ends_demo = settings.is_demo and contents.whole
+    # The files of a first plant give all its settings, so one that they leave out is the default.
+    first = contents.whole and not settings.version and not stored.machines
     base = empty if ends_demo else stored
+    base = dataclasses.replace(base, reels=empty.reels) if first else base
     plant = contents.plant(base, replace=replace or ends_demo, started=started)
     differences = compare(stored, plant)
     orders = differences["orders"]
@@ -88,7 +91,7 @@ def preview(contents: Contents, *, replace: bool) -> Preview:
     )
     anew = (ends_demo and any(differences.values())) or reused or loses_master_data(differences)
     if anew:
-        differences = compare(empty, plant)
+        differences = compare(dataclasses.replace(empty, reels=stored.reels), plant)
     elif orders.removed:
         plant = _with_missing_orders(plant, stored, made)
         differences = compare(stored, plant)
@@ -113,7 +116,7 @@ def load_demo(actor: Actor = None) -> bool:
     """Stores the demo plant, unless a plant is already stored. Returns whether it did."""
     with editing(actor, TRIGGER) as edit:
         stored = stored_with_orders()
-        if stored != PlantSpec(stored.time_zone, stored.transfer_seconds):
+        if stored != PlantSpec(stored.time_zone, stored.transfer_seconds, reels=stored.reels):
             return False
         store(demo_plant(timezone.now()), actor)
         set_demo(edit, demo=True)
@@ -143,7 +146,7 @@ def _with_missing_orders(plant: PlantSpec, stored: PlantSpec, made: set[str]) ->
 
 def _require_time_zone(contents: Contents) -> None:
     """Refuses files with times until a time zone is chosen, or they would be read as UTC."""
-    timed = contents.whole or {ORDERS, DOWNTIME} & set(contents.tables)
+    timed = contents.whole or {ORDERS, DOWNTIME, OVERTIME, STOCK} & set(contents.tables)
     if timed and not contents.has_time_zone:
         text = _(
             "The plant has no time zone yet. Choose it first, or give it in the settings table."

@@ -1,6 +1,6 @@
 """Makes the database hold a given plant, by writing only what differs."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -8,6 +8,7 @@ from plant import models
 from plant.files.comparing import Difference, compare
 from plant.files.records import Key, Keys, Record
 from plant.selectors.spec import stored_plant
+from plant.services import downtime
 from plant.services.editing import Actor, Edit, editing
 from plant.spec import PlantSpec
 from scheduling.models import Order
@@ -45,7 +46,7 @@ def store(plant: PlantSpec, actor: Actor = None) -> None:
         if loses_master_data(differences) or differences["orders"].removed:
             erase(edit)
             differences = compare(stored_with_orders(), plant)
-        write(edit, plant, differences)
+        write(edit, plant, differences, with_past=True)
 
 
 def erase(edit: Edit) -> None:
@@ -54,7 +55,7 @@ def erase(edit: Edit) -> None:
     Question.objects.only("pk").delete()
     for model in (
         *(Order, models.TvModel, models.TvFamily, models.Board, models.Machine),
-        *(models.Process, models.Shift, models.Holiday),
+        *(models.Process, models.Shift, models.Holiday, models.Overtime, models.Crew, models.Stock),
     ):
         edit.delete(*model.objects.all())
     models.Component.objects.all().delete()
@@ -68,11 +69,18 @@ def set_demo(edit: Edit, *, demo: bool) -> None:
         edit.save(settings)
 
 
-def write(edit: Edit, plant: PlantSpec, differences: Differences) -> None:
-    """Writes the differences between the stored data and `plant`. They must not break plans."""
+def write(
+    edit: Edit, plant: PlantSpec, differences: Differences, *, with_past: bool = False
+) -> None:
+    """Writes the differences between the stored data and `plant`. They must not break plans.
+
+    Only `with_past` may a machine that is already stored get downtime before now.
+    """
+    running = set() if with_past else set(_ids(models.Machine).values())
     if differences["settings"]:
         settings = models.PlantSettings.load()
         settings.time_zone, settings.transfer_seconds = plant.time_zone, plant.transfer_seconds
+        settings.reels = plant.reels
         edit.save(settings)
     _write_table(edit, models.Process, differences["processes"])
     _write_table(edit, models.Machine, differences["machines"])
@@ -83,7 +91,10 @@ def write(edit: Edit, plant: PlantSpec, differences: Differences) -> None:
     _write_table(edit, models.Shift, differences["shifts"])
     _write_table(edit, models.Holiday, differences["holidays"])
     _write_table(edit, Order, differences["orders"])
-    _write_table(edit, models.Downtime, differences["downtime"])
+    _write_downtime(edit, differences["downtime"], running)
+    _write_table(edit, models.Overtime, differences["overtime"])
+    _write_table(edit, models.Crew, differences["crews"])
+    _write_stock(edit, differences["stock"])
 
 
 def _ids(model: Any) -> dict[str, int]:
@@ -102,7 +113,7 @@ def _fields_maker() -> Callable[[Record], dict[str, object]]:
                 values[f"{name}_id"] = ids.get(name, boards)[value]
             elif name == "item":
                 values |= {"tv_model_id": tv_models.get(value), "board_id": boards.get(value)}
-            elif name == "days":
+            elif isinstance(value, tuple):
                 values[name] = list(value)
             else:
                 values[FIELDS.get(name, name)] = value
@@ -142,6 +153,30 @@ def _changed_rows(edit: Edit, model: type[Row], difference: Difference) -> dict[
 
 def _write_table(edit: Edit, model: type[Row], difference: Difference) -> None:
     edit.save_many(list(_changed_rows(edit, model, difference).values()))
+
+
+def _write_downtime(edit: Edit, difference: Difference, running: Set[int]) -> None:
+    """Downtime that has begun on one of the `running` machines is saved as the API saves it."""
+    others = []
+    for row in _changed_rows(edit, models.Downtime, difference).values():
+        stored = edit.stored([row]).get(row.pk) if row.has_begun else None
+        if row.machine_id not in running or not row.has_begun or (stored and stored.is_over):
+            row.end = stored.end if stored and row.machine_id in running else row.end
+            others.append(row)
+        elif not row.is_over:
+            downtime.save(row, edit.actor)
+        elif stored:
+            row.end = stored.end
+            downtime.end_now(row, edit.actor)
+    edit.save_many(others)
+
+
+def _write_stock(edit: Edit, difference: Difference) -> None:
+    rows = list(_changed_rows(edit, models.Stock, difference).values())
+    for row in rows:
+        if row.date is None and row.counted is None:
+            row.counted = edit.at.replace(microsecond=0)
+    edit.save_many(rows)
 
 
 def _write_boards(edit: Edit, plant: PlantSpec, differences: Differences) -> None:

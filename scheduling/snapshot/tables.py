@@ -9,7 +9,7 @@ from plant.spec import PlantSpec
 
 
 def route_table(plant: PlantSpec, boards: Sequence[str]) -> NDArray[np.bool_]:
-    visits = [bool(plant.components(board, stage)) for board in boards for stage in plant.stages]
+    visits = [plant.visits(board, stage) for board in boards for stage in plant.stages]
     return np.array(visits, dtype=np.bool_).reshape(len(boards), len(plant.stages))
 
 

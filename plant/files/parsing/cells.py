@@ -136,6 +136,11 @@ def _code(cell: Cell) -> str:
     return code
 
 
+def _codes(cell: Cell) -> tuple[str, ...]:
+    parts = re.split(r"[,;\n]", cell) if isinstance(cell, str) else [cell]
+    return tuple(filter(None, (_code(part).strip() for part in parts)))
+
+
 @cache
 def _zones() -> dict[str, str]:
     return {name.lower(): name for name in time_zones()}
@@ -155,6 +160,7 @@ def _choice(choices: tuple[str, ...], cell: Cell) -> str:
 
 
 READERS: dict[Kind, Callable[[Cell], object]] = {
+    Kind.CODES: _codes,
     Kind.TIME: read_time,
     Kind.DAYS: read_days,
     Kind.ZONE: _zone,

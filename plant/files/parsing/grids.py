@@ -208,7 +208,7 @@ def _settings(grid: Grid, findings: Findings) -> Iterator[Row]:
     """Yield each setting as a row of one cell, whose column gives the type of its value."""
     name, value = SETTINGS.columns
     unknown = []
-    missing = set(SETTING_VALUES)
+    missing = {column for column in SETTING_VALUES if column.required}
     for number, row in grid.rows:
         if column := SETTING_NAMES.get(heading(str(row[name]))):
             missing.discard(column)

@@ -84,7 +84,7 @@ class Header:
 
     @property
     def has_key(self) -> bool:
-        return not any(column.name in self.table.key for column in self.absent)
+        return not any(column.name in self.table.key and column.required for column in self.absent)
 
     @property
     def complete(self) -> bool:
@@ -120,8 +120,8 @@ class Header:
                 yield self.question(
                     column, [position for _rank, position in self._candidates[column]]
                 )
-        for column in self.absent:
-            if column.hints and not column.required:
+        for column in self.table.columns:
+            if column.hints and not column.required and column not in self.positions:
                 yield self.question(
                     column, [at for at in self.unread if self._resembles(column, at)]
                 )
