@@ -1,6 +1,7 @@
 """Plans a hybrid flow shop rack by rack. The names here are public; the modules are not."""
 
 from solver.bounds.lower_bounds import Bounds, lower_bounds
+from solver.forecast.forecast import Forecast
 from solver.model.effort import Effort, NotApplicableError, Progress
 from solver.model.figures import Figures, measure
 from solver.model.problem import (
@@ -18,6 +19,7 @@ from solver.model.problem import (
 from solver.model.schedule import Schedule
 from solver.model.setups import Changeover, changeovers
 from solver.model.stock import missing_components
+from solver.model.variability import Variability
 from solver.solve import ALGORITHMS, InvalidPlanError, Solution, solve
 from solver.verify import verify
 
@@ -30,6 +32,7 @@ __all__ = [
     "Effort",
     "Feeder",
     "Figures",
+    "Forecast",
     "InvalidPlanError",
     "Lot",
     "Machine",
@@ -42,6 +45,7 @@ __all__ = [
     "Rack",
     "Schedule",
     "Solution",
+    "Variability",
     "changeovers",
     "lower_bounds",
     "measure",

@@ -1,12 +1,14 @@
 """`solve`: any algorithm, from a problem to a verified plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
 
 from solver.bounds.lower_bounds import Bounds, lower_bounds
 from solver.construct.unschedulable import dispatch_schedulable, never_ends
 from solver.engine.budget import Budget
+from solver.forecast.forecast import Forecast, forecast
 from solver.model.effort import Effort, Progress
 from solver.model.figures import Figures, figures_of_ends, measure, order_ends
 from solver.model.problem import Objective, Pin, Problem
@@ -49,6 +51,12 @@ class Solution:
     iterations: int = 0
     """The iterations of one thread. Given to `Effort` with the same seed, they repeat the
     search."""
+    _problem: Problem | None = field(default=None, repr=False)
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        """None without variability. It is simulated when first read, so it delays no plan."""
+        return forecast(self._problem, self.schedule) if self._problem else None
 
 
 def solve(
@@ -94,6 +102,7 @@ def solve(
         trace=(*trace, Progress(seconds=budget.seconds, done=1.0, best=figures)),
         seconds=budget.seconds,
         iterations=budget.iterations,
+        _problem=problem if problem.variability else None,
     )
 
 

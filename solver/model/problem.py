@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.model.validation import validate
+from solver.model.variability import Variability
 
 if TYPE_CHECKING:
     from solver.model.schedule import Schedule
@@ -174,6 +175,8 @@ class Problem:
     component that is not named is unlimited. A rack on a machine has its parts for that stage."""
     served_first: tuple[int, ...] = ()
     """Lots that get scarce parts before all others, in this order. `auto` may choose others."""
+    variability: Variability | None = None
+    """With it, the search allows for delays, and the solution has a forecast."""
 
     def __post_init__(self) -> None:
         # Kernels compare objectives by identity and read the tables by their types.
@@ -182,6 +185,8 @@ class Problem:
             if (table := getattr(self, name)) is not None:
                 object.__setattr__(self, name, np.asarray(table, dtype=kind))
         validate(self)
+        if self.variability:
+            self.variability.by_machine(len(self.machines))
 
     @property
     def kinds(self) -> int:

@@ -29,6 +29,7 @@ def test_the_example_prints_what_it_says(capsys):
 def test_every_name_and_field_is_documented(name):
     exported = getattr(solver, name)
     names = [each.name for each in fields(exported)] if is_dataclass(exported) else []
+    names = [each for each in names if not each.startswith("_")]
     assert [each for each in (name, *names) if not re.search(rf"`{each}\b", PAGE)] == []
 
 

@@ -1,0 +1,1 @@
+"""Forecasts: what a plan gives on a floor that does not keep to the standard times."""

@@ -1,0 +1,59 @@
+"""A plan as the queues that the simulation follows."""
+
+import numpy as np
+
+from solver.engine.arrays import NEVER, Records, locate, shop_of
+from solver.forecast.replay import NONE, STATION, STEP, Queues
+from solver.model.figures import setup_times
+from solver.model.problem import Problem
+from solver.model.schedule import Schedule
+from solver.model.variability import Variability
+
+
+def queues_of(problem: Problem, plan: Schedule, variability: Variability) -> Queues:
+    plan = plan.take(np.lexsort((plan.stage, plan.rack, plan.lot)))
+    steps = _steps(problem, plan)
+    queue = np.lexsort((plan.leave, plan.end, plan.start, -steps["resumed"], plan.machine))
+    place = np.append(np.argsort(queue), NONE)
+    steps["next"] = place[steps["next"]]
+    steps = steps[queue]
+    noise = variability.by_machine(len(problem.machines))
+    for name in ("standard_error", "run_noise", "setup_noise"):
+        noise[name] = np.sqrt(np.log1p(noise[name] ** 2))
+    crew_sizes = np.zeros((0, 1, 2), dtype=np.int64)
+    return Queues(steps, _stations(problem, steps), shop_of(problem).stops, crew_sizes, noise)
+
+
+def _steps(problem: Problem, plan: Schedule) -> Records:
+    """The plan's operations, which must be sorted by lot, rack and stage."""
+    shop, steps = shop_of(problem), np.zeros(len(plan), STEP)
+    ops, lots = locate(shop, plan.lot, plan.rack, plan.stage), shop.lots[plan.lot]
+    first = np.diff(ops, prepend=-2) != 1
+    steps["op"], steps["lot"], steps["machine"] = ops, plan.lot, plan.machine
+    steps["order"], steps["kind"], steps["first"] = lots["order"], lots["kind"], first
+    steps["next"] = np.where(np.roll(first, -1), NONE, np.arange(1, len(plan) + 1))
+    steps["source"] = np.where(first, NONE, np.roll(plan.machine, 1))
+    steps["ready"] = shop.orders["release"][lots["order"]]
+    steps["setup"], steps["fixed"] = setup_times(problem, plan), problem.transfer
+    steps["run"] = shop.processing[shop.ops["load"][ops], plan.machine] - problem.transfer
+    for row in np.flatnonzero(
+        first & (shop.ops["stage"][ops - 1] >= 0) | first & (plan.start == 0)
+    ):
+        step, rack = steps[row], problem.lots[plan.lot[row]].racks[plan.rack[row]]
+        if rack.buffer is not None:
+            step["source"] = rack.buffer
+        elif rack.machine == step["machine"]:
+            step["resumed"], step["ready"], step["run"], step["fixed"] = 1, 0, rack.run_left, 0
+    return steps
+
+
+def _stations(problem: Problem, steps: Records) -> Records:
+    count = len(problem.machines)
+    stations = np.zeros(count, STATION)
+    edges = np.searchsorted(steps["machine"], np.arange(count + 1))
+    stations["head"], stations["after"] = edges[:-1], edges[1:]
+    stations["places"] = [NEVER if m.buffer is None else m.buffer + 1 for m in problem.machines]
+    holders = steps["source"][(steps["first"] > 0) & (steps["source"] != NONE)]
+    stations["taken"] = np.bincount(holders, minlength=count)
+    stations["set_up"] = stations["crew"] = NONE
+    return stations
