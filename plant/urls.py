@@ -3,7 +3,7 @@
 from django.urls import URLPattern, path
 from django.views.generic import RedirectView
 
-from plant.views import audit, calendar, machines, products
+from plant.views import audit, bom, calendar, machines, products
 from plant.views.editor import Editor
 from tablero.accounts.roles import PLAN, VIEW, requires
 
@@ -32,6 +32,9 @@ urlpatterns = [
     *editor_routes("processes", machines.process_editor),
     path("boards/", products.boards, name="boards"),
     *editor_routes("boards", products.board_editor),
+    path("boards/bom/", bom.bom, name="bom"),
+    path("boards/package-rules/", bom.package_rules, name="package-rules"),
+    *editor_routes("boards/package-rules", bom.package_rule_editor),
     path("tv-models/", products.tv_models, name="tv-models"),
     *editor_routes("tv-models", products.tv_model_editor),
     *editor_routes("tv-models/families", products.tv_family_editor),

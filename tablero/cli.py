@@ -12,7 +12,17 @@ from django.core.management import CommandError, execute_from_command_line
 from tablero.folder import create_folder
 
 # These commands work only on files, and do not create the data folder.
-OFFLINE = {"calibrate", "check", "compare", "generate", "help", "makemessages", "plan", "solve"}
+OFFLINE = {
+    "bom",
+    "calibrate",
+    "check",
+    "compare",
+    "generate",
+    "help",
+    "makemessages",
+    "plan",
+    "solve",
+}
 # These commands migrate first, because they may be run on a new database.
 MIGRATING = {"createsuperuser", "load", "load_demo"}
 OVERVIEW = """\
@@ -30,6 +40,7 @@ Its data
 
 Files alone, without a server
   plan        plan a plant's files
+  bom         turn a board's bill of materials into placements
   solve       solve a benchmark instance
   generate    make benchmark instances
   calibrate   find a method's best parameters

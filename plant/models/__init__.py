@@ -3,6 +3,7 @@
 from plant.models.calendar import Downtime, Holiday, Overtime, Shift
 from plant.models.machines import Machine, Process
 from plant.models.overrides import CycleOverride, SetupOverride
+from plant.models.package_rules import PackageRule
 from plant.models.products import (
     Board,
     Component,
@@ -28,6 +29,7 @@ __all__ = [
     "Machine",
     "ModelBoard",
     "Overtime",
+    "PackageRule",
     "Placement",
     "PlantSettings",
     "Process",
