@@ -3,10 +3,11 @@
 import numpy as np
 
 from solver.engine.arrays import NEVER, Records, locate, shop_of
+from solver.engine.calendar import Calendar
 from solver.forecast.replay import NONE, STATION, STEP, Queues
-from solver.model.figures import setup_times
 from solver.model.problem import Problem
-from solver.model.schedule import Schedule
+from solver.model.schedule import Ints, Schedule
+from solver.model.setups import setup_times
 from solver.model.variability import Variability
 
 
@@ -20,8 +21,8 @@ def queues_of(problem: Problem, plan: Schedule, variability: Variability) -> Que
     noise = variability.by_machine(len(problem.machines))
     for name in ("standard_error", "run_noise", "setup_noise"):
         noise[name] = np.sqrt(np.log1p(noise[name] ** 2))
-    crew_sizes = np.zeros((0, 1, 2), dtype=np.int64)
-    return Queues(steps, _stations(problem, steps), shop_of(problem).stops, crew_sizes, noise)
+    stations = _stations(problem, steps)
+    return Queues(steps, stations, shop_of(problem).stops, _crew_sizes(problem), noise)
 
 
 def _steps(problem: Problem, plan: Schedule) -> Records:
@@ -36,6 +37,9 @@ def _steps(problem: Problem, plan: Schedule) -> Records:
     steps["ready"] = shop.orders["release"][lots["order"]]
     steps["setup"], steps["fixed"] = setup_times(problem, plan), problem.transfer
     steps["run"] = shop.processing[shop.ops["load"][ops], plan.machine] - problem.transfer
+    # A setup that needs a person waits for its planned time, and leaves them to more urgent ones.
+    crewed = np.isin(plan.stage, [stage for crew in problem.crews for stage in crew.stages])
+    steps["setup_from"] = Calendar(problem.shifts).shift_seconds(plan.setup_start) * crewed
     for row in np.flatnonzero(
         first & (shop.ops["stage"][ops - 1] >= 0) | first & (plan.start == 0)
     ):
@@ -56,4 +60,20 @@ def _stations(problem: Problem, steps: Records) -> Records:
     holders = steps["source"][(steps["first"] > 0) & (steps["source"] != NONE)]
     stations["taken"] = np.bincount(holders, minlength=count)
     stations["set_up"] = stations["crew"] = NONE
+    for index, crew in enumerate(problem.crews):
+        stations["crew"][[machine.stage in crew.stages for machine in problem.machines]] = index
     return stations
+
+
+def _crew_sizes(problem: Problem) -> Ints:
+    calendar, most = Calendar(problem.shifts), max((len(c.sizes) for c in problem.crews), default=0)
+    table = np.full((len(problem.crews), 2 * most + 2, 2), NEVER)
+    for row, crew in zip(table, problem.crews, strict=True):
+        spans = np.array(crew.sizes, dtype=np.int64).reshape(-1, 3)
+        edges = calendar.shift_seconds(spans[:, :2])
+        changes = np.union1d(edges, [0])
+        sizes = np.full(len(changes), NONE)
+        for (first, after), size in zip(np.searchsorted(changes, edges), spans[:, 2], strict=True):
+            sizes[first:after] = np.maximum(sizes[first:after], size)
+        row[: len(changes)] = np.column_stack([changes, np.where(sizes < 0, crew.size, sizes)])
+    return table

@@ -120,7 +120,8 @@ def _begin(queues: Queues, state: _State, machine: int, now: int, sample: int) -
     start = max(now, step.setup_from if sets_up else step.ready)
     if start == now and not step.resumed:
         start = _after_work(queues, state, machine, now, 1) - 1
-    if start == now and sets_up and station.crew != NONE:
+    # The setups at time 0 are those of the plan, and may be under way with more people than it has.
+    if start == now > 0 and sets_up and station.crew != NONE:
         start = _next_chance(queues, state, station.crew, now)
     phase, until = WAITING, start
     if start == now:
