@@ -5,13 +5,16 @@ from zoneinfo import ZoneInfo
 
 from plant.spec import (
     BoardSpec,
+    CrewSpec,
     DowntimeSpec,
     HolidaySpec,
     MachineSpec,
     OrderSpec,
+    OvertimeSpec,
     PlantSpec,
     ProcessSpec,
     ShiftSpec,
+    StockSpec,
     TvModelSpec,
 )
 
@@ -41,8 +44,8 @@ def example_plant(time_zone: str, today: date) -> PlantSpec:
         cycle_overrides={("AX-2", "MAIN-21"): 7.8},
         setup_overrides={("RD-1", "MAIN-21", "POWER-21"): 6.0},
         shifts=(
-            ShiftSpec("Day", (0, 1, 2, 3, 4), time(7), time(16, 30)),
-            ShiftSpec("Saturday", (5,), time(7), time(13)),
+            ShiftSpec("Day", (0, 1, 2, 3, 4), time(7), time(16, 30), time(12), time(12, 30)),
+            ShiftSpec("Saturday", (5,), time(7), time(13), machines=("AX-2", "RD")),
         ),
         holidays=(HolidaySpec(date(today.year + 1, 1, 1), "New Year"),),
         orders=(
@@ -57,4 +60,8 @@ def example_plant(time_zone: str, today: date) -> PlantSpec:
             ),
         ),
         downtime=(DowntimeSpec("AX-1", moment(2, 8), moment(2, 10), "Preventive maintenance"),),
+        reels="keep",
+        overtime=(OvertimeSpec(moment(3, 17), moment(3, 20), ("RD",), "Catch up"),),
+        crews=(CrewSpec("Setters", ("AX", "RD"), 2),),
+        stock=(StockSpec("C-100U", 6000), StockSpec("C-100U", 20000, moment(2, 9))),
     )

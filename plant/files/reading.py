@@ -14,6 +14,7 @@ from plant.files.merging import Merger
 from plant.files.parsing.conventions import decide
 from plant.files.parsing.grids import Grid
 from plant.files.parsing.layout import find_grids
+from plant.files.reconciling import reconcile
 from plant.files.records import plant_of, records_of
 from plant.files.tables import ESSENTIAL, SETTINGS, TABLES
 from plant.spec import PlantSpec
@@ -63,6 +64,7 @@ class Contents:
                     merger.add(grid, conventions[grid.sheet.file])
             if replace:
                 merger.prune(table)
+        reconcile(merger, before)
         self.findings.faults.extend(faults_across_rows(merger))
         if not replaces_all:
             self.findings.faults.extend(faults_against_stored(merger, before, started))

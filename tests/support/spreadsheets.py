@@ -21,7 +21,10 @@ SPANISH = {
     "exclusions": "Exclusiones: Máquina, Tarjeta",
     "cycle_times": "Tiempos de ciclo: Máquina, Tarjeta, Segundos",
     "changeovers": "Cambios: Máquina, Tarjeta anterior, Tarjeta siguiente, Minutos",
-    "shifts": "Turnos: Turno, Días, Inicio, Fin",
+    "shifts": "Turnos: Turno, Días, Inicio, Fin, Inicio de comida, Fin de comida, Máquinas",
+    "overtime": "Horas extra: Inicio, Fin, Máquinas, Motivo",
+    "crews": "Cuadrillas: Cuadrilla, Procesos, Personas, Turno",
+    "stock": "Existencias: Componente, Cantidad, Llegada",
     "holidays": "Festivos: Fecha, Nombre",
     "orders": "Pedidos: Pedido, Artículo, Cantidad, Liberación, Fecha de entrega, Prioridad",
     "downtime": "Paros: Máquina, Inicio, Fin, Motivo",
@@ -104,6 +107,8 @@ def _in_spanish(value, zone):
             return f"{value:%d/%m/%Y}"
         case time():
             return f"{value.hour % 12 or 12}:{value:%M} {'ap'[value.hour >= 12]}. m."
+        case (str(), *_):
+            return ", ".join(value)
         case tuple():
             return "Lun-Vie" if value == (0, 1, 2, 3, 4) else ", ".join(DAYS[day] for day in value)
         case int() | float():

@@ -64,6 +64,8 @@ def cell_text(value: object, zone: ZoneInfo) -> str:
             return shown.isoformat(" ", "auto" if local.second or local.microsecond else "minutes")
         case time():
             return value.isoformat("seconds" if value.second else "minutes")
+        case (str(), *_):
+            return ", ".join(map(str, value))
         case tuple():
             return " ".join(DAY_NAMES[day] for day in value)
         case _:

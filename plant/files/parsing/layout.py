@@ -68,6 +68,8 @@ def _recognise(headers: list[Header], alone: bool) -> Header | None:
         found, _keyed, hinted = fit(header)
         if hinted:
             return header.complete or found > 1
+        if header.table.needs_name:
+            return False
         most = found > 1 and found > len(header.unread)
         if header.complete:  # a plan has a machine, a start and an end too, and is no downtime
             return most or found > 3 or header.table is ORDERS
@@ -87,7 +89,7 @@ def _require_keys(headers: list[Header], findings: Findings) -> None:
         )
         findings.faults.append(Remark(text))
     for header in headers:
-        lacking = [column for column in header.absent if column.name in header.table.key]
+        lacking = [c for c in header.absent if c.name in header.table.key and c.required]
         questions = [question for column in lacking if (question := header.question(column))]
         findings.questions += questions
         if len(questions) < len(lacking):

@@ -40,7 +40,7 @@ def test_the_demo_is_cleared_in_the_browser_and_the_guide_begins_anew(planner):
     assert PlantSettings.load().is_demo
     assert "machines: 45" in planner.get("/demo/clear/").text
     page = planner.post("/demo/clear/", follow=True)
-    assert stored_with_orders() == PlantSpec()
+    assert stored_with_orders() == PlantSpec(reels="keep")
     assert (page.context["has_zone"], page.context["has_plant"]) == (False, False)
 
 
