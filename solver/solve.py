@@ -39,7 +39,8 @@ class Solution:
     schedule: Schedule
     figures: Figures
     dispatch: Figures
-    """The figures of `edd` on the same floor, with the same frozen work and pins."""
+    """The figures of `edd` on the same floor, without frozen work or pins, so that they do not
+    depend on the plan that is compared with them."""
     bounds: Bounds
     optimal: bool
     """Whether the plan meets the lower bounds of the objective and of the makespan."""
@@ -95,7 +96,7 @@ def solve(
     return Solution(
         schedule=plan,
         figures=figures,
-        dispatch=plans.figures(plans.edd),
+        dispatch=plans.figures(plans.dispatched),
         bounds=bounds,
         optimal=figures.cost(problem.objective)[: len(ideal)] <= ideal,
         broken_pins=broken_pins(problem, plan),
@@ -113,7 +114,7 @@ class _Plans:
         self.problem, dispatched = dispatch_schedulable(problem)
         self._figures: dict[Schedule, Figures] = {}
         self.unschedulable = dispatched.held
-        self.edd = dispatched
+        self.edd = self.dispatched = dispatched
         self.repaired: Schedule | None = None
         bound = len(dispatched) and (problem.previous is not None or problem.pins)
         if bound and not never_ends(repaired := repair(self.problem)):
