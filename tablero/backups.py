@@ -22,6 +22,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 from django.utils import timezone
 
+from tablero.id_counters import raise_counters, read_counters
 from tablero.migrating import needs_migration
 
 # Not backed up: their rows are useless after a restore, and a session key is a secret.
@@ -107,7 +108,9 @@ def _migrated(path: Path) -> Iterator[Database]:
     try:
         executor = MigrationExecutor(file)
         if needs_migration(executor):
+            counters = read_counters(file)
             executor.migrate(executor.loader.graph.leaf_nodes())
+            raise_counters(file, counters)
         yield file
     finally:
         file.close()
@@ -121,6 +124,7 @@ def _replace_rows(source: Database, target: Database) -> None:
     tables = [model._meta.db_table for model in models]
     # Foreign keys are checked at the commit, so the tables may come in any order.
     with transaction.atomic(target.alias), target.cursor() as cursor:
+        counters = read_counters(target)
         for statement in target.ops.sql_flush(no_style(), tables):
             cursor.execute(statement)
         for model in models:
@@ -128,6 +132,7 @@ def _replace_rows(source: Database, target: Database) -> None:
                 _copy_table(model, source, target)
         for statement in target.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
+        raise_counters(target, counters, read_counters(source))
 
 
 def _copy_table(model: type[Model], source: Database, target: Database) -> None:

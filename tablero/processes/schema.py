@@ -8,6 +8,7 @@ from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from tablero.backups import back_up_to_data_folder
+from tablero.id_counters import raise_counters, read_counters
 from tablero.logs import describe
 from tablero.migrating import as_command_error, needs_migration
 
@@ -21,12 +22,15 @@ def migrate() -> None:
     """Apply pending migrations. An existing SQLite database is backed up first."""
     with as_command_error(f"The database {connection.settings_dict['NAME']} cannot be used"):
         if connection.vendor == "postgresql":
+            connection.cursor().execute("SET lock_timeout = 0")  # A migration may take long.
             connection.cursor().execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         executor = MigrationExecutor(connection)
         if needs_migration(executor):
             if connection.vendor == "sqlite" and executor.loader.applied_migrations:
                 logger.info("Backed up to %s", back_up_to_data_folder("before-migration"))
+            counters = read_counters(connection)
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+            raise_counters(connection, counters)
         connection.close()  # This frees the lock.
 
 

@@ -8,16 +8,20 @@ from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import connection
 
+from plant.models import Machine
+from plant.services.deleting import delete
 from scheduling.exchange.store import store
-from scheduling.models import Order
+from scheduling.models import Order, Report
 from scheduling.services.orders import save_order
+from scheduling.services.progress import report_feeder
 from tablero import backups
 from tablero.processes.heartbeat import Heartbeat
-from tests.support.living import replan
+from tests.support.living import machine, replan
 from tests.support.plants import order, small_plant
 from tests.support.waiting import until
 
 pytestmark = [pytest.mark.postgres, pytest.mark.django_db(transaction=True)]
+SPEEDS = {"insertions_per_second": 1, "feeder_slots": 1}
 
 
 def everything():
@@ -53,6 +57,26 @@ def test_a_restore_brings_back_every_row_and_keeps_what_it_replaces(backup, caps
     kept = capsys.readouterr().out.partition("What the database held is in ")[2].split("\n")[0]
     call_command("restore", kept, replace=True)
     assert everything() == after
+
+
+@pytest.mark.parametrize("has_counters", [True, False], ids=["this version", "0.1.0"])
+def test_the_ids_of_deleted_rows_do_not_return_after_a_restore(tmp_path, has_counters):
+    store(small_plant("A1 B1 B2"))
+    deleted = machine("B2")
+    report_feeder(deleted, None, None)
+    ids = {Machine: deleted.pk, Report: Report.objects.get().pk}
+    replan()
+    delete(deleted, None)
+    call_command("backup", tmp_path / "backup")
+    if not has_counters:
+        with closing(sqlite3.connect(tmp_path / "backup")) as file, file:
+            file.execute("DELETE FROM sqlite_sequence")
+    call_command("flush", interactive=False)  # As in a new folder, every counter starts again.
+
+    call_command("restore", tmp_path / "backup", replace=True)
+    report_feeder(machine("B1"), None, None)
+    assert Report.objects.get().pk > ids[Report]
+    assert Machine.objects.create(code="B3", process=deleted.process, **SPEEDS).pk > ids[Machine]
 
 
 def test_a_backup_is_private_and_holds_no_session(backup, planner):
