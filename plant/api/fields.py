@@ -4,7 +4,9 @@ import math
 from datetime import date, datetime, time, timedelta
 from typing import Any, Generic, TypeVar
 
+from django.core.exceptions import ValidationError
 from django.db import models
+from django.forms.utils import from_current_timezone
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
@@ -28,6 +30,20 @@ class Moment(serializers.DateTimeField):
         moment = super().to_internal_value(value)
         plausible_year(moment)
         return moment
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        """Refuse a local time that the clocks skip or repeat, as files and forms do."""
+        if timezone.is_naive(value):
+            plausible_year(value)
+            try:
+                value = from_current_timezone(value)
+            except ValidationError:
+                message = _(
+                    "The clocks skip or repeat this time in %(zone)s. Add its offset from UTC."
+                )
+                zone = timezone.get_current_timezone_name()
+                raise serializers.ValidationError(message % {"zone": zone}) from None
+        return super().enforce_timezone(value)
 
     def to_representation(self, value: Any) -> Any:
         if value is not None and not isinstance(value, datetime):

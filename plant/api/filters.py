@@ -7,8 +7,7 @@ from django import forms
 from django_filters import rest_framework as filters
 from rest_framework import serializers
 
-from plant.api.fields import Deadline
-from plant.models.checks import plausible_year
+from plant.api.fields import Deadline, Moment
 
 
 def code(field: str) -> Any:
@@ -16,7 +15,7 @@ def code(field: str) -> Any:
 
 
 def moment(**options: Any) -> Any:
-    return filters.IsoDateTimeFilter(validators=[plausible_year], **options)
+    return MomentFilter(**options)
 
 
 def day(lookup: str, **options: Any) -> Any:
@@ -31,15 +30,27 @@ class WholeFilter(filters.NumberFilter):  # type: ignore[misc]
     field_class = forms.IntegerField
 
 
-class DeadlineField(forms.Field):
+class MomentField(forms.Field):
+    """Reads a query parameter exactly as a request's body is read."""
+
+    reader = Moment
+
     def to_python(self, value: Any) -> datetime | None:
         try:
-            return Deadline().to_internal_value(value) if value else None
+            return self.reader().to_internal_value(value) if value else None
         except serializers.ValidationError as error:
             raise forms.ValidationError(list(error.detail)) from None
 
 
-class DeadlineFilter(filters.IsoDateTimeFilter):  # type: ignore[misc]
+class DeadlineField(MomentField):
+    reader = Deadline
+
+
+class MomentFilter(filters.IsoDateTimeFilter):  # type: ignore[misc]
+    field_class = MomentField
+
+
+class DeadlineFilter(MomentFilter):
     field_class = DeadlineField
 
 

@@ -13,6 +13,7 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
 from plant import formatting
+from plant.clock_changes import offset_table
 from plant.models import PlantSettings
 from scheduling.models import Order
 from scheduling.selectors.due_status import order_due_status
@@ -53,6 +54,11 @@ def tone(level: str) -> str:
 @register.simple_tag
 def epoch_now() -> str:
     return f"{timezone.now().timestamp():.0f}"
+
+
+@register.simple_tag
+def utc_offsets() -> str:
+    return offset_table(timezone.get_current_timezone_name())
 
 
 @register.simple_tag

@@ -5,12 +5,14 @@ It is Monday 07:00 in the plant, 15:00 on the server and 20:30 in the browser.
 
 import time
 from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
 from plant.models import Downtime
+from scheduling.exchange.store import store
 from scheduling.models import Run
 from scheduling.services.progress import report_feeder
 from tests.support.living import Clock, machine, planned, replan, stored
@@ -83,3 +85,17 @@ def test_charts_and_lists_show_the_plants_time(page):
         page.goto(url)
         expect(page.locator("body")).to_contain_text(text)
         expect(page.locator("body")).not_to_contain_text("20:3")
+
+
+@pytest.mark.parametrize("zone", ["America/Vancouver", "Australia/Lord_Howe"])
+def test_charts_follow_the_servers_rules_and_not_the_browsers(transactional_db, page_of, zone):
+    store(small_plant(time_zone=zone))
+    page = page_of("manager")
+    page.goto(reverse("orders"))
+    start = int(datetime(2026, 1, 1, tzinfo=UTC).timestamp())
+    moments = list(range(start, start + 2 * 365 * 86400, 1800))
+    read = page.evaluate(
+        "async (all) => all.map((await import('/static/tablero/js/time.js')).toText)", moments
+    )
+    local = (datetime.fromtimestamp(moment, ZoneInfo(zone)) for moment in moments)
+    assert read == [f"{moment:%Y-%m-%dT%H:%M}" for moment in local]

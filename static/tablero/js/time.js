@@ -13,20 +13,23 @@ export function setNow(serverNow) {
   skew = serverNow - Date.now() / 1000;
 }
 
-const inPlant = (options) => new Intl.DateTimeFormat(locale, { timeZone: root.dataset.zone, ...options });
-const digits = inPlant({
-  year: "numeric", month: "numeric", day: "numeric", hour: "numeric", minute: "numeric", hourCycle: "h23",
+// The server's table of the zone's offsets (plant/clock_changes.py), never the browser's own rules.
+let since = 0;
+const offsets = root.dataset.offsets.split(" ").map((pair) => {
+  const [after, offset] = pair.split(":").map((minutes) => 60 * minutes);
+  since += after;
+  return { since, offset };
 });
-const names = inPlant({ weekday: "short", day: "numeric", month: "short" });
+const names = new Intl.DateTimeFormat(locale, { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" });
 const numbers = new Intl.NumberFormat(locale);
 
 const parts = (format, moment) =>
-  Object.fromEntries(format.formatToParts(moment * 1000).map(({ type, value }) => [type, value]));
+  Object.fromEntries(format.formatToParts(toWall(moment) * 1000).map(({ type, value }) => [type, value]));
 
-/** What the plant's clocks read at a moment, as if that reading were UTC. */
+/** What the plant's clocks read at a moment, to the minute, as if that reading were UTC. */
 export function toWall(moment) {
-  const { year, month, day, hour, minute } = parts(digits, moment);
-  return Date.UTC(year, month - 1, day, hour, minute) / 1000;
+  const { offset } = offsets.findLast((each) => each.since <= moment) ?? offsets[0];
+  return 60 * Math.floor((moment + offset) / 60);
 }
 
 export function fromWall(wall) {
