@@ -1,7 +1,8 @@
-"""Keeps one worker running on each queue, for `tablero serve`."""
+"""Keeps one worker running on each queue, for `tablero serve` and `tablero worker`."""
 
 import logging
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -9,15 +10,15 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-from django.db import Error, close_old_connections
-
-from tablero.heartbeat.models import SILENCE_LIMIT, Worker, alive, is_served
+from tablero.heartbeat.models import SILENCE_LIMIT, is_served
 from tablero.processes.heartbeat import process_name, unregister
 
-POLL_SECONDS = 1.0
+POLL_SECONDS = 0.5
 MAX_RESTART_DELAY = 15.0
 STABLE_SECONDS = 30.0
 START_SECONDS = 10.0
+# A new worker imports its code before it can send a sign of life.
+FIRST_SIGN_SECONDS = 120.0
 
 logger = logging.getLogger(__name__)
 
@@ -49,36 +50,33 @@ class Supervisor(threading.Thread):
             pause = 0.0 if steady else min(2 * pause + 0.5, MAX_RESTART_DELAY)
 
     def _run_worker(self) -> None:
-        with subprocess.Popen(
-            [sys.executable, "-P", "-m", "tablero", "worker", self.queue, "--supervised"],
-            stdin=subprocess.PIPE,
-            # In its own process group, the worker does not get Ctrl-C. `serve` handles it.
-            process_group=0,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        ) as process:
+        signs, workers_end = socket.socketpair()
+        with (
+            signs,
+            workers_end,
+            subprocess.Popen(
+                [sys.executable, "-P", "-m", "tablero", "worker", self.queue, "--supervised"],
+                stdin=workers_end.fileno(),
+                # In its own process group, the worker does not get Ctrl-C. Its parent handles it.
+                process_group=0,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            ) as process,
+        ):
             name = process_name(self.queue, process.pid)
-            self._watch(process, name)
+            self._watch(process, signs)
             if not self.stopping.is_set():
                 ending = "hangs" if process.poll() is None else f"died (code {process.returncode})"
                 logger.error("Worker %s %s; starting another", name, ending)
             process.kill()
         unregister(name)
 
-    def _watch(self, process: "subprocess.Popen[bytes]", name: str) -> None:
-        silent = 0.0
-        while silent < SILENCE_LIMIT.total_seconds() and process.poll() is None:
-            if self.stopping.wait(POLL_SECONDS):
-                return
-            silent = silent + POLL_SECONDS if _is_only_one_silent(name) else 0.0
-
-
-def _is_only_one_silent(name: str) -> bool:
-    """Whether this worker has no heartbeat while others do.
-
-    If none has one, the database is at fault, and a new worker would not help.
-    """
-    with suppress(Error):
-        close_old_connections()
-        beating = set(alive().values_list("name", flat=True))
-        return bool(beating) and name not in beating and Worker.objects.filter(name=name).exists()
-    return False
+    def _watch(self, process: "subprocess.Popen[bytes]", signs: socket.socket) -> None:
+        """Return when the worker ends or falls silent, or when it is time to stop."""
+        signs.setblocking(False)
+        # Polls are counted instead of reading the clock, which also runs while a host is paused.
+        patience = FIRST_SIGN_SECONDS
+        while patience > 0 and process.poll() is None and not self.stopping.wait(POLL_SECONDS):
+            patience -= POLL_SECONDS
+            with suppress(BlockingIOError):
+                if signs.recv(4096):
+                    patience = SILENCE_LIMIT.total_seconds()

@@ -69,17 +69,6 @@ def work(queue: str) -> None:
     sys.exit(worker.exitcode)
 
 
-def end_with_parent() -> None:
-    """Stop this worker when `serve` ends for any reason, which closes the standard input pipe."""
-
-    def watch() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        os.kill(os.getpid(), signal.SIGTERM)
-        threading.Timer(3, os._exit, [1]).start()
-
-    threading.Thread(target=watch, name="parent", daemon=True).start()
-
-
 def _log_tasks() -> None:
     thread = threading.local()
 

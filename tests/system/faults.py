@@ -27,9 +27,22 @@ def live_worker(planning):
 
 
 class Faults:
+    HANG = ""
+    """How the worker hangs. Each takes half a minute, so each mode tries one of the two ways."""
+
     def revive(self, planning, pid):
-        """Restart a dying process, as this mode's service manager would."""
-        raise NotImplementedError
+        until(lambda: f":{pid} died (code -9); starting another" in planning.deployment.log)
+
+    def test_worker_hangs_while_it_holds_the_write_lock(self, planning):
+        worker = live_worker(planning)
+        wire = planning.arm("scheduling_plancontent", self.HANG)
+        planning.save_order()
+        until(lambda: not wire.exists(), "the publication")
+        planning.recovers()
+        assert f":{worker} hangs; starting another" in planning.deployment.log
+        assert live_worker(planning) != worker
+        planning.save_order()
+        planning.settle()
 
     def test_worker_killed_during_a_search(self, planning):
         with planning.long_search() as run:

@@ -65,9 +65,10 @@ class Planning:
     def upload(self, name, content):
         return self.admin.post("/api/v1/imports/", files={"files": (name, content)})
 
-    def arm(self, table):
+    def arm(self, table, fault="kill"):
         wire = Path(self.deployment.variables["TRIPWIRES"], table)
-        wire.touch()
+        wire.with_suffix(".draft").write_text(fault)
+        wire.with_suffix(".draft").rename(wire)
         return wire
 
     def runs(self):

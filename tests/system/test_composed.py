@@ -129,8 +129,4 @@ def test_postgres_restarted_during_a_search(planning, postgres):
 
 
 class TestComposed(Faults):
-    def revive(self, planning, pid):
-        """As `restart: unless-stopped` does."""
-        (dead,) = [each for each in planning.deployment.processes if each.process.pid == pid]
-        dead.process.wait()
-        dead.start()
+    HANG = "freeze"

@@ -7,7 +7,6 @@ from tablero.processes.broker import Transport
 from tests.support.deployments import embedded
 from tests.support.disks import SmallDisk
 from tests.support.servers import TABLERO
-from tests.support.waiting import until
 from tests.system.faults import Faults
 from tests.system.planning import Planning, tripwires
 
@@ -36,5 +35,4 @@ def broker(disk):
 
 
 class TestEmbedded(Faults):
-    def revive(self, planning, pid):
-        until(lambda: f":{pid} died (code -9); starting another" in planning.server.log)
+    HANG = "hang"

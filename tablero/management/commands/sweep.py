@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
+from tablero.processes.liveness import watch_transactions
 from tablero.processes.schema import wait_until_migrated
 from tablero.processes.watchdog import run_watchdog
 
@@ -13,6 +14,7 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def handle(self, *args: Any, **options: Any) -> None:
+        watch_transactions()
         wait_until_migrated()
         stopping = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM):

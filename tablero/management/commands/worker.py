@@ -1,10 +1,14 @@
+import signal
+import threading
 from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
 from django.core.management import BaseCommand
 
+from tablero.processes.liveness import report_to_supervisor
 from tablero.processes.schema import wait_until_migrated
-from tablero.processes.worker import QUEUES, end_with_parent, work
+from tablero.processes.supervisor import Supervisor
+from tablero.processes.worker import QUEUES, work
 
 
 class Command(BaseCommand):
@@ -19,6 +23,12 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["supervised"]:
-            end_with_parent()
-        wait_until_migrated()
-        work(options["queue"])
+            report_to_supervisor()
+            wait_until_migrated()
+            work(options["queue"])
+            return
+        # The worker is a child process, because service managers do not replace one that hangs.
+        stopping = threading.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: stopping.set())
+        Supervisor(options["queue"], stopping).run()

@@ -1,10 +1,12 @@
 """Kills the process that next inserts into a chosen table, before it can commit.
 
-A test arms it by making a file, named after the table, in the folder TRIPWIRES.
+A test arms it by making a file, named after the table, in the folder TRIPWIRES. If the file says
+"freeze" the process is stopped instead, and if it says "hang" only the inserting thread stops.
 """
 
 import os
 import signal
+import threading
 from pathlib import Path
 
 from django.db.backends.signals import connection_created
@@ -16,8 +18,11 @@ def trip(execute, sql, params, many, context):
         wire = Path(os.environ["TRIPWIRES"], sql.split('"')[1])
         if wire.exists():
             assert context["connection"].in_atomic_block
+            fault = wire.read_text()
             wire.unlink()
-            os.kill(os.getpid(), signal.SIGKILL)
+            if fault == "hang":
+                threading.Event().wait()
+            os.kill(os.getpid(), signal.SIGSTOP if fault == "freeze" else signal.SIGKILL)
     return result
 
 
