@@ -60,6 +60,8 @@ def main() -> None:
         print(OVERVIEW, end="")
     elif command in {"version", "--version"}:
         print(metadata.version("tablero"))
+    elif sys.platform == "win32":
+        sys.exit("Tablero does not run on Windows itself. Use WSL 2, or Docker with Compose.")
     else:
         if command not in OFFLINE and not {"-h", "--help"} & set(sys.argv):
             _prepare_data(command)

@@ -1,6 +1,5 @@
 """The data folder, and the secrets kept in it."""
 
-import fcntl
 import os
 import secrets
 import tempfile
@@ -28,6 +27,8 @@ def create_folder(folder: Path) -> None:
 @contextmanager
 def lock_folder(folder: Path) -> Iterator[None]:
     """Lock the data folder, so that no second server or restore can use it at the same time."""
+    import fcntl  # Windows has none, and the command must get far enough there to say so.
+
     with (folder / "lock").open("a") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

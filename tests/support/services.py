@@ -93,13 +93,24 @@ class Service:
 class Redis(Service):
     """It keeps nothing, so it restarts empty."""
 
-    def __init__(self, password: str = "") -> None:
+    def __init__(self, password: str = "", tls: bool = False) -> None:
         super().__init__()
-        self.password = password
+        self.password, self.tls = password, tls
         self.url = f"redis://{f':{password}@' if password else ''}127.0.0.1:{self.port}/0"
+
+    def prepare(self, stack: ExitStack) -> None:
+        if self.tls:
+            request = "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=redis"
+            names = "-addext subjectAltName=IP:127.0.0.1"
+            command = [find_program("openssl"), *request.split(), *names.split()]
+            subprocess.run(command, cwd=self.folder, check=True, capture_output=True)
+            self.url = f"{self.url.replace('redis', 'rediss', 1)}?ssl_ca_certs={self.folder}/cert"
 
     def command(self) -> list[str]:
         options = ["--port", str(self.port), "--save", "", "--requirepass", self.password]
+        if self.tls:
+            options += ["--port", "0", "--tls-port", str(self.port), "--tls-auth-clients", "no"]
+            options += ["--tls-cert-file", "cert", "--tls-key-file", "key"]
         return [find_program("redis-server"), "--bind", "127.0.0.1", *options]
 
     def answers(self) -> bool:

@@ -1,13 +1,20 @@
 """Behind a TLS proxy, and on a plant's plain network."""
 
+import resource
+import subprocess
+import sys
+
 import pytest
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
+from django.core.exceptions import DisallowedHost
 from django.core.management import CommandError
-from django.test import Client
+from django.test import Client, RequestFactory
 
 from tablero.accounts.models import User
 from tablero.processes import web
-from tests.support.servers import tablero
+from tests.support.running import provided
+from tests.support.servers import environment, tablero
+from tests.support.services import Redis
 from tests.support.visitor import PASSWORD, Visitor
 
 PUBLIC = "https://plan.plant.test"
@@ -73,3 +80,45 @@ def test_without_a_proxy_forwarded_headers_are_not_believed(site, caplog):
 def test_a_port_in_use_is_named():
     with web.listen("127.0.0.1", 0) as taken, pytest.raises(CommandError, match="is in use"):
         web.listen(*taken.getsockname())
+
+
+def test_a_host_name_may_have_an_underscore(shared, serve):
+    visitor = Visitor(serve("--web-only", **shared).url)
+    assert visitor.get("/healthz", headers={"Host": "plan_pc:8000"}).json()["database"]
+    assert visitor.get("/healthz", headers={"Host": "plan_pc/other"}).status_code == 400
+
+
+def test_an_underscore_does_not_get_past_the_allowed_hosts(settings):
+    settings.ALLOWED_HOSTS = ["plan_pc"]
+
+    def host(name):
+        return web.Request(RequestFactory().get("/", headers={"Host": name}).environ).get_host()
+
+    assert host("plan_pc") == "plan_pc"
+    with pytest.raises(DisallowedHost):
+        host("other_pc")
+
+
+@pytest.mark.parametrize(("hard", "raised", "connections"), [(5000, 1000, 900), (300, 300, 200)])
+def test_connections_fit_in_the_limit_on_open_files(monkeypatch, hard, raised, connections):
+    limits = [(256, hard)]
+    monkeypatch.setattr(resource, "getrlimit", lambda _: limits[-1])
+    monkeypatch.setattr(resource, "setrlimit", lambda _, new: limits.append(new))
+    assert (web.connection_limit(), limits[-1]) == (connections, (raised, hard))
+
+
+@pytest.fixture
+def redis_with_tls():
+    yield from provided(Redis(tls=True))
+
+
+def test_celery_refuses_a_redis_whose_certificate_is_not_trusted(redis_with_tls, tmp_path):
+    program = "from tablero.celery import app; app.connection().channel()"
+
+    def connect(url):
+        variables = environment(tmp_path, REDIS_URL=url)
+        command = [sys.executable, "-c", program]
+        return subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+
+    assert connect(redis_with_tls.url).returncode == 0
+    assert "CERTIFICATE_VERIFY_FAILED" in connect(redis_with_tls.url.partition("?")[0]).stderr
