@@ -5,9 +5,10 @@ Importing this module writes nothing, so commands that work on files leave no da
 
 import gc
 import os
+import zoneinfo
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import django_stubs_ext
 import environ
@@ -37,6 +38,7 @@ _threads = env.str("TABLERO_SOLVER_THREADS", "") or "0"
 if not _threads.isdecimal():
     raise SystemExit(f"TABLERO_SOLVER_THREADS must be a whole number, not {_threads!r}.")
 SOLVER_THREADS = int(_threads) or None
+os.environ["SOLVER_FALLBACK_CACHE"] = str(DATA_DIR / "kernels")
 
 INSTALLED_APPS = [
     "tablero",
@@ -71,6 +73,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "plant.middleware.plant_time_zone",
+    "tablero.idempotency.replay_repeated_posts",
 ]
 
 ROOT_URLCONF = "tablero.urls"
@@ -118,8 +121,21 @@ else:
         "keepalives_idle": 10,
         "keepalives_interval": 5,
         "keepalives_count": 3,
-        # The server needs them too, or that host's locks would block every edit.
-        "options": "-c tcp_keepalives_idle=10 -c tcp_keepalives_interval=2",
+        # Keepalives are not sent while a query waits to be acknowledged. This limit covers that.
+        "tcp_user_timeout": 20_000,
+        "options": " ".join(
+            f"-c {setting}"
+            for setting in (
+                # The server needs the same, or a lost host's locks would block every edit.
+                "tcp_keepalives_idle=10",
+                "tcp_keepalives_interval=2",
+                "tcp_user_timeout=20s",
+                # As long as SQLite waits for its lock.
+                "lock_timeout=30s",
+                # Long enough to read the largest import. Workers set a shorter limit.
+                "idle_in_transaction_session_timeout=5min",
+            )
+        ),
     }
 _database["OPTIONS"] = _options | _database.get("OPTIONS", {})
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
@@ -127,6 +143,11 @@ DATABASES = {"default": _database | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": 
 # Tasks
 
 REDIS_URL = _address("REDIS_URL", "redis", "rediss")
+if REDIS_URL.startswith("rediss"):
+    # Celery would accept any certificate unless the address says otherwise.
+    _redis, _, _query = REDIS_URL.partition("?")
+    _checks = {"ssl_cert_reqs": "required"} | dict(parse_qsl(_query))
+    REDIS_URL = f"{_redis}?{urlencode(_checks)}"
 CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if REDIS_URL:
@@ -200,6 +221,9 @@ FORMAT_MODULE_PATH = ["tablero.locale"]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LANGUAGE_COOKIE_SAMESITE = "Lax"
 TIME_ZONE = "UTC"
+# Every host takes its time-zone rules from the `tzdata` package, and none from its system.
+zoneinfo.reset_tzpath([])
+zoneinfo.ZoneInfo.clear_cache()
 
 # Static files are served from where they are installed, so there is nothing to collect.
 

@@ -10,6 +10,13 @@ from rest_framework.serializers import ModelSerializer
 from plant.api import fields
 from plant.api.errors import ErrorSerializer
 
+IDEMPOTENCY_KEY = {
+    "in": "header",
+    "name": "Idempotency-Key",
+    "schema": {"type": "string", "maxLength": 255},
+    "description": "A repeat with the same key changes nothing, and gets the first answer.",
+}
+
 
 class Schema(openapi.AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
@@ -21,6 +28,8 @@ class Schema(openapi.AutoSchema):
             "description": "Refused. Nothing was changed.",
             "content": {"application/json": {"schema": error}},
         }
+        if self.method == "POST":
+            operation.setdefault("parameters", []).append(IDEMPOTENCY_KEY)
         if self.method in ("PUT", "PATCH"):
             operation["requestBody"]["required"] = True
             body = operation["requestBody"]["content"]["application/json"]

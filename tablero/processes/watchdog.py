@@ -17,6 +17,7 @@ from scheduling.questions.watchdog import recover_questions
 from scheduling.runs.watchdog import recover_replans
 from tablero.accounts.throttle import delete_old_attempts
 from tablero.heartbeat.models import Worker
+from tablero.idempotency import delete_old_keys
 from tablero.processes.heartbeat import Heartbeat, unregister
 
 WATCHDOG_QUEUE = "sweep"  # Its released name in /healthz and in the probe.
@@ -54,4 +55,5 @@ def run_watchdog(stopping: threading.Event) -> None:
 def _clean_up() -> None:
     SessionStore.clear_expired()
     delete_old_attempts()
+    delete_old_keys()
     Worker.objects.filter(seen_at__lt=timezone.now() - timedelta(hours=1)).delete()
