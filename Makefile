@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 MESSAGES := --locale es --no-location --no-wrap --no-obsolete \
-	$(addprefix --ignore=,.venv benchmarks build data dist docs solver tests)
+	$(addprefix --ignore=,.venv benchmarks build data dist docs node_modules solver tests)
 
 .PHONY: run install kernels test test-postgres lint messages lock
 
@@ -22,11 +22,12 @@ test: install kernels
 test-postgres: install kernels
 	$(BIN)/python -m tests.support.services $(BIN)/pytest -m postgres $(ARGS)
 
-lint: install
+lint: install node_modules/.package-lock.json
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint
 	DATABASE_URL=sqlite://:memory: $(BIN)/python -m django makemigrations \
 		--settings tablero.settings --check --dry-run
 
@@ -56,3 +57,6 @@ $(INSTALLED): pyproject.toml requirements/run.txt $(wildcard tablero/locale/*/*/
 .venv/installed-dev: requirements/dev.txt | $(INSTALLED)
 	$(BIN)/pip install --quiet --requirement requirements/dev.txt
 	@touch $@
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund --loglevel=error
