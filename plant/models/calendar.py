@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from plant import limits
+from plant import limits, reasons
 from plant.formatting import BREAK_OUTSIDE_SHIFT, HALF_A_BREAK, whole_day_shift
 from plant.models.checks import plausible_year
 from plant.models.machines import Machine, Process, stored_codes
@@ -172,6 +172,8 @@ class Downtime(Tracked):
         help_text=_("Empty is until further notice."),
     )
     reason = models.CharField(_("reason"), max_length=limits.NAME_LENGTH, blank=True)
+    unconfirmed = models.BooleanField(_("repair unconfirmed"), default=False, editable=False)
+    """True while a breakdown's end is only expected: nobody has said that it is repaired."""
 
     objects = DowntimeQuerySet.as_manager()
     fixed = ("machine",)
@@ -197,6 +199,10 @@ class Downtime(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("downtime", args=[self.pk])
+
+    @property
+    def reason_text(self) -> str:
+        return reasons.translated(self.reason)
 
     @property
     def has_begun(self) -> bool:

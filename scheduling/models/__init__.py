@@ -1,11 +1,14 @@
 """Orders, reports from the floor, replans and plans."""
 
+from scheduling.models.baselines import DayTarget, ShiftBaseline
 from scheduling.models.floor import History, Pin, Report, Shelf
 from scheduling.models.orders import Forecast, Order
 from scheduling.models.plans import Plan, PlanContent, Proposal
 from scheduling.models.runs import Run
+from scheduling.models.station import StationLink, StationStop
 
 __all__ = [
+    "DayTarget",
     "Forecast",
     "History",
     "Order",
@@ -16,4 +19,7 @@ __all__ = [
     "Report",
     "Run",
     "Shelf",
+    "ShiftBaseline",
+    "StationLink",
+    "StationStop",
 ]

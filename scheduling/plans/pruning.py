@@ -6,6 +6,7 @@ from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from scheduling.models import (
+    DayTarget,
     Forecast,
     History,
     Pin,
@@ -15,6 +16,7 @@ from scheduling.models import (
     Report,
     Run,
     Shelf,
+    ShiftBaseline,
 )
 from scheduling.models.events import Event
 from scheduling.models.floor import Routing
@@ -40,6 +42,8 @@ def forget_plans() -> None:
     """Empties the floor and drops every plan, replan and past operation. Call it in an edit."""
     for model in (Plan, Run, Proposal, History, Report, Pin, Shelf, Routing, Forecast, Event):
         model.objects.all().delete()
+    ShiftBaseline.objects.all().delete()
+    DayTarget.objects.all().delete()
 
 
 def _newest_expired(rows: QuerySet[Model], kept: int) -> int:

@@ -12,6 +12,7 @@ from scheduling.plans.diff import compare, figures_left
 from scheduling.plans.handover import hand_over
 from scheduling.plans.pruning import prune
 from scheduling.plans.view import PlanView, broken_pins
+from scheduling.runs.baselines import keep_baselines
 from scheduling.runs.fingerprint import fingerprint
 from scheduling.runs.forecasts import store_orders, without_idle_orders
 from scheduling.runs.queue import heartbeat, locked
@@ -39,6 +40,7 @@ def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
         heartbeat(replan, revision=live.revision)
         if Plan.objects.values_list("pk", flat=True).first() != (live.plan and live.plan.pk):
             raise OutdatedPlanError("a newer plan has been published")
+        keep_baselines(live.followed, view, replan.triggers, snapshot.plant.zone)
         _mark_day_start(live, plan)
         plan.published_at = timezone.now()
         plan.save()
