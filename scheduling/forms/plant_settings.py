@@ -43,13 +43,17 @@ class SettingsForm(TrackedForm[PlantSettings]):
     class Meta:
         model = PlantSettings
         fields = (
-            *("time_zone", "transfer_seconds", "frozen_minutes", "time_limit"),
+            *("time_zone", "transfer_seconds", "reels", "frozen_minutes", "time_limit"),
             *("objective", "algorithm", "options"),
         )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial["options"] = as_lines(self.instance.options.items())
+        self.fields["reels"].required = False
+
+    def clean_reels(self) -> str:
+        return str(self.cleaned_data["reels"] or self.instance.reels)
 
     def clean_options(self) -> dict[str, object]:
         if "options" not in self.changed_data:

@@ -7,8 +7,9 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from scheduling.models import Order
+from scheduling.models.chances import SAFE
 
-# This is about one shift, which a single breakdown can use up.
+# Without variability, an order with less slack is at risk. One breakdown can use up a shift.
 AT_RISK_SLACK = timedelta(hours=8)
 
 # The rule of `due_status` in SQL, to sort and filter `Order.objects.with_plan()`.
@@ -19,13 +20,16 @@ AT_RISK = ACTIVE & Q(late=False, planned_end__gt=F("due") - AT_RISK_SLACK)
 UNSCHEDULABLE = ACTIVE & Q(held=True)
 
 
-def due_status(end: datetime | None, due: datetime | None, now: datetime) -> str:
+def due_status(
+    end: datetime | None, due: datetime | None, now: datetime, chance: float | None = None
+) -> str:
     """An order that has already ended can be late, but is no longer at risk."""
     if end is None or due is None:
         return "on-time"
     if end > due:
         return "late"
-    return "at-risk" if end > now and end > due - AT_RISK_SLACK else "on-time"
+    at_risk = end > due - AT_RISK_SLACK if chance is None else chance < SAFE
+    return "at-risk" if end > now and at_risk else "on-time"
 
 
 def order_due_status(order: Any) -> str:
@@ -34,4 +38,6 @@ def order_due_status(order: Any) -> str:
         return ""
     if order.planned_end is None:
         return "unschedulable" if order.held else "waiting"
-    return due_status(order.planned_end, order.due, timezone.now()) if order.due else ""
+    if order.due is None:
+        return ""
+    return due_status(order.planned_end, order.due, timezone.now())

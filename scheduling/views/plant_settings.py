@@ -7,6 +7,7 @@ from django.utils.translation import gettext
 
 from plant.forms.tracked import read_only_without
 from plant.models import PlantSettings
+from plant.models.variability import FIGURES, Variability
 from scheduling.forms.plant_settings import SettingsForm
 from scheduling.selectors.methods import stage_sizes, why_not_applicable
 from scheduling.services.settings import save_settings
@@ -24,4 +25,10 @@ def settings_page(request: HttpRequest) -> HttpResponse:
             messages.warning(request, f"{reason} {fallback}")
         return redirect("plant-settings")
     read_only_without(PLAN, request, form)
-    return render(request, "plant_settings/settings.html", {"form": form})
+    rows = Variability.objects.select_related("machine")
+    context = {
+        "form": form,
+        "variability": [(row, [getattr(row, name) for name in FIGURES]) for row in rows],
+        "figure_labels": [Variability._meta.get_field(name).verbose_name for name in FIGURES],
+    }
+    return render(request, "plant_settings/settings.html", context)
