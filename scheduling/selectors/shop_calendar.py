@@ -1,18 +1,19 @@
 """The machines and the calendar, read once for a page."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from plant import limits
 from plant.models import Downtime, Holiday, Machine, Process
-from plant.selectors.spec import stored_shifts
-from plant.spec import HolidaySpec, ShiftSpec
+from plant.selectors.spec import stored_overtime, stored_shifts
+from plant.spec import HolidaySpec, MachineSpec, OvertimeSpec, PlantSpec, ShiftSpec
 from scheduling.floor import calendar
 from scheduling.floor.calendar import DAY, Hours, epoch, instant
 from solver.model.problem import Span
@@ -22,6 +23,8 @@ LOOK_AHEAD = 45 * DAY
 
 
 class WorkedShift(NamedTuple):
+    """A shift on one day, with its break, or a period of overtime."""
+
     name: str
     start: datetime
     end: datetime
@@ -32,11 +35,13 @@ class ShopCalendar:
     zone: ZoneInfo
     shifts: tuple[ShiftSpec, ...]
     holidays: tuple[HolidaySpec, ...]
+    overtime: tuple[OvertimeSpec, ...] = ()
 
     @classmethod
     def load(cls) -> "ShopCalendar":
         holidays = tuple(map(HolidaySpec, Holiday.objects.values_list("date", flat=True)))
-        return cls(ZoneInfo(timezone.get_current_timezone_name()), stored_shifts(), holidays)
+        zone, shifts = ZoneInfo(timezone.get_current_timezone_name()), stored_shifts()
+        return cls(zone, shifts, holidays, stored_overtime() if shifts else ())
 
     @cached_property
     def machines(self) -> list[Machine]:
@@ -64,11 +69,14 @@ class ShopCalendar:
             for shift in self.shifts
             if day.weekday() in shift.days and day not in closed
         )
-        within = (shift for shift in worked if shift.start < end and shift.end > start)
+        extra = (WorkedShift(_("Overtime"), each.start, each.end) for each in self.overtime)
+        within = (shift for shift in (*worked, *extra) if shift.start < end and shift.end > start)
         return sorted(within, key=lambda shift: shift.start)
 
-    def on_shift(self, moment: datetime) -> bool:
-        return not self.shifts or bool(self.shifts_within(moment, moment + timedelta.resolution))
+    def on_shift(self, moment: datetime, machine: Machine | None = None) -> bool:
+        """Whether a machine, or else any machine, works at this moment. In a break it does not."""
+        spec = machine and self._spec.machine.get(machine.code)
+        return bool(calendar.open_spans(self._spec, epoch(moment), epoch(moment) + 1, spec))
 
     def shift_from(self, moment: datetime) -> WorkedShift | None:
         """The current shift, or else the next. It is None for a plant that never stops."""
@@ -86,8 +94,24 @@ class ShopCalendar:
             span = epoch(stop.start), epoch(stop.end or end)
             stops.setdefault(stop.machine.code, []).append(span)
         return Hours(
-            calendar.working_spans(self.shifts, self.holidays, self.zone, *window),
+            calendar.open_spans(self._spec, *window),
             {code: calendar.merged(spans) for code, spans in stops.items()},
+            calendar.own_spans(self._spec, *window),
+        )
+
+    @cached_property
+    def _spec(self) -> PlantSpec:
+        """The part of the plant that decides its hours."""
+        differ = any(each.machines for each in self.shifts) or any(
+            o.machines for o in self.overtime
+        )
+        machines = self.machines if differ else ()
+        return PlantSpec(
+            self.zone.key,
+            machines=tuple(MachineSpec(each.code, each.process.code) for each in machines),
+            shifts=self.shifts,
+            holidays=self.holidays,
+            overtime=self.overtime,
         )
 
 
