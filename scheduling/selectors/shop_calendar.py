@@ -75,7 +75,7 @@ class ShopCalendar:
 
     def on_shift(self, moment: datetime, machine: Machine | None = None) -> bool:
         """Whether a machine, or else any machine, works at this moment. In a break it does not."""
-        spec = machine and self._spec.machine.get(machine.code)
+        spec = self._spec.machine.get(machine.code) if machine else None
         return bool(calendar.open_spans(self._spec, epoch(moment), epoch(moment) + 1, spec))
 
     def shift_from(self, moment: datetime) -> WorkedShift | None:
