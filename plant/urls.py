@@ -5,6 +5,7 @@ from django.views.generic import RedirectView
 
 from plant.views import audit, bom, calendar, machines, products
 from plant.views.editor import Editor
+from plant.views.variability import variability_editor
 from tablero.accounts.roles import PLAN, VIEW, requires
 
 
@@ -41,5 +42,6 @@ urlpatterns = [
     path("shifts/", calendar.shifts, name="shifts"),
     *editor_routes("shifts", calendar.shift_editor),
     *editor_routes("shifts/holidays", calendar.holiday_editor),
+    *editor_routes("variability", variability_editor),
     path("changes/", audit.changes, name="changes"),
 ]

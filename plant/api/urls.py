@@ -4,6 +4,7 @@ from django.urls import URLPattern
 from rest_framework.viewsets import ViewSetMixin
 
 from plant.api import audit, calendar, machines, master, resources
+from plant.api.variability import VariabilityViewSet
 
 VIEWSETS: dict[str, type[ViewSetMixin]] = {
     "processes": master.ProcessViewSet,
@@ -19,6 +20,7 @@ VIEWSETS: dict[str, type[ViewSetMixin]] = {
     "overtime": calendar.OvertimeViewSet,
     "crews": resources.CrewViewSet,
     "stock": resources.StockViewSet,
+    "variability": VariabilityViewSet,
     "downtime": machines.DowntimeViewSet,
     "changes": audit.ChangeViewSet,
 }

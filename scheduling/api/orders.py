@@ -39,6 +39,10 @@ class OrderSerializer(OrderRowSerializer):
     state = serializers.ChoiceField(Order.State.choices, read_only=True)
     planned_start = Moment(read_only=True, allow_null=True)
     planned_end = Moment(read_only=True, allow_null=True)
+    on_time_chance = serializers.FloatField(
+        read_only=True, allow_null=True, help_text="From 0 to 1. Null without variability."
+    )
+    safe_end = Moment(read_only=True, allow_null=True, help_text="It is met nine times in ten.")
     late = serializers.BooleanField(read_only=True)
     held = serializers.BooleanField(read_only=True, help_text="One of its lots cannot be planned.")
     impossible = serializers.BooleanField(read_only=True, help_text="Late under every plan.")
@@ -49,6 +53,7 @@ class OrderSerializer(OrderRowSerializer):
         fields = (
             *("id", *WRITTEN, "state"),
             *("planned_start", "planned_end", "late", "held", "impossible", "warnings"),
+            *("on_time_chance", "safe_end"),
         )
 
     def validate_item(self, code: str) -> object:

@@ -65,7 +65,7 @@ class SettingsSerializer(TrackedSerializer[PlantSettings]):
         model = PlantSettings
         fields = (
             *("version", "time_zone", "transfer_seconds", "objective", "algorithm", "options"),
-            *("time_limit", "frozen_minutes"),
+            *("time_limit", "frozen_minutes", "reels"),
         )
 
     def update(self, settings: PlantSettings, values: dict[str, Any]) -> PlantSettings:

@@ -14,6 +14,7 @@ from plant.files.reading import Contents
 from plant.files.tables import DOWNTIME, ORDERS, OVERTIME, STOCK
 from plant.models import PlantSettings
 from plant.services.editing import Actor, current_revision, editing
+from plant.services.variability import DEMO_VARIABILITY, adopt_variability
 from plant.spec import PlantSpec
 from scheduling.exchange.store import (
     TRIGGER,
@@ -120,6 +121,7 @@ def load_demo(actor: Actor = None) -> bool:
             return False
         store(demo_plant(timezone.now()), actor)
         set_demo(edit, demo=True)
+        adopt_variability(actor, DEMO_VARIABILITY)
     return True
 
 

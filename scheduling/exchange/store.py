@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from plant import models
 from plant.files.comparing import Difference, compare
 from plant.files.records import Key, Keys, Record
+from plant.models.variability import Variability
 from plant.selectors.spec import stored_plant
 from plant.services import downtime
 from plant.services.editing import Actor, Edit, editing
@@ -59,6 +60,8 @@ def erase(edit: Edit) -> None:
     ):
         edit.delete(*model.objects.all())
     models.Component.objects.all().delete()
+    if models.PlantSettings.load().is_demo:
+        edit.delete(*Variability.objects.all())
     set_demo(edit, demo=False)
 
 

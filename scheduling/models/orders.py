@@ -41,7 +41,7 @@ class OrderState(models.TextChoices):
 
 class OrderQuerySet(models.QuerySet["Order"]):
     def with_plan(self, now: datetime | None = None) -> Self:
-        """Adds `state`, `planned_start`, `planned_end`, `late`, `held` and `impossible`."""
+        """Adds `state`, and what the plan says of the order's dates."""
         now, is_open = now or timezone.now(), Q(status=OrderStatus.OPEN)
         made = Q(forecast__end__lte=now, forecast__quantity__gte=F("quantity"))
         return self.annotate(
@@ -54,6 +54,8 @@ class OrderQuerySet(models.QuerySet["Order"]):
             ),
             planned_start=F("forecast__start"),
             planned_end=F("forecast__end"),
+            on_time_chance=F("forecast__chance__on_time"),
+            safe_end=F("forecast__chance__safe_end"),
             late=_flag(is_open & Q(forecast__end__gt=F("due"))),
             held=_flag(is_open & Q(forecast__held=True)),
             impossible=_flag(is_open & Q(forecast__impossible=True)),

@@ -28,6 +28,7 @@ def fingerprint(live: Live, since: datetime, without: Collection[object] = ()) -
         [each for each in (*plant.orders, *snapshot.pins) if each not in without],
         (snapshot.objective, snapshot.frozen_seconds, live.last_report),
         (live.algorithm, sorted(live.options.items()), float(live.time_limit)),
+        *sorted(snapshot.variability.items()),
     )
     return sha256(repr(parts).encode()).hexdigest()
 

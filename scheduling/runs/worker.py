@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from scheduling.models import Plan, Run
 from scheduling.runs import queue
+from scheduling.runs.chances import Forecaster
 from scheduling.runs.fingerprint import is_planned
 from scheduling.runs.publishing import confirm, publish
 from scheduling.runs.solving import SolverThread
@@ -50,9 +51,10 @@ class _Repaired(NamedTuple):
 
 def work(iterations: int | None = None) -> None:
     """Does queued replans until none is left. `iterations` replaces the time limit."""
+    forecaster = Forecaster()
     while replan := queue.claim():
         try:
-            _Replanning(replan, iterations).execute()
+            _Replanning(replan, iterations, forecaster).execute()
         except queue.ReplanStoppedError:
             log.info("Run %s was stopped", replan.pk)
         except Exception as error:
@@ -66,8 +68,8 @@ def work(iterations: int | None = None) -> None:
 
 
 class _Replanning:
-    def __init__(self, replan: Run, iterations: int | None) -> None:
-        self.replan, self.iterations = replan, iterations
+    def __init__(self, replan: Run, iterations: int | None, forecaster: Forecaster) -> None:
+        self.replan, self.iterations, self.forecaster = replan, iterations, forecaster
         self.last_heartbeat = time.monotonic()
         self.repair_seconds = 0.0
 
@@ -84,6 +86,8 @@ class _Replanning:
                     continue
                 queue.finish(self.replan, Run.State.SUPERSEDED)
             else:
+                while not (self.forecaster.advance(POLL_SECONDS) or queue.queued_replan()):
+                    self._heartbeat()
                 queue.finish(self.replan, Run.State.DONE, outcome=outcome, progress=1)
             return
 
@@ -98,6 +102,7 @@ class _Replanning:
         chosen = live.proposal or live.algorithm != "auto"
         solution = self._solve_quickly(live.snapshot.problem, "retime" if chosen else "repair")
         plan = publish(self.replan, live, solution, Plan.Kind.REPAIR)
+        self.forecaster.note(live.snapshot, solution)
         self.repair_seconds = time.monotonic() - began
         return _Repaired(live, plan, solution.schedule)
 
@@ -181,6 +186,7 @@ class _Replanning:
         with SolverThread(problem, algorithm, effort, options) as solving:
             while not solving.wait(POLL_SECONDS):
                 self._heartbeat(solving)
+                self.forecaster.advance()
                 if queue.queued_replan():
                     if not overdue:
                         raise _OutdatedSearchError
@@ -199,6 +205,7 @@ class _Replanning:
         if self.replan.algorithm == "auto" and not _improves_on_published(solution, live):
             return False
         publish(self.replan, live, solution, Plan.Kind.IMPROVED)
+        self.forecaster.note(live.snapshot, solution)
         return True
 
     def _heartbeat(self, solving: SolverThread | None = None) -> None:

@@ -16,7 +16,8 @@ AT_RISK_SLACK = timedelta(hours=8)
 SLACK = F("due") - F("planned_end")
 ACTIVE = Q(state__in=(Order.State.PLANNED, Order.State.IN_PROGRESS))
 LATE = ACTIVE & Q(late=True)
-AT_RISK = ACTIVE & Q(late=False, planned_end__gt=F("due") - AT_RISK_SLACK)
+_TIGHT = Q(on_time_chance=None, planned_end__gt=F("due") - AT_RISK_SLACK)
+AT_RISK = ACTIVE & Q(late=False) & (Q(on_time_chance__lt=SAFE) | _TIGHT)
 UNSCHEDULABLE = ACTIVE & Q(held=True)
 
 
@@ -40,4 +41,4 @@ def order_due_status(order: Any) -> str:
         return "unschedulable" if order.held else "waiting"
     if order.due is None:
         return ""
-    return due_status(order.planned_end, order.due, timezone.now())
+    return due_status(order.planned_end, order.due, timezone.now(), order.on_time_chance)

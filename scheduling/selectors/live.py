@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from plant.models import PlantSettings
 from plant.selectors.spec import stored_plant
+from plant.selectors.variability import stored_variability
 from plant.services.editing import current_revision, lock_revision
 from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor import corrections
@@ -120,6 +121,7 @@ def _read(revision: int) -> Live:
         pins=tuple(_pins()),
         objective=Objective(settings.objective),
         frozen_seconds=60 * settings.frozen_minutes,
+        variability=stored_variability(),
     )
     return Live(
         snapshot=snapshot,

@@ -56,6 +56,7 @@ class ProcessLoad(NamedTuple):
 def _orders(now: datetime) -> dict[str, Any]:
     orders = Order.objects.with_plan(now)
     kinds = {"open": ACTIVE, "late": LATE, "at_risk": AT_RISK, "unschedulable": UNSCHEDULABLE}
+    kinds["forecast"] = Q(on_time_chance__isnull=False)
     counts = orders.aggregate(**{f"{k}_orders": Count("pk", filter=q) for k, q in kinds.items()})
     dated = orders.filter(ACTIVE & Q(due__isnull=False, planned_end__isnull=False) | UNSCHEDULABLE)
     tightest = dated.select_related("tv_model", "board").order_by(F("held").desc(), SLACK)

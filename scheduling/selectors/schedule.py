@@ -101,13 +101,16 @@ def _orders(numbers: list[str], view: PlanView, families: list[str]) -> list[Dat
     """Describe each order. One that a what-if added, or that was deleted, has no stored row."""
     address, now = fast_reverse("order"), timezone.now()
     fields = ("number", "pk", "tv_model__code", "board__code", "tv_model__family__code")
-    rows = Order.objects.filter(number__in=numbers).values_list(*fields, "due", "forecast__end")
+    dates = ("due", "forecast__end", "forecast__chance__on_time")
+    rows = Order.objects.filter(number__in=numbers).values_list(*fields, *dates)
     stored = {row[0]: row[1:] for row in rows}
     place = {code: index for index, code in enumerate(families)}
     orders = []
     for number in numbers:
-        pk, model, board, family, due, end = stored.get(number, (None,) * 6)
+        pk, model, board, family, due, end, chance = stored.get(number, (None,) * 7)
         if planned := view.orders.get(number):
+            # The chance belongs to the published plan, and a what-if may end the order elsewhere.
+            chance = chance if end == _moment(planned.end) else None
             due, end = _moment(planned.due), _moment(planned.end)
         orders.append(
             {
@@ -117,7 +120,7 @@ def _orders(numbers: list[str], view: PlanView, families: list[str]) -> list[Dat
                 "family": place.get(family or ""),
                 "due": due and epoch(due),
                 "end": end and epoch(end),
-                "dueStatus": due_status(end, due, now),
+                "dueStatus": due_status(end, due, now, chance),
             }
         )
     return orders

@@ -18,6 +18,7 @@ from scheduling.floor.lots import LotRacks, next_stage, reconcile
 from scheduling.floor.operations import TIMES, LotKey, Operations, Result, indices
 from scheduling.floor.state import Floor, RackState
 from scheduling.snapshot import tables
+from scheduling.snapshot.variability import Figures, variability_of
 from solver.engine.calendar import work_ceiling
 from solver.model.problem import FOREVER, Lot, Machine, Objective, Order, Pin, Problem, Rack, Span
 from solver.model.schedule import Ints, Schedule
@@ -50,6 +51,7 @@ class Snapshot:
     pins: tuple[PinSpec, ...] = ()
     objective: Objective = Objective.TARDINESS
     frozen_seconds: int = 0
+    variability: Figures = field(default_factory=dict)
 
     @cached_property
     def origin(self) -> int:
@@ -132,6 +134,7 @@ class Snapshot:
             previous=self.schedule(self.previous or Operations()) or None,
             frozen_until=self.frozen_seconds,
             pins=tuple(map(self._pin, self.live_pins)),
+            variability=variability_of(self.variability, self.machines),
         )
         return replace(problem, shifts=tuple(merged(self._shifts(problem))) or None)
 

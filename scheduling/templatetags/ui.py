@@ -46,6 +46,12 @@ def percent(share: float | None, decimals: int = 0) -> str:
 
 
 @register.filter
+def chance(share: float) -> str:
+    """A simulation proves no certainty. Rounding down keeps an order at risk below its limit."""
+    return f"{min(max(int(100 * share + 1e-9), 1), 99)}%"
+
+
+@register.filter
 def tone(level: str) -> str:
     """The stylesheet's class for a message's level."""
     return {"success": "good", "warning": "warn", "error": "bad"}.get(level, "info")

@@ -70,12 +70,14 @@ async function poll(status) {
   const fresh = parseHtml(await (await fetchLive(status.dataset.url)).text()).getElementById(status.id);
   const newPlan = fresh.dataset.plan !== status.dataset.plan;
   const newData = fresh.dataset.revision !== status.dataset.revision;
+  // The orders' chances are stored after their plan, and before the replan ends.
+  const newState = fresh.dataset.state !== status.dataset.state;
   Object.assign(status.dataset, fresh.dataset);
   if (status.innerHTML !== fresh.innerHTML) status.replaceChildren(...fresh.childNodes);
   setNow(Number(fresh.dataset.now));
   if (newPlan) announce("plan-changed");
   if (newData) announce("data-changed");
-  if (newPlan || newData || refreshOwed || Date.now() - refreshedAt > AGEING_MS) await refreshRegions();
+  if (newPlan || newData || newState || refreshOwed || Date.now() - refreshedAt > AGEING_MS) await refreshRegions();
 }
 
 export async function watchPlan(status) {
