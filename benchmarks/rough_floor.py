@@ -63,7 +63,7 @@ class _Shown:
 
     def errors(self, ends: np.ndarray) -> np.ndarray:
         planned = order_ends(self.problem, self.solution.schedule)
-        return (ends - self.clock - planned)[(planned >= SOON) & (planned <= FAR)]
+        return np.asarray(ends - self.clock - planned)[(planned >= SOON) & (planned <= FAR)]
 
     def safe_orders(self) -> np.ndarray:
         if (forecast := self.solution.forecast) is None:

@@ -42,7 +42,10 @@ def _chances(snapshot: Snapshot, solution: Solution) -> Chances:
         snapshot.orders, forecast.on_time.tolist(), forecast.ends(SAFE).tolist(), strict=True
     )
     return {
-        order.number: (order.due and chance, snapshot.origin + end if end < FOREVER else None)
+        order.number: (
+            chance if order.due else None,
+            snapshot.origin + end if end < FOREVER else None,
+        )
         for order, chance, end in rows
         if end >= 0
     }

@@ -29,6 +29,6 @@ def settings_page(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "variability": [(row, [getattr(row, name) for name in FIGURES]) for row in rows],
-        "figure_labels": [Variability._meta.get_field(name).verbose_name for name in FIGURES],
+        "figure_labels": [f.verbose_name for f in Variability._meta.fields if f.name in FIGURES],
     }
     return render(request, "plant_settings/settings.html", context)
