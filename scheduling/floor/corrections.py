@@ -4,25 +4,17 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from plant.spec import PlantSpec
-from scheduling.floor.lots import by_progress, free_numbers, next_stage, resized
+from scheduling.floor.lots import by_progress, free_numbers, passed, resized
 from scheduling.floor.operations import LotKey
+from scheduling.floor.routings import Route
 from scheduling.floor.state import Feeder, Floor, RackState
-
-
-def passed(plant: PlantSpec, racks: Iterable[RackState], process: str) -> list[RackState]:
-    """The racks that are done at the process."""
-    stage = plant.stages.index(process)
-    return [rack for rack in racks if rack.finished or next_stage(plant, rack) > stage]
-
-
-def boards_in(racks: Iterable[RackState]) -> int:
-    return sum(rack.size for rack in racks)
 
 
 def apply_count(
     plant: PlantSpec,
     floor: Floor,
     key: LotKey,
+    route: Route,
     racks: Sequence[RackState],
     process: str,
     boards: int,
@@ -34,10 +26,9 @@ def apply_count(
     `machines` gives by rack number, while that buffer has room. One that is not as far is set
     aside before the process. A count that ends inside a rack splits it.
     """
-    route = plant.route(key.board)
     before, through = (tuple(route[: route.index(process) + step]) for step in (0, 1))
     every = {rack.number: rack for rack in (*floor.racks.get(key, ()), *racks)}
-    numbers, done = free_numbers(every.values()), set(passed(plant, racks, process))
+    numbers, done = free_numbers(every.values()), set(passed(plant, route, racks, process))
     level = Counter(rack.buffer for _, rack in floor.placed())
     for rack in by_progress(racks):
         size = min(rack.size, boards)
@@ -59,24 +50,27 @@ def apply_count(
     return floor.with_lots({key: every.values()})
 
 
-def scrappable(plant: PlantSpec, racks: Iterable[RackState], process: str) -> list[RackState]:
+def scrappable(
+    plant: PlantSpec, route: Route, racks: Iterable[RackState], process: str
+) -> list[RackState]:
     """The racks that have reached the process, in the order in which scrap is taken from them."""
     racks = list(racks)
     at_work = [r for r in racks if r.run_left and plant.machine[r.machine or ""].process == process]
-    return by_progress(passed(plant, racks, process))[::-1] + at_work
+    return by_progress(passed(plant, route, racks, process))[::-1] + at_work
 
 
 def apply_scrap(
     plant: PlantSpec,
     floor: Floor,
     key: LotKey,
+    route: Route,
     racks: Iterable[RackState],
     process: str,
     boards: int,
 ) -> Floor:
     """Removes boards that were lost at the process. The next plan makes them again."""
     every = {rack.number: rack for rack in floor.racks.get(key, ())}
-    for rack in scrappable(plant, racks, process):
+    for rack in scrappable(plant, route, racks, process):
         lost = min(rack.size, boards)
         every[rack.number] = resized(rack, rack.size - lost)
         boards -= lost

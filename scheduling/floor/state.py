@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,13 +25,15 @@ class RackState(NamedTuple):
     machine: str | None = None
     run_left: int = 0
     """Processing seconds left on `machine`. With 0, the rack is done and blocks the machine."""
+    inferred: tuple[tuple[str, int], ...] = ()
+    """Processes, each with the boards that only an event at a later process shows to be done."""
 
     @property
     def started(self) -> bool:
         return bool(self.done or self.machine or not self.size)
 
     def set_aside(self) -> RackState:
-        return RackState(self.number, self.size, self.done, self.finished)
+        return self._replace(buffer=None, machine=None, run_left=0)
 
 
 class Feeder(NamedTuple):
@@ -67,10 +69,11 @@ def _listed(racks: Iterable[RackState]) -> tuple[RackState, ...]:
 
 
 def racks_from_json(racks: Iterable[Sequence[object]]) -> tuple[RackState, ...]:
-    return tuple(
-        RackState._make(tuple(value) if isinstance(value, list) else value for value in rack)
-        for rack in racks
-    )
+    return tuple(RackState(*_tuples(rack)) for rack in racks)
+
+
+def _tuples(values: Sequence[object]) -> tuple[Any, ...]:
+    return tuple(_tuples(value) if isinstance(value, list) else value for value in values)
 
 
 def adopt_plan(floor: Floor, plan: Operations) -> Floor:
@@ -105,23 +108,22 @@ def follow_plan(floor: Floor, plan: Operations, hours: Hours, now: int) -> Floor
         key = LotKey(row.order, row.board)
         if key not in lots:
             lots[key] = {rack.number: rack for rack in floor.racks.get(key, ())}
-        done = lots[key][row.rack].done if row.rack in lots[key] else ()
-        lots[key][row.rack] = _rack_after(row, done, result == Result.FINISHED, hours, now)
+        rack = lots[key].get(row.rack) or RackState(row.rack, row.boards)
+        rack = RackState(row.rack, row.boards, rack.done, inferred=rack.inferred)
+        lots[key][row.rack] = _rack_after(row, rack, result == Result.FINISHED, hours, now)
     moved = floor.with_lots({key: racks.values() for key, racks in lots.items()})
     return Floor(moved.racks, {**floor.feeders, **_feeders(plan, hours, now)})
 
 
-def _rack_after(row: Row, done: tuple[str, ...], last: bool, hours: Hours, now: int) -> RackState:
-    left = hours.worked(row.machine, now, row.end) if row.end > now else 0
-    if left:
-        return RackState(row.rack, row.boards, done, machine=row.machine, run_left=left)
-    if row.process not in done:
-        done = (*done, row.process)
+def _rack_after(row: Row, rack: RackState, last: bool, hours: Hours, now: int) -> RackState:
+    if row.end > now and (left := hours.worked(row.machine, now, row.end)):
+        return rack._replace(machine=row.machine, run_left=left)
+    done = rack.done if row.process in rack.done else (*rack.done, row.process)
     if last:
-        return RackState(row.rack, row.boards, done, finished=True)
+        return rack._replace(done=done, finished=True)
     if row.leave >= now:
-        return RackState(row.rack, row.boards, done, machine=row.machine)
-    return RackState(row.rack, row.boards, done, buffer=row.machine)
+        return rack._replace(done=done, machine=row.machine)
+    return rack._replace(done=done, buffer=row.machine)
 
 
 def _feeders(plan: Operations, hours: Hours, now: int) -> dict[str, Feeder]:

@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from plant import limits
 from plant.models import Board, Machine, Process
 from scheduling.models.orders import Order
 
@@ -103,6 +104,7 @@ class Routing(models.Model):
     """An order's lots as they were last planned. Once they start, they keep these terms."""
 
     order = models.OneToOneField(Order, models.CASCADE, primary_key=True, related_name="routing")
+    item = models.CharField(max_length=limits.CODE_LENGTH, default="")
     lots = models.JSONField()
     """For each lot: its board's code, its boards for each unit ordered, and its route."""
 

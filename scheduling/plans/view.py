@@ -13,6 +13,7 @@ import numpy as np
 
 from scheduling.floor.calendar import Hours, epoch, instant
 from scheduling.floor.operations import LotKey, Operations, Runs, indices, joined
+from scheduling.floor.routings import misplaced_step
 from scheduling.floor.state import Feeder, Floor, adopt_plan, follow_plan, racks_from_json
 from scheduling.plans.packing import pack, unpack
 from scheduling.snapshot.snapshot import PinSpec, Snapshot
@@ -32,7 +33,8 @@ class UnschedulableLot(NamedTuple):
     order: str
     board: str
     process: str
-    """The process that stops it. It is empty for a board with no route."""
+    """The process that stops it. With NO_ROUTE, it is one that the lot has kept and its board has
+    lost, or empty if the lot has no route at all."""
     reason: UnschedulableReason
     machines: tuple[str, ...]
     """The machines that could take it if they were not down until further notice."""
@@ -187,15 +189,14 @@ def _unschedulable_lots(snapshot: Snapshot, stops: Mapping[int, int]) -> Iterato
     for lot, stage in stops.items():
         key, process = snapshot.lots[lot], plant.stages[stage]
         machines = tuple(plant.eligible(key.board, process))
-        yield UnschedulableLot(
-            *key,
-            process,
-            UnschedulableReason.MACHINES_DOWN if machines else UnschedulableReason.NO_MACHINE,
-            machines,
-        )
+        reason = UnschedulableReason.MACHINES_DOWN if machines else UnschedulableReason.NO_MACHINE
+        if process not in plant.route(key.board):
+            reason = UnschedulableReason.NO_ROUTE
+        yield UnschedulableLot(*key, process, reason, machines)
     for key, racks in snapshot.ordered.items():
         if key not in snapshot.racks and not all(rack.finished for rack in racks.wanted):
-            yield UnschedulableLot(*key, "", UnschedulableReason.NO_ROUTE, ())
+            process = misplaced_step(plant, snapshot.terms[key].route) or ""
+            yield UnschedulableLot(*key, process, UnschedulableReason.NO_ROUTE, ())
 
 
 def _order_ends(

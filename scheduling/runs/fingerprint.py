@@ -14,6 +14,7 @@ def fingerprint(live: Live, since: datetime, without: Collection[object] = ()) -
     `without` are the orders and pins that a publication takes out of the next snapshot.
     """
     snapshot, plant = live.snapshot, live.snapshot.plant
+    planned = {order.number for order in plant.orders if order not in without}
     parts = (
         (plant.time_zone, plant.transfer_seconds, plant.stages),
         [replace(machine, model="") for machine in plant.machines],
@@ -26,6 +27,7 @@ def fingerprint(live: Live, since: datetime, without: Collection[object] = ()) -
         [holiday.date for holiday in plant.holidays],
         [replace(stop, reason="") for stop in plant.downtime if not stop.end or stop.end > since],
         [each for each in (*plant.orders, *snapshot.pins) if each not in without],
+        sorted(lot for lot in snapshot.terms.items() if lot[0].order in planned),
         (snapshot.objective, snapshot.frozen_seconds, live.last_report),
         (live.algorithm, sorted(live.options.items()), float(live.time_limit)),
         *sorted(snapshot.variability.items()),

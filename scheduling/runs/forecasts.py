@@ -1,14 +1,18 @@
 """What publishing writes for each order: its start and end, and its racks outside the plan."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 
 from scheduling.floor.calendar import instant
+from scheduling.floor.routings import lot_terms, routing_of
 from scheduling.floor.state import Floor, RackState
 from scheduling.models import Forecast, Order, Shelf
+from scheduling.models.floor import Routing
+from scheduling.plans.routings import routing_row
 from scheduling.plans.view import PlanView
 from scheduling.selectors.live import Live
+from scheduling.snapshot.snapshot import Snapshot
 
 _FIELDS = ("quantity", "start", "end", "held", "impossible", "settled")
 
@@ -28,6 +32,7 @@ def store_orders(live: Live, view: PlanView) -> None:
     numbers = {*quantities, *live.followed.orders, *lots, *live.reported}
     forecasts, shelves = [], []
     orders = Order.objects.select_related("forecast").in_bulk(numbers, field_name="number")
+    _store_routings(live.snapshot, orders)
     for order in orders.values():
         old = getattr(order, "forecast", None) or Forecast(order=order, quantity=0)
         new = _forecast(old, view, order.number, quantities, lots.keys())
@@ -40,6 +45,17 @@ def store_orders(live: Live, view: PlanView) -> None:
     )
     Shelf.objects.bulk_create(
         shelves, update_conflicts=True, unique_fields=["order"], update_fields=["racks"]
+    )
+
+
+def _store_routings(snapshot: Snapshot, orders: Mapping[str, Order]) -> None:
+    changed = []
+    for spec in snapshot.plant.orders:
+        lots = lot_terms(snapshot.plant, spec, snapshot.routings, snapshot.floor.racks)
+        if (routing := routing_of(spec, lots)) != snapshot.routings.get(spec.number):
+            changed.append(routing_row(orders[spec.number], routing))
+    Routing.objects.bulk_create(
+        changed, update_conflicts=True, unique_fields=["order"], update_fields=["item", "lots"]
     )
 
 

@@ -18,10 +18,12 @@ from scheduling.floor import corrections
 from scheduling.floor.calendar import epoch, instant
 from scheduling.floor.lots import reconcile
 from scheduling.floor.operations import LotKey
+from scheduling.floor.routings import Terms, lot_terms
 from scheduling.floor.state import Floor, racks_from_json
 from scheduling.models import Order, Pin, Plan, Proposal, Report, Shelf
 from scheduling.plans.packing import unpack_operations
 from scheduling.plans.reading import current_plan, view_of
+from scheduling.plans.routings import stored_routings
 from scheduling.plans.view import PlanView
 from scheduling.snapshot.snapshot import PinSpec, Snapshot
 from solver.model.problem import Objective
@@ -66,6 +68,11 @@ def order_specs(orders: QuerySet[Order]) -> list[OrderSpec]:
     return [OrderSpec(item=row.pop("code"), **row) for row in rows]
 
 
+def order_terms(plant: PlantSpec, order: Order, floor: Floor) -> dict[LotKey, Terms]:
+    stored = Order.objects.filter(pk=order.pk)
+    return lot_terms(plant, order_specs(stored)[0], stored_routings(stored), floor.racks)
+
+
 def floor_now(plant: PlantSpec, orders: QuerySet[Order]) -> Floor:
     """The current floor, with the racks of these orders whether or not they are in the plan."""
     plan = current_plan()
@@ -90,18 +97,20 @@ def apply_report(plant: PlantSpec, floor: Floor, report: Report, plan: PlanView,
     if not (report.order and report.order.item and report.process and board):
         return floor
     key, process = LotKey(report.order.number, board), report.process.code
-    ordered = plant.lots(report.order.item.code, report.order.quantity).get(board)
-    if ordered is None or process not in plant.route(board):
+    terms = order_terms(plant, report.order, floor).get(key)
+    if terms is None or process not in terms.route:
         return floor
-    lot = reconcile(plant, board, ordered, floor.racks.get(key, ()))
+    lot = reconcile(plant, board, terms, floor.racks.get(key, ()))
     floor, boards = floor.with_lots({key: lot.wanted + lot.spare}), report.boards or 0
     if report.kind == Report.Kind.SCRAP:
-        return corrections.apply_scrap(plant, floor, key, lot.wanted, process, boards)
+        return corrections.apply_scrap(plant, floor, key, terms.route, lot.wanted, process, boards)
     rows = plan.operations.of_order(key.order).rows()
     planned = [row for row in rows if (row.board, row.process) == (board, process)]
     boards += sum(row.boards for row in planned if epoch(report.at) < row.end <= now)
     machines = {row.rack: row.machine for row in planned}
-    return corrections.apply_count(plant, floor, key, lot.wanted, process, boards, machines)
+    return corrections.apply_count(
+        plant, floor, key, terms.route, lot.wanted, process, boards, machines
+    )
 
 
 def _read(revision: int) -> Live:
@@ -122,6 +131,7 @@ def _read(revision: int) -> Live:
         objective=Objective(settings.objective),
         frozen_seconds=60 * settings.frozen_minutes,
         variability=stored_variability(),
+        routings=stored_routings(orders),
     )
     return Live(
         snapshot=snapshot,

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
-from scheduling.floor.corrections import boards_in, passed
-from scheduling.floor.lots import reconcile
-from scheduling.floor.operations import LotKey
+from scheduling.floor.lots import boards_in, passed, reconcile
 from scheduling.floor.state import RackState
 from scheduling.models import Order
-from scheduling.selectors.live import floor_now
+from scheduling.selectors.live import floor_now, order_terms
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,10 @@ class LotProgress:
     """Boards made or half-made beyond the order."""
 
     @property
+    def route(self) -> tuple[str, ...]:
+        return tuple(step.process for step in self.steps)
+
+    @property
     def finished(self) -> int:
         return boards_in(rack for rack in self.racks if rack.finished)
 
@@ -41,11 +43,11 @@ class LotProgress:
 def order_progress(order: Order, plant: PlantSpec | None = None) -> list[LotProgress]:
     plant = plant or stored_plant()
     stored = Order.objects.filter(pk=order.pk)
-    order = stored.select_related("tv_model", "board").get()
     floor, lots = floor_now(plant, stored), []
-    for board, boards in plant.lots(str(order.item), order.quantity).items():
-        lot = reconcile(plant, board, boards, floor.racks.get(LotKey(order.number, board), ()))
-        done = {process: passed(plant, lot.wanted, process) for process in plant.route(board)}
+    for key, terms in order_terms(plant, order, floor).items():
+        board, (boards, route) = key.board, terms
+        lot = reconcile(plant, board, terms, floor.racks.get(key, ()))
+        done = {process: passed(plant, route, lot.wanted, process) for process in route}
         steps = [
             Step(name, len(racks), min(boards_in(racks), boards)) for name, racks in done.items()
         ]

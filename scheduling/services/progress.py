@@ -8,8 +8,8 @@ from plant.models import Board, Machine, Process
 from plant.selectors.spec import stored_plant
 from plant.services.editing import Actor, Edit, editing
 from plant.spec import PlantSpec
-from scheduling.floor.corrections import boards_in, scrappable
-from scheduling.floor.lots import by_progress
+from scheduling.floor.corrections import scrappable
+from scheduling.floor.lots import boards_in, by_progress
 from scheduling.models import Order, Report
 from scheduling.selectors.progress import LotProgress, order_progress
 
@@ -44,7 +44,7 @@ def report_scrap(order: Order, board: Board, process: Process, actor: Actor, boa
     with editing(actor, TRIGGER) as edit:
         plant = stored_plant()
         lot = _lot(plant, order, board, process)
-        reached = boards_in(scrappable(plant, lot.racks, process.code))
+        reached = boards_in(scrappable(plant, lot.route, lot.racks, process.code))
         if not reached:
             message = _("No board of this lot has reached %(process)s. Report its count first.")
             raise ValidationError({"boards": message % {"process": process.code}})
@@ -67,7 +67,7 @@ def _lot(plant: PlantSpec, order: Order, board: Board, process: Process) -> LotP
     if lot is None:
         message = _("Order %(order)s has no board %(board)s.")
         raise ValidationError({"board": message % {"order": order.number, "board": board.code}})
-    if process.code not in plant.route(board.code):
+    if process.code not in lot.route:
         raise ValidationError({"process": _off_route(board, process)})
     return lot
 

@@ -5,7 +5,7 @@ Plant files, the database and what-if scenarios all go through here. Nothing her
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -15,7 +15,8 @@ import numpy as np
 from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor.calendar import Hours, epoch, merged, shifts_from
 from scheduling.floor.lots import LotRacks, next_stage, reconcile
-from scheduling.floor.operations import TIMES, LotKey, Operations, Result, indices
+from scheduling.floor.operations import TIMES, Flags, LotKey, Operations, Result, indices
+from scheduling.floor.routings import Route, Routings, Terms, lot_terms, misplaced_step
 from scheduling.floor.state import Floor, RackState
 from scheduling.snapshot import tables
 from scheduling.snapshot.variability import Figures, variability_of
@@ -52,20 +53,26 @@ class Snapshot:
     objective: Objective = Objective.TARDINESS
     frozen_seconds: int = 0
     variability: Figures = field(default_factory=dict)
+    routings: Routings = field(default_factory=dict)
 
     @cached_property
     def origin(self) -> int:
         return epoch(self.at)
 
     @cached_property
-    def ordered(self) -> Mapping[LotKey, LotRacks]:
-        plant, started = self.plant, self.floor.racks
+    def terms(self) -> Mapping[LotKey, Terms]:
+        """The quantity and route of every lot of the orders."""
         return {
-            (key := LotKey(order.number, board)): reconcile(
-                plant, board, boards, started.get(key, ())
-            )
-            for order in plant.orders
-            for board, boards in plant.lots(order.item, order.quantity).items()
+            key: terms
+            for order in self.plant.orders
+            for key, terms in lot_terms(self.plant, order, self.routings, self.floor.racks).items()
+        }
+
+    @cached_property
+    def ordered(self) -> Mapping[LotKey, LotRacks]:
+        return {
+            key: reconcile(self.plant, key.board, terms, self.floor.racks.get(key, ()))
+            for key, terms in self.terms.items()
         }
 
     @cached_property
@@ -85,7 +92,7 @@ class Snapshot:
         lots = (
             (key, [rack for rack in lot.wanted if not rack.finished])
             for key, lot in self.ordered.items()
-            if self.plant.board[key.board].placements
+            if (route := self.terms[key].route) and not misplaced_step(self.plant, route)
         )
         return {key: racks for key, racks in lots if racks}
 
@@ -100,10 +107,20 @@ class Snapshot:
         return tuple(order for order in self.plant.orders if order.number in numbers)
 
     @cached_property
+    def kinds(self) -> tuple[tuple[str, Route], ...]:
+        """The board and route of each of the problem's kinds.
+
+        A board has a second kind, after all the others, while a started lot keeps an older route.
+        """
+        used = {lot.board for lot in self.lots} | {f.board for f in self.floor.feeders.values()}
+        plant = self.plant
+        current = [(board, tuple(plant.route(board))) for board in plant.board if board in used]
+        return tuple(dict.fromkeys([*current, *map(self._kind_of, self.lots)]))
+
+    @cached_property
     def boards(self) -> tuple[str, ...]:
         """The board code of each of the problem's kinds."""
-        used = {lot.board for lot in self.lots} | {f.board for f in self.floor.feeders.values()}
-        return tuple(board for board in self.plant.board if board in used)
+        return tuple(board for board, _ in self.kinds)
 
     @cached_property
     def machines(self) -> tuple[str, ...]:
@@ -118,17 +135,20 @@ class Snapshot:
     def problem(self) -> Problem:
         plant, boards = self.plant, self.boards
         order = {spec.number: index for index, spec in enumerate(self.orders)}
-        kind = {board: index for index, board in enumerate(boards)}
+        kind = {board: boards.index(board) for board in boards}
+        lot_kind = indices([*map(self._kind_of, self.lots)], self.kinds).tolist()
+        # Kinds of one board share its row and column, so no setup lies between them.
+        same, distinct = [kind[board] for board in boards], tuple(kind)
         problem = Problem(
             machines=tuple(self._machine(code, kind) for code in self.machines),
             orders=tuple(map(self._order, self.orders)),
             lots=tuple(
-                Lot(order[key.order], kind[key.board], tuple(map(self._rack, racks)))
-                for key, racks in self.racks.items()
+                Lot(order[key.order], index, tuple(map(self._rack, racks)))
+                for index, (key, racks) in zip(lot_kind, self.racks.items(), strict=True)
             ),
-            routes=tables.route_table(plant, boards),
+            routes=self._route_table([route for _, route in self.kinds]),
             board_seconds=tables.cycle_table(plant, boards),
-            setups=tables.setup_table(plant, boards),
+            setups=tables.setup_table(plant, distinct)[:, [*same, -1]][:, :, same].copy(),
             transfer=plant.transfer_seconds,
             objective=self.objective,
             previous=self.schedule(self.previous or Operations()) or None,
@@ -176,7 +196,7 @@ class Snapshot:
         rows = np.flatnonzero((known[rack] == sought) & (machine >= 0))
         rows = rows[stage[rows] >= stages[rack[rows]]]
         stage_of = indices([m.process for m in self.plant.machines], self.plant.stages)
-        routes = tables.route_table(self.plant, [key.board for key in self.lots])
+        routes = self._route_table([self.terms[key].route for key in self.lots])
         rows = rows[(stage_of[machine[rows]] == stage[rows]) & routes[lot[rows], stage[rows]]]
         rows = rows[np.lexsort((stage[rows], rack[rows]))]
         times = {n: np.maximum(getattr(operations, n)[rows] - self.origin, 0) for n in TIMES}
@@ -201,6 +221,14 @@ class Snapshot:
             if end > (start := max(epoch(stop.start), self.origin)):
                 spans.setdefault(stop.machine, []).append((start, end))
         return {machine: merged(stops) for machine, stops in spans.items()}
+
+    def _kind_of(self, lot: LotKey) -> tuple[str, Route]:
+        return lot.board, self.terms[lot].route
+
+    def _route_table(self, routes: Sequence[Route]) -> Flags:
+        stages = self.plant.stages
+        visits = [stage in route for route in routes for stage in stages]
+        return np.array(visits, dtype=np.bool_).reshape(len(routes), len(stages))
 
     def _machine(self, code: str, kind: Mapping[str, int]) -> Machine:
         spec, feeder = self.plant.machine[code], self.floor.feeders.get(code)
