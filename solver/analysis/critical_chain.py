@@ -30,6 +30,9 @@ class Cause(StrEnum):
     OFF_SHIFT = "off-shift"
     # Of the link's lot: the order's own, or that of one which is planned ahead of it.
     RELEASE = "release"
+    CREW = "crew"  # The machine is free, but nobody is there to set it up.
+    PARTS = "parts"  # Until a receipt, for the order's own lot or one that is planned ahead of it.
+    MACHINE_HOURS = "machine-hours"  # The plant works, but this machine has no shift.
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Link:
     end: int
     machine: int
     lot: int
+    component: str | None = None  # What it waits for, if the cause is `PARTS`.
 
 
 def critical_chain(problem: Problem, plan: Schedule, order: int) -> list[Link]:
@@ -138,12 +142,18 @@ class _Hours:
     def _pauses(
         self, machine: int, start: int, end: int
     ) -> Iterator[tuple[int, int, Cause | None]]:
-        downtime = self._machines[machine].downtime
+        spec = self._machines[machine]
+        downtime, off_shift = (
+            [s for s in spans if s[0] < end and s[1] > start]
+            for spans in (spec.downtime, spec.off_shift)
+        )
         cuts = self._edges[bisect_right(self._edges, start) : bisect_right(self._edges, end)]
-        cuts += [edge for span in downtime for edge in span if start < edge < end]
+        cuts += [edge for span in downtime + off_shift for edge in span if start < edge < end]
         for first, last in pairwise(sorted({start, end, *cuts}) if start < end else ()):
             if bisect_right(self._edges, first) % 2 == 0:
                 yield first, last, Cause.OFF_SHIFT
+            elif any(closes <= first < opens for closes, opens in off_shift):
+                yield first, last, Cause.MACHINE_HOURS
             elif any(down <= first < up for down, up in downtime):
                 yield first, last, Cause.DOWNTIME
             else:
@@ -153,8 +163,8 @@ class _Hours:
         return any(pause is None for _, _, pause in self._pauses(machine, start, end))
 
     def split(self, link: Link) -> Iterator[Link]:
-        """A wait for a release stays whole: no shift or repair would shorten it."""
-        if link.cause is Cause.RELEASE:
+        """A wait for a release or a receipt stays whole: no shift or repair would shorten it."""
+        if link.cause in (Cause.RELEASE, Cause.PARTS):
             yield link
             return
         for start, end, pause in self._pauses(link.machine, link.start, link.end):

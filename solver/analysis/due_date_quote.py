@@ -1,40 +1,44 @@
 """How soon a new order can end: without harm to the others, and if it is rushed.
 
 A searched plan is tight, so the gaps between its runs take a large order only near its end. The
-order is therefore also put first, and a short search then wins back what the others lost.
+order is therefore put first, and searches then win back what the others lost.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from solver.analysis.insertion import fitted_first, fitted_in_slack
 from solver.analysis.queues import Queues
-from solver.construct.unschedulable import never_ends
+from solver.analysis.recovery import Limits, recoveries
+from solver.bounds.lower_bounds import lower_bounds
 from solver.engine.budget import Budget
 from solver.model.effort import Effort
 from solver.model.figures import order_ends
-from solver.model.problem import FOREVER, Objective, Order, Problem
+from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Ints, Schedule
-from solver.repair.commitments import broken_pins
-from solver.search.driver import drive
-from solver.search.rolling_horizon.params import SearchParams
-from solver.search.rolling_horizon.sliding import RollingHorizon
 
-# In the search, a second that another order loses counts as so many of the new order's.
-PRECEDENCE = 100
 # More harm is offered only for an end that is sooner by this share of the order's lead time.
 WORTH_HARM = 0.1
-# A planner is waiting, so windows are small and the last one gets little effort.
-EASING = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=5)
+CLOSE_ENOUGH = 24 * 3600  # No effort is spent on a date that cannot be beaten by more than this.
+# The shares of the effort after which the next step begins: see `quote`.
+PUT_FIRST_UNTIL, ASKED_DATE_UNTIL = 0.7, 0.85
+HASTENING = 1 / 3  # A sooner date is sought this share of the way to the lower bound.
+FIRMNESS = 10  # A date that is aimed at counts this many times the most urgent other order.
+
+# Is told the soonest end so far, and the soonest harmless one if there is one yet.
+Listener = Callable[[int, int | None], None]
 
 
 @dataclass(frozen=True)
 class Quote:
     # No other order ends after its due date or, if it is late already, later than before.
     harmless: Schedule
-    # The order ends sooner, and others suffer. None if that would gain next to nothing.
+    # The order ends sooner, and others suffer: as little as was found, if it meets its due date.
+    # None if rushing would gain next to nothing.
     rushed: Schedule | None
+    bound: int  # No plan ends the order before this.
 
 
 @dataclass(frozen=True)
@@ -42,53 +46,102 @@ class _Trial:
     plan: Schedule
     end: int  # Of the new order.
     harm: int  # Seconds by which the other orders pass their limits, weighted.
+    sufferers: Ints
 
 
-def quote(problem: Problem, plan: Schedule, order: int, effort: Effort) -> Quote:
+def quote(
+    problem: Problem, plan: Schedule, order: int, effort: Effort, tell: Listener | None = None
+) -> Quote:
     """`plan` holds every operation of the problem but those of `order`."""
-    queues = Queues.from_plan(problem, plan, problem.frozen_until)
-    limits = _limits(problem, plan, order)
-    weights = np.array([each.weight for each in problem.orders])
-
-    def judged(plan: Schedule) -> _Trial:
-        ends = order_ends(problem, plan)
-        return _Trial(plan, int(ends[order]), int(np.maximum(ends - limits, 0) @ weights))
-
-    first = eased = judged(fitted_first(queues, order).schedule())
-    if first.harm:
-        eased = judged(_eased(queues.problem, first, order, limits, effort))
-    trials = [first, eased]
-    if eased.harm or not first.harm:
-        trials.insert(0, judged(fitted_in_slack(queues, order).schedule()))
-    harmless = best = min((each for each in trials if not each.harm), key=lambda each: each.end)
-    for trial in sorted(trials, key=lambda each: each.harm):
-        best = trial if _is_worth_its_harm(problem.orders[order], trial, best) else best
-    return Quote(harmless.plan, None if best is harmless else best.plan)
+    trials = _Trials(problem, plan, order, Budget(effort), tell)
+    eased = trials.put_first(problem.frozen_until, PUT_FIRST_UNTIL)
+    if eased.harm or len(trials.found) == 1:
+        trials.fit_in_slack()
+    bound = int(lower_bounds(trials.queues.problem).order_ends[order])
+    due = problem.orders[order].due
+    if due is not None and bound <= due < trials.harmless.end:
+        trials.aim_at(due, ASKED_DATE_UNTIL)
+    trials.start_later(eased)
+    trials.hasten(bound)
+    rushed = trials.rushed()
+    return Quote(trials.harmless.plan, rushed.plan if rushed else None, bound)
 
 
-def _is_worth_its_harm(new: Order, trial: _Trial, gentler: _Trial) -> bool:
-    saves_the_date = new.due is not None and trial.end <= new.due < gentler.end
-    lead_time = trial.end - max(new.release, 0)
-    return saves_the_date or gentler.end - trial.end > WORTH_HARM * lead_time
+class _Trials:
+    """The plans that have been found for a new order, and the ways to find more."""
 
+    def __init__(
+        self, problem: Problem, plan: Schedule, order: int, budget: Budget, tell: Listener | None
+    ) -> None:
+        self.problem, self.plan, self.order = problem, plan, order
+        self.budget, self.tell = budget, tell
+        self.queues = Queues.from_plan(problem, plan, problem.frozen_until)
+        self.before = order_ends(problem, plan)
+        self.limits = Limits.of(problem, self.before).with_order(order, FOREVER, 0)
+        self.found: list[_Trial] = []
 
-def _limits(problem: Problem, plan: Schedule, order: int) -> Ints:
-    """How late each order may end without harm."""
-    dues = [FOREVER if each.due is None else each.due for each in problem.orders]
-    dues[order] = FOREVER
-    return np.maximum(dues, order_ends(problem, plan))
+    @property
+    def harmless(self) -> _Trial:
+        return min(self.found, key=lambda trial: (trial.harm, trial.end))
 
+    def fit_in_slack(self) -> None:
+        self._add(fitted_in_slack(self.queues, self.order).schedule())
 
-def _eased(problem: Problem, rush: _Trial, order: int, limits: Ints, effort: Effort) -> Schedule:
-    """Searches until every other order is within its limit again, and the new one no later."""
-    orders = [
-        replace(each, due=limit if limit < FOREVER else None, weight=PRECEDENCE * each.weight)
-        for each, limit in zip(problem.orders, limits.tolist(), strict=True)
-    ]
-    orders[order] = replace(orders[order], due=rush.end, weight=1)
-    goal = replace(problem, orders=tuple(orders), objective=Objective.TARDINESS, previous=rush.plan)
-    search = RollingHorizon(goal, rush.plan, effort, EASING)
-    found = drive(search, goal, Budget(effort), ideal=(0, FOREVER, FOREVER))
-    if never_ends(found) or set(broken_pins(goal, found)) - set(broken_pins(goal, rush.plan)):
-        return rush.plan
-    return replace(found, held=rush.plan.held)
+    def put_first(self, kept_until: int, until: float = 1.0) -> _Trial:
+        """Puts the order before all work that starts after `kept_until`, and undoes the harm."""
+        queues = Queues.from_plan(self.problem, self.plan, kept_until)
+        trial = self._add(fitted_first(queues, self.order).schedule())
+        return self._recover(trial, self.limits, until, hurried=self.order)
+
+    def aim_at(self, due: int, until: float = 1.0) -> _Trial:
+        """Seeks the plan with the least harm in which the order ends by `due`."""
+        start = min(self.found, key=lambda trial: (max(trial.end, due), trial.harm))
+        firm = FIRMNESS * max(int(self.limits.weights.max()), 1)
+        return self._recover(start, self.limits.with_order(self.order, due, firm), until)
+
+    def start_later(self, trial: _Trial) -> None:
+        """Lets the first order that cannot be spared end before the new one starts, and so on."""
+        kept_until = 0
+        while trial.harm and not self.budget.exhausted():
+            ends = self.before[trial.sufferers]
+            kept_until = int(ends[ends > kept_until].min(initial=FOREVER))
+            if kept_until + CLOSE_ENOUGH > self.harmless.end:
+                return
+            trial = self.put_first(kept_until)
+
+    def hasten(self, bound: int) -> None:
+        """Aims at ever sooner dates, while they prove harmless."""
+        while (gap := self.harmless.end - bound) > CLOSE_ENOUGH and not self.budget.exhausted():
+            due = self.harmless.end - round(HASTENING * gap)
+            self.aim_at(due)
+            if self.harmless.end > due:
+                return
+
+    def rushed(self) -> _Trial | None:
+        new, best = self.problem.orders[self.order], self.harmless
+        by_harm = sorted(self.found, key=lambda trial: (trial.harm, trial.end))
+        if new.due is not None and best.end > new.due:
+            for trial in by_harm:
+                if trial.end <= new.due:
+                    return trial
+        for trial in by_harm:
+            if best.end - trial.end > WORTH_HARM * (trial.end - max(new.release, 0)):
+                best = trial
+        return best if best.harm else None
+
+    def _recover(
+        self, trial: _Trial, limits: Limits, until: float, hurried: int | None = None
+    ) -> _Trial:
+        for plan in recoveries(self.problem, trial.plan, limits, self.budget, until, hurried):
+            trial = self._add(plan)
+        return trial
+
+    def _add(self, plan: Schedule) -> _Trial:
+        ends = order_ends(self.problem, plan)
+        sufferers = np.flatnonzero(ends > self.limits.ends)
+        trial = _Trial(plan, int(ends[self.order]), self.limits.harm(ends), sufferers)
+        self.found.append(trial)
+        if self.tell:
+            gentlest = self.harmless
+            self.tell(min(each.end for each in self.found), None if gentlest.harm else gentlest.end)
+        return trial

@@ -46,12 +46,15 @@ def fitted_first(queues: Queues, order: int) -> Queues:
 
 
 def _fit_order(queues: Queues, order: int, limits: Ints, most_failures: int) -> Queues:
-    """Whole lots, the longest first. Then the lot that ends last is split, while that pays.
+    """Fits the order's lots that are not in the queues: whole, and the longest first.
 
+    Then the lot that ends last is split, while that pays.
     Smaller parts can use more machines at once, and fit gaps that a whole lot does not.
     """
     lots, release = queues.shop.lots, int(queues.shop.orders["release"][order])
-    splits = {lot: iter(SPLITS) for lot in np.flatnonzero(lots["order"] == order).tolist()}
+    own = np.flatnonzero((lots["order"] == order) & (lots["racks"] > 0)).tolist()
+    starts = queues.scheduled.floor.start
+    splits = {lot: iter(SPLITS) for lot in own if (starts[_ops(queues, lot)] < 0).all()}
     for lot in sorted(splits, key=lambda lot: -lots["racks"][lot]):
         if (fitted := _fit_lot(queues, lot, 1, limits, FOREVER)) is None:
             raise NoMachineError(lot)

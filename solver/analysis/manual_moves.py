@@ -169,14 +169,18 @@ def _loosened(problem: Problem, plan: Schedule, pin: Pin) -> Pin:
     )
 
 
-def _check_other_pins(problem: Problem, before: Schedule, after: Schedule, new: Pin) -> None:
+def other_pins(problem: Problem, new: Pin) -> tuple[Pin, ...]:
+    """The problem's pins, but for those of the same lot at the same stage as the new one."""
     stage = problem.machines[new.machine].stage
-    others = tuple(
+    return tuple(
         pin
         for pin in problem.pins
         if (pin.lot, problem.machines[pin.machine].stage) != (new.lot, stage)
     )
-    if others:
+
+
+def _check_other_pins(problem: Problem, before: Schedule, after: Schedule, new: Pin) -> None:
+    if others := other_pins(problem, new):
         problem = replace(problem, pins=others)
         for pin in set(broken_pins(problem, after)) - set(broken_pins(problem, before)):
             raise ImpossibleMoveError(Obstacle.PINNED, pin.machine, pin.lot)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.analysis.queues import Queues
 from solver.engine.calendar import Calendar
@@ -24,11 +25,20 @@ class Service:
     seconds: int
     earliest: int  # A whole minute of the plant's clock. Windows start whole minutes after it.
     deadline: int  # When it must have ended.
-    in_shifts: bool = False
+    # When people are in the plant, breaks included, until after the last window. None is always.
+    staffed: tuple[Span, ...] | None = None
+    in_shifts: bool = False  # Whether every window must be staffed from start to end.
     times: int = 1
     # Each repeat starts between three quarters of this and all of it after the last start, or
     # sooner if no window fits there, as around a holiday.
     interval: int = 0
+
+    def off_shift(self, starts: ArrayLike) -> Ints:
+        """The seconds for which nobody is in the plant, in the windows with these starts."""
+        first = np.asarray(starts, dtype=np.int64)
+        if self.staffed is None:
+            return np.zeros_like(first)
+        return self.seconds - _seconds_within(self.staffed, first, first + self.seconds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +53,23 @@ class Offer:
 
 
 def service_offers(problem: Problem, plan: Schedule, service: Service) -> list[Offer]:
-    """Up to three offers that do not overlap, the least harmful first."""
+    """Up to three offers that do not overlap, the least harmful first.
+
+    If any window fits in shift time, one of the offers begins with such a window.
+    """
+    base = Offer((), (), Queues.from_plan(problem, plan))
+    offers = _series(base, service, OFFERS)
+    if offers and service.off_shift([offer.windows[0][0] for offer in offers]).all():
+        for by_day in _series(base, replace(service, in_shifts=True), 1):
+            start = by_day.windows[0][0]
+            apart = [each for each in offers if abs(each.windows[0][0] - start) >= service.seconds]
+            offers = sorted([*apart[: OFFERS - 1], by_day], key=_harm)
+    return offers
+
+
+def _series(base: Offer, service: Service, count: int) -> list[Offer]:
     offers = []
-    for first in _ranked(Offer((), (), Queues.from_plan(problem, plan)), service, OFFERS):
+    for first in _ranked(base, service, count):
         offer: Offer | None = first
         while offer and len(offer.windows) < service.times:
             offer = _repeated(offer, service)
@@ -116,8 +140,10 @@ def _stopping(base: Offer, service: Service, start: int, idle: bool) -> Offer:
 def _starts(base: Offer, service: Service) -> Ints:
     """Where a window could start: as a rack, a shift or a stop ends, or as late as it may."""
     plan, seconds = base.schedule, service.seconds
-    downtime = np.reshape(base.queues.problem.machines[service.machine].downtime, (-1, 2))
-    shifts = np.reshape(base.queues.problem.shifts or (), (-1, 2))
+    machine = base.queues.problem.machines[service.machine]
+    downtime = np.reshape(machine.downtime, (-1, 2))
+    hours = (*(service.staffed or ()), *(base.queues.problem.shifts or ()), *machine.off_shift)
+    shifts = np.reshape(hours, (-1, 2))
     ends = np.sort(plan.end[plan.machine == service.machine])
     idle_from = max(service.earliest, int(ends.max(initial=0)))
     latest = (service.deadline - seconds - service.earliest) // MINUTE
@@ -134,19 +160,26 @@ def _starts(base: Offer, service: Service) -> Ints:
     starts = service.earliest + MINUTE * minutes[(minutes >= 0) & (minutes <= latest)]
     column = starts[:, None]
     usable = ~((column < downtime[:, 1]) & (column + seconds > downtime[:, 0])).any(axis=1)
-    if service.in_shifts and base.queues.problem.shifts is not None:
-        calendar = Calendar(base.queues.problem.shifts)
-        worked = calendar.shift_seconds(starts + seconds) - calendar.shift_seconds(starts)
-        usable &= worked == seconds
-        usable &= starts + seconds <= shifts[:, 1].max(initial=0)
-    return starts[usable]
+    return starts[usable & (service.off_shift(starts) == 0) if service.in_shifts else usable]
 
 
 def _work_done(base: Offer, service: Service, starts: Ints) -> tuple[Ints, Ints]:
-    """The shift seconds for which the plan uses the machine before each window, and in it."""
-    calendar, plan = Calendar(base.queues.problem.shifts), base.schedule
+    """The working seconds for which the plan uses the machine before each window, and in it."""
+    problem, plan = base.queues.problem, base.schedule
+    calendar = Calendar(problem.shifts)
+    resting = calendar.stops(problem.machines[service.machine].off_shift)
+
+    def worked(clock: ArrayLike) -> Ints:
+        seconds = calendar.shift_seconds(clock)
+        return seconds - _seconds_within(resting, 0, seconds)
+
     work = plan.take(plan.machine == service.machine)
-    spans = sorted(map(tuple, calendar.shift_seconds([work.setup_start, work.leave]).T.tolist()))
-    in_use = Calendar([*spans, (FOREVER, FOREVER + 1)])
-    first, last = in_use.shift_seconds(calendar.shift_seconds([starts, starts + service.seconds]))
-    return first, last - first
+    in_use = sorted(map(tuple, worked([work.setup_start, work.leave]).T.tolist()))
+    first, last = worked([starts, starts + service.seconds])
+    return _seconds_within(in_use, 0, first), _seconds_within(in_use, first, last)
+
+
+def _seconds_within(spans: Iterable[Span], start: ArrayLike, end: ArrayLike) -> Ints:
+    """How much of the time from `start` to `end` these sorted, disjoint spans cover."""
+    calendar = Calendar([*spans, (FOREVER, FOREVER + 1)])
+    return calendar.shift_seconds(end) - calendar.shift_seconds(start)
