@@ -107,12 +107,16 @@ def _serializers_for(kind: Kind, name: str) -> tuple[type, type]:
     class Asked(serializers.DictField):
         """What was asked, exactly as stored, since the rows that it names may have been deleted."""
 
+    results = {"answer": kind.answered(allow_null=True)}
+    if kind.provisional:
+        about = "The first figures, while it is `running`."
+        results["provisional"] = kind.provisional(allow_null=True, help_text=about)
+
     class Meta(QuestionSerializer.Meta):
-        fields = (*QuestionSerializer.Meta.fields, "answer")
+        fields = (*QuestionSerializer.Meta.fields, *results)
 
     listed = type(f"{name}SummarySerializer", (QuestionSerializer,), {"asked": Asked()})
-    members = {"answer": kind.answered(allow_null=True), "Meta": Meta}
-    return listed, type(f"{name}QuestionSerializer", (listed,), members)
+    return listed, type(f"{name}QuestionSerializer", (listed,), {**results, "Meta": Meta})
 
 
 def _viewset_for(kind: Kind) -> type[QuestionViewSet]:

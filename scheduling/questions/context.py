@@ -14,6 +14,9 @@ from scheduling.snapshot.snapshot import Snapshot
 from solver import Effort, Problem, Schedule
 from solver.analysis.alternatives import as_it_stands, verified
 from solver.analysis.manual_moves import Obstacle
+from solver.analysis.recovery import Limits
+from solver.engine.budget import Budget
+from solver.model.figures import order_ends
 
 Values = dict[str, Any]
 BASELINE = "baseline"
@@ -27,6 +30,7 @@ class Refusal(StrEnum):
     NOT_PLANNED = "not-planned"
     UNSCHEDULABLE = "held"
     NO_WORK = "no-work"
+    NOT_LATE = "not-late"
     NO_WINDOW = "no-window"
     NOT_APPLICABLE = "not-applicable"
 
@@ -57,6 +61,8 @@ class Context:
     iterations: int | None = None
     """If set, every search does this many iterations and ignores the clock."""
     cancelled: Callable[[], bool] = lambda: False
+    tell: Callable[[Values], object] = lambda values: None
+    """Shows provisional figures to the asker, until the answer is there."""
     progress: float = 0.0
 
     @property
@@ -74,6 +80,14 @@ class Context:
             threads=settings.SOLVER_THREADS,
             cancelled=self.cancelled,
         )
+
+    def budget(self, seconds: float) -> Budget:
+        return Budget(self.effort(seconds))
+
+    @cached_property
+    def limits(self) -> Limits:
+        """How late each order of the plan may end without harm."""
+        return Limits.of(self.problem, order_ends(self.problem, self.plan))
 
     @cached_property
     def plan(self) -> Schedule:

@@ -1,6 +1,6 @@
 """What another plan does to the orders and to the plant's figures."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from rest_framework import serializers
@@ -56,6 +56,12 @@ def effect(before: PlanView, after: PlanView) -> Values:
         "suffering": sum(order["suffers"] for order in changed),
         "orders": sorted(changed, key=_impact_rank),
     }
+
+
+def effect_on_others(before: PlanView, after: PlanView, number: str) -> Values:
+    """The effect on every order but one."""
+    others = {other: end for other, end in after.orders.items() if other != number}
+    return effect(before, replace(after, orders=others))
 
 
 def _order_effect(number: str, old: OrderEnd | None, new: OrderEnd) -> Values:

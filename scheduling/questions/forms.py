@@ -38,6 +38,11 @@ class QuestionForm(forms.Form):
         }
 
 
+class _CommaSeparatedField(forms.Field):
+    def to_python(self, value: str | None) -> list[str]:
+        return [word for part in (value or "").split(",") if (word := part.strip())]
+
+
 def _form_field(source: serializers.Field[Any, Any, Any, Any]) -> forms.Field:
     has_default = source.default is not serializers.empty
     optional = source.allow_null or (has_default and not source.default)
@@ -57,6 +62,8 @@ def _form_field(source: serializers.Field[Any, Any, Any, Any]) -> forms.Field:
         case serializers.ListField(child=serializers.ChoiceField(choices=choices)):
             boxes = forms.CheckboxSelectMultiple
             return forms.MultipleChoiceField(choices=list(choices.items()), widget=boxes, **shared)
+        case serializers.ListField():
+            return _CommaSeparatedField(**shared)
         case serializers.IntegerField(min_value=least, max_value=most):
             return forms.IntegerField(min_value=least, max_value=most, **shared)
         case serializers.FloatField():

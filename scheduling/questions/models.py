@@ -40,6 +40,8 @@ class Question(models.Model):
     answer = models.JSONField(null=True)
     """As the API gives it, but with moments as seconds since the epoch. Like `asked`, it may gain
     keys in later versions, which must then read rows that lack them."""
+    provisional = models.JSONField(null=True)
+    """The first figures, while it is being answered. They are stored like `answer`."""
     options = models.JSONField(default=list)
     """The names of its plans that can be applied."""
     refusal = models.CharField(max_length=20, blank=True)

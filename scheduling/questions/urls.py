@@ -5,6 +5,8 @@ from scheduling.questions.views import answers, ask, moves, scenario
 urlpatterns = [
     path("questions/", ask.questions, name="questions"),
     path("questions/why/", ask.ask_why, name="ask-why"),
+    path("questions/remedies/", ask.ask_remedies, name="ask-remedies"),
+    path("questions/reliability/", ask.ask_reliability, name="ask-reliability"),
     path("questions/promise/", ask.ask_promise, name="ask-promise"),
     path("questions/constraints/", ask.ask_constraints, name="ask-constraints"),
     path("questions/service/", ask.ask_service, name="ask-service"),

@@ -24,11 +24,13 @@ def recover_questions() -> None:
         if now - beat_at <= SILENT_WORKER and served_since("questions", beat_at):
             continue
         if tries < MAX_TRIES:
-            lost.filter(pk=pk).update(state=states.QUEUED, progress=0)
+            lost.filter(pk=pk).update(state=states.QUEUED, progress=0, provisional=None)
             continue
         with translation.override(language or None):
             message = _("The worker stopped answering.")
-        lost.filter(pk=pk).update(state=states.FAILED, answered_at=now, message=message)
+        lost.filter(pk=pk).update(
+            state=states.FAILED, answered_at=now, message=message, provisional=None
+        )
     untaken = Question.objects.filter(state=states.QUEUED, beat_at__lt=now - UNTAKEN_MESSAGE)
     # With no worker, messages would only pile up in the broker.
     if (waiting := list(untaken.values_list("pk", flat=True))) and is_served("questions"):

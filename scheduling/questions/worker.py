@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -12,7 +13,7 @@ from django.db.models import QuerySet
 from django.utils import timezone, translation
 
 from scheduling.floor.calendar import instant
-from scheduling.questions.context import Answer, Context, Refusal, RefusedError
+from scheduling.questions.context import Answer, Context, Refusal, RefusedError, Values
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.kinds.base import validated
 from scheduling.questions.models import AnswerPlan, Question
@@ -62,6 +63,7 @@ def _searches_are_full() -> bool:
 
 def _answer_and_store(question: Question, iterations: int | None) -> None:
     kind, context = KINDS[question.kind], Context(read_live(), iterations)
+    context.tell = partial(_store_provisional, question)
     try:
         with _heartbeat(question, context), timezone.override(context.snapshot.plant.zone):
             found = kind.answer(context, validated(kind.asked, question.asked).validated_data)
@@ -72,6 +74,11 @@ def _answer_and_store(question: Question, iterations: int | None) -> None:
         _finish(question, Question.State.REFUSED, refusal=Refusal.INVALID, message=message)
     else:
         _store(question, context, found)
+
+
+def _store_provisional(question: Question, values: Values) -> None:
+    with suppress(DatabaseError):
+        _still_claimed(question).update(provisional=values)
 
 
 def _store(question: Question, context: Context, found: Answer) -> None:
@@ -95,7 +102,7 @@ def _store(question: Question, context: Context, found: Answer) -> None:
 
 def _finish(question: Question, state: str, **fields: Any) -> int:
     return _still_claimed(question).update(
-        state=state, answered_at=timezone.now(), progress=1, **fields
+        state=state, answered_at=timezone.now(), progress=1, provisional=None, **fields
     )
 
 

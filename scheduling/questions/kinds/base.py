@@ -42,6 +42,9 @@ class Kind:
     capability: Capability = PLAN
     """The capability needed to ask, apply and discard. Every role may read answers."""
     searches: bool = False
+    """Whether it takes so long that it queues with the other searches."""
+    provisional: type[serializers.Serializer[Any]] | None = None
+    """The figures that it shows before its answer is there, if any."""
 
 
 def validated(serializer: type[Strict], data: object) -> Strict:

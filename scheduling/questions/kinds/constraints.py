@@ -10,7 +10,6 @@ from rest_framework import serializers
 
 from plant import limits
 from plant.api.fields import Strict
-from scheduling.floor.state import Feeder
 from scheduling.plans.view import PlanView
 from scheduling.questions.comparison import search_equally, search_seconds
 from scheduling.questions.context import Answer, Context, Refusal, RefusedError, Values, with_plant
@@ -24,6 +23,11 @@ CONSTRAINTS = {
     "setups": gettext_lazy("Setups"),
     "eligibility": gettext_lazy("Eligibility"),
     "downtime": gettext_lazy("Downtime"),
+    "reels": gettext_lazy("The time to put reels on"),
+    "stripping": gettext_lazy("Stripping the reels at each setup"),
+    "crews": gettext_lazy("Crews"),
+    "hours": gettext_lazy("Breaks, and shifts that only some machines work"),
+    "stock": gettext_lazy("Scarce parts"),
 }
 BUFFERS_SHOWN = 8
 
@@ -105,9 +109,11 @@ def _relaxations(today: Snapshot) -> Iterator[tuple[str, Snapshot]]:
 
     if any(machine.buffer is not None for machine in problem.machines):
         yield "buffers", with_plant(today, machines=machines(buffer_racks=None))
-    if problem.setups is not None and problem.setups.any():
+    if plant.setup_overrides or any(m.changeover_minutes or m.reel_minutes for m in plant.machines):
         quick = machines(changeover_minutes=0, reel_minutes=0)
-        feeders = {code: Feeder(feeder.board) for code, feeder in today.floor.feeders.items()}
+        feeders = {
+            code: feeder._replace(setup_left=0) for code, feeder in today.floor.feeders.items()
+        }
         ready = replace(today, floor=replace(today.floor, feeders=feeders))
         yield "setups", with_plant(ready, machines=quick, setup_overrides={})
     visited = problem.routes[:, [machine.stage for machine in problem.machines]]
@@ -116,6 +122,17 @@ def _relaxations(today: Snapshot) -> Iterator[tuple[str, Snapshot]]:
         yield "eligibility", with_plant(today, machines=wide, exclusions=frozenset())
     if any(machine.downtime for machine in problem.machines):
         yield "downtime", with_plant(today, downtime=())
+    if any(machine.reel_minutes for machine in plant.machines):
+        yield "reels", with_plant(today, machines=machines(reel_minutes=0))
+        if not plant.keeps_reels:
+            yield "stripping", with_plant(today, reels="keep")
+    if plant.crews:
+        yield "crews", with_plant(today, crews=())
+    whole = tuple(replace(s, break_start=None, break_end=None, machines=()) for s in plant.shifts)
+    if whole != plant.shifts:
+        yield "hours", with_plant(today, shifts=whole)
+    if plant.stock:
+        yield "stock", with_plant(today, stock=())
 
 
 def _constraint_row(name: str, present: bool, baseline: PlanView, lifted: PlanView) -> Values:

@@ -36,12 +36,15 @@ from solver.analysis.manual_moves import (
     Obstacle,
     Place,
     move_run,
+    other_pins,
     pinned_in_place,
     place_of,
     racks_of_run,
 )
+from solver.analysis.recovery import recovered
 
-MOVED = "moved"
+MOVED, REPLANNED = "moved", "replanned"
+REPLAN_SECONDS = 5
 
 
 class RunKeySerializer(Strict):
@@ -85,7 +88,12 @@ class MoveAnswerSerializer(serializers.Serializer[Any]):
         child=serializers.CharField(),
         help_text="Machines on which the lot changes its place too, or a buffer would jam.",
     )
-    effect = EffectSerializer()
+    effect = EffectSerializer(help_text="Of the option `moved`: all other work keeps its place.")
+    replanned = EffectSerializer(
+        allow_null=True,
+        help_text="Of the option `replanned`, which also rearranges other work to spare the "
+        "orders. Null if no order suffers from the move, or none can be spared.",
+    )
 
 
 def answer(context: Context, asked: Values) -> Answer:
@@ -98,18 +106,29 @@ def answer(context: Context, asked: Values) -> Answer:
     pin, view = move.pin, view_of_plan(snapshot, move.schedule)
     before = place_of(plan, pin.lot, snapshot.machines.index(source), pin.racks)
     after = place_of(move.schedule, pin.lot, pin.machine, pin.racks)
-    values = {
+    values: Values = {
         "racks": [snapshot.racks[key][rack].number for rack in pin.racks],
         "before": _place_values(snapshot, before),
         "after": _place_values(snapshot, replace(after, behind=pin.behind, ahead_of=pin.ahead_of)),
         "carried": [snapshot.machines[machine] for machine in move.carried],
         "effect": effect(context.view, view),
     }
-    view = replace(view, pinned=view.pinned | {(*key, asked["to_machine"].code)})
+    views = {MOVED: view}
+    if (spared := _replanned(context, move)) is not move.schedule:
+        views[REPLANNED] = view_of_plan(snapshot, spared)
+        values[REPLANNED] = effect(context.view, views[REPLANNED])
+    pinned = view.pinned | {(*key, asked["to_machine"].code)}
+    views = {name: replace(each, pinned=pinned) for name, each in views.items()}
     # The answer expires when the run starts, or when the run that it is to go before starts.
     overtaken = plan.start[(plan.lot == pin.ahead_of) & (plan.machine == pin.machine)]
     good_until = snapshot.origin + int(overtaken[overtaken > 0].min(initial=before.start))
-    return Answer(values, {BASELINE: context.view, MOVED: view}, [MOVED], good_until)
+    return Answer(values, {BASELINE: context.view, **views}, list(views), good_until)
+
+
+def _replanned(context: Context, move: Move) -> Schedule:
+    """The plan that a search makes of the move, with the new pin in place."""
+    problem = replace(context.problem, pins=(*other_pins(context.problem, move.pin), move.pin))
+    return recovered(problem, move.schedule, context.limits, context.budget(REPLAN_SECONDS))
 
 
 def _requested_move(snapshot: Snapshot, plan: Schedule, asked: Values) -> Move:

@@ -1,4 +1,4 @@
-"""When can we deliver? A due-date quote that makes no other order later, and a rush option."""
+"""When can we deliver? The earliest harmless date, and what a sooner one would cost."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,6 +15,7 @@ from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor.calendar import instant
 from scheduling.formatting import why_unschedulable
 from scheduling.plans.view import PlanView, UnschedulableLot, UnschedulableReason
+from scheduling.questions.chances import chance_field, simulated_ends
 from scheduling.questions.context import (
     Answer,
     Context,
@@ -24,20 +25,19 @@ from scheduling.questions.context import (
     view_of_plan,
     with_plant,
 )
-from scheduling.questions.effects import EffectSerializer, effect
+from scheduling.questions.effects import EffectSerializer, effect_on_others
 from scheduling.questions.kinds.base import Kind, NewOrder, order_row, order_spec, validated
 from scheduling.questions.models import Question
 from scheduling.services import orders
-from solver import Effort
+from scheduling.snapshot.snapshot import Snapshot
+from solver import Schedule
 from solver.analysis.due_date_quote import quote
 from solver.analysis.insertion import NoMachineError
-from solver.engine.jit import search_clock
 
-HARMLESS, RUSHED = "harmless", "rushed"
+HARMLESS, RUSHED, SAFE = "harmless", "rushed", "safe"
 MINUTE = 60
-DEFAULT_ITERATIONS, TIMEOUT_SECONDS = 350_000, 5
-"""A month's plan needs about this many iterations to undo the delays of a rush. With a time limit
-instead, a busy host would do too few and quote a date weeks later. The timeout still applies."""
+DEFAULT_SECONDS = 6.5
+"""With reading the plant and checking the plans, a month's quote is then final within 10 s."""
 MAX_SEARCH_SECONDS = 20
 """The limit is low because a quote does not queue with the other searches."""
 
@@ -64,48 +64,65 @@ class DeliverySerializer(serializers.Serializer[Any]):
     on_time = serializers.BooleanField(allow_null=True, help_text="For the due date asked.")
     due = Moment(help_text="The due date that the order gets if this option is applied.")
     priority = serializers.IntegerField(help_text="The priority that it gets, to keep its place.")
+    chance = chance_field("The chance that the order ends by `due`.")
+    safe_end = Moment(allow_null=True, help_text="The end that it meets nine times in ten.")
     effect = EffectSerializer()
 
 
 class PromiseAnswerSerializer(serializers.Serializer[Any]):
     harmless = DeliverySerializer(help_text="No other order becomes late, or later.")
     rushed = DeliverySerializer(allow_null=True, help_text="Null if rushing gains nothing.")
+    earliest_end = Moment(allow_null=True, help_text="No plan ends the order before this.")
+
+
+class ProvisionalQuoteSerializer(serializers.Serializer[Any]):
+    soonest = Moment(help_text="The soonest end so far, whoever suffers.")
+    harmless = Moment(allow_null=True, help_text="The soonest so far at which nobody suffers.")
 
 
 def answer(context: Context, asked: Values) -> Answer:
     order, plant = order_spec(asked), context.snapshot.plant
     _require_routes(plant, order)
     grown = replace(with_plant(context.snapshot, orders=(*plant.orders, order)), previous=None)
+    origin, effort = grown.origin, context.effort(asked.get("time_limit") or DEFAULT_SECONDS)
+
+    def tell(soonest: int, harmless: int | None) -> None:
+        context.tell({"soonest": origin + soonest, HARMLESS: harmless and origin + harmless})
+
     try:
-        found = quote(grown.problem, context.plan, len(grown.orders) - 1, _effort(context, asked))
+        found = quote(grown.problem, context.plan, len(grown.orders) - 1, effort, tell)
     except NoMachineError as error:
         message = _("Board %(board)s needs a machine that is down until further notice.")
         raise RefusedError(
             Refusal.UNSCHEDULABLE, message % grown.lots[error.lot]._asdict()
         ) from None
-    plans = {HARMLESS: view_of_plan(grown, found.harmless)}
-    if found.rushed is not None:
-        plans[RUSHED] = view_of_plan(grown, found.rushed)
-    values = {name: _delivery(context.view, view, order) for name, view in plans.items()}
+    plans = {HARMLESS: found.harmless} | ({RUSHED: found.rushed} if found.rushed else {})
+    views = {name: view_of_plan(grown, plan) for name, plan in plans.items()}
+    values = {name: _delivery(context.view, view, order) for name, view in views.items()}
+    for name, delivery in values.items():
+        delivery |= _odds(grown, plans[name], delivery["due"])
+    harmless = values[HARMLESS]
     if rushed := values.get(RUSHED):
-        gain = values[HARMLESS]["end"] - rushed["end"]
+        gain = harmless["end"] - rushed["end"]
         rushed["priority"] = max(
             order.priority, _rush_priority(context.view, rushed["effect"], gain)
         )
-    offered = plans if order.number else {}
-    return Answer({RUSHED: None, **values}, offered, list(offered))
+    if (harmless["safe_end"] or 0) > harmless["due"]:
+        views[SAFE] = views[HARMLESS]
+    offered = views if order.number else {}
+    return Answer(
+        {RUSHED: None, **values, "earliest_end": origin + found.bound}, offered, list(offered)
+    )
 
 
-def _effort(context: Context, asked: Values) -> Effort:
-    effort = context.effort(asked.get("time_limit") or TIMEOUT_SECONDS)
-    if asked.get("time_limit") or effort.iterations is not None:
-        return effort
-    deadline = search_clock() + TIMEOUT_SECONDS
+def _odds(grown: Snapshot, plan: Schedule, due: int) -> Values:
+    if (ends := simulated_ends(grown, plan, len(grown.orders) - 1)) is None:
+        return {"chance": None, "safe_end": None}
+    return {"chance": ends.chance_by(due), "safe_end": ends.safe and _whole_minute(ends.safe)}
 
-    def cancelled() -> bool:
-        return search_clock() > deadline or context.cancelled()
 
-    return replace(effort, iterations=DEFAULT_ITERATIONS, threads=1, cancelled=cancelled)
+def _whole_minute(seconds: int) -> int:
+    return -(-seconds // MINUTE) * MINUTE
 
 
 def _require_routes(plant: PlantSpec, order: OrderSpec) -> None:
@@ -123,13 +140,12 @@ def _require_routes(plant: PlantSpec, order: OrderSpec) -> None:
 def _delivery(before: PlanView, after: PlanView, order: OrderSpec) -> Values:
     new = after.orders[order.number]
     assert new.end is not None
-    others = replace(after, orders={n: end for n, end in after.orders.items() if end is not new})
     return {
         "end": new.end,
         "on_time": None if new.due is None else not new.late,
-        "due": new.due if new.due and not new.late else -(-new.end // MINUTE) * MINUTE,
+        "due": new.due if new.due and not new.late else _whole_minute(new.end),
         "priority": order.priority,
-        "effect": effect(before, others),
+        "effect": effect_on_others(before, after, order.number),
     }
 
 
@@ -143,8 +159,9 @@ def _rush_priority(before: PlanView, harm: Values, gain: int) -> int:
 def apply(question: Question, option: str, actor: Actor) -> None:
     """The promised end becomes the due date, so that replans keep the promise."""
     order = order_row(validated(PromiseAskedSerializer, question.asked).validated_data)
-    promised = question.answer[option]
-    order.due, order.priority = instant(promised["due"]), promised["priority"]
+    promised = question.answer[HARMLESS if option == SAFE else option]
+    order.due = instant(promised["safe_end" if option == SAFE else "due"])
+    order.priority = promised["priority"]
     orders.save_order(order, actor)
 
 
@@ -157,4 +174,5 @@ KIND = Kind(
     about=lambda asked: f"{number(asked['quantity'])} × {asked['item']}",
     apply=apply,
     trigger=orders.TRIGGER,
+    provisional=ProvisionalQuoteSerializer,
 )

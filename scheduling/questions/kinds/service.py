@@ -16,7 +16,8 @@ from plant.formatting import duration
 from plant.models import Machine
 from plant.services import downtime
 from plant.services.editing import Actor
-from scheduling.floor.calendar import DAY, epoch, instant, working_spans
+from plant.spec import DowntimeSpec
+from scheduling.floor.calendar import DAY, epoch, instant, merged, working_spans
 from scheduling.questions.context import (
     BASELINE,
     Answer,
@@ -25,19 +26,25 @@ from scheduling.questions.context import (
     RefusedError,
     Values,
     view_of_plan,
+    with_plant,
 )
 from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind, machine_field, optional_moment, stored_deadline
 from scheduling.questions.models import Question
 from scheduling.snapshot.snapshot import Snapshot
-from solver import Problem
-from solver.analysis.service_windows import MINUTE, Service, service_offers
+from solver import Problem, Schedule
+from solver.analysis.recovery import recovered
+from solver.analysis.service_windows import MINUTE, Offer, Service, service_offers
+from solver.model.figures import order_ends
+from solver.model.problem import Span
 from tablero.accounts.roles import MAINTAIN
 
 NOTICE = timedelta(minutes=15)
 """By default, no window starts sooner than this, so that there is time to book it."""
 MAX_HORIZON = timedelta(days=731)
 MAX_TIMES = 26
+REPLAN_SECONDS = 6
+"""For all the offers together."""
 
 
 class ServiceAskedSerializer(Strict):
@@ -82,12 +89,15 @@ class ServiceWindowSerializer(serializers.Serializer[Any]):
     start = Moment()
     end = Moment()
     idle = serializers.BooleanField(help_text="The plan has no work on the machine then.")
+    closed = serializers.IntegerField(
+        allow_null=True, help_text="The seconds of it for which the plant is closed."
+    )
 
 
 class ServiceOfferSerializer(serializers.Serializer[Any]):
     option = serializers.CharField(help_text="The value to send to apply it.")
     windows = ServiceWindowSerializer(many=True, help_text="One for each repeat.")
-    effect = EffectSerializer()
+    effect = EffectSerializer(help_text="After other work is rearranged to spare the orders.")
 
 
 class ServiceAnswerSerializer(serializers.Serializer[Any]):
@@ -111,7 +121,9 @@ def answer(context: Context, asked: Values) -> Answer:
         times=asked["times"],
         interval=round(((asked.get("every_days") or 0) * DAY).total_seconds()),
     )
-    found = service_offers(_with_longer_calendar(snapshot, service), context.plan, service)
+    last = service.deadline + service.times * (service.interval + service.seconds)
+    service = replace(service, staffed=_staffed(snapshot, last))
+    found = service_offers(_with_calendar_past(snapshot, last), context.plan, service)
     if not found:
         raise RefusedError(
             Refusal.NO_WINDOW,
@@ -121,10 +133,15 @@ def answer(context: Context, asked: Values) -> Answer:
             ),
         )
     plans, offers = {BASELINE: context.view}, []
-    for place, offer in enumerate(found, 1):
-        view = plans[str(place)] = view_of_plan(snapshot, offer.schedule, offer.queues.problem)
+    for place, (offer, plan) in enumerate(_replanned(context, found), 1):
+        view = plans[str(place)] = view_of_plan(snapshot, plan, offer.queues.problem)
         windows = [
-            {"start": origin + start, "end": origin + end, "idle": idle}
+            {
+                "start": origin + start,
+                "end": origin + end,
+                "idle": idle,
+                "closed": int(service.off_shift(start)),
+            }
             for (start, end), idle in zip(offer.windows, offer.idle, strict=True)
         ]
         offers.append(
@@ -134,15 +151,39 @@ def answer(context: Context, asked: Values) -> Answer:
     return Answer({"offers": offers}, plans, list(plans)[1:], good_until=first)
 
 
-def _with_longer_calendar(snapshot: Snapshot, service: Service) -> Problem:
-    """The problem with shifts that reach past the last window, and past the work it delays."""
-    problem, plant, origin = snapshot.problem, snapshot.plant, snapshot.origin
-    if problem.shifts is None:
-        return problem
-    last = service.deadline + service.times * (service.interval + service.seconds)
-    until = origin + last + problem.shifts[-1][1]
-    spans = working_spans(plant.shifts, plant.holidays, plant.zone, origin, until)
-    return replace(problem, shifts=tuple((start - origin, end - origin) for start, end in spans))
+def _replanned(context: Context, offers: list[Offer]) -> list[tuple[Offer, Schedule]]:
+    """Each offer with the plan that booking it leads to, the least harmful first."""
+    budget, limits, plans = context.budget(REPLAN_SECONDS), context.limits, []
+    for place, offer in enumerate(offers):
+        until = budget.done + (1 - budget.done) / (len(offers) - place)
+        plans.append(recovered(offer.queues.problem, offer.schedule, limits, budget, until))
+    pairs = zip(offers, plans, strict=True)
+    return sorted(pairs, key=lambda pair: limits.harm(order_ends(context.problem, pair[1])))
+
+
+def _staffed(snapshot: Snapshot, until: int) -> tuple[Span, ...] | None:
+    """When people are in the plant. A service goes on through their breaks."""
+    plant, origin = snapshot.plant, snapshot.origin
+    if not plant.shifts:
+        return None
+    whole = [replace(shift, break_start=None, break_end=None) for shift in plant.shifts]
+    spans = working_spans(whole, plant.holidays, plant.zone, origin, origin + until)
+    spans += [(epoch(extra.start), epoch(extra.end)) for extra in plant.overtime]
+    return tuple((start - origin, end - origin) for start, end in merged(spans) if end > origin)
+
+
+def _with_calendar_past(snapshot: Snapshot, last: int) -> Problem:
+    """The problem with hours that reach past the last window, and past the work that it delays.
+
+    A snapshot's calendar reaches that far past its last downtime, so one is added for a moment.
+    """
+    if snapshot.problem.shifts is None:
+        return snapshot.problem
+    start, end = (instant(snapshot.origin + last + seconds) for seconds in (0, 1))
+    marker = DowntimeSpec(snapshot.machines[0], start, end)
+    longer = with_plant(snapshot, downtime=(*snapshot.plant.downtime, marker)).problem
+    first = replace(longer.machines[0], downtime=snapshot.problem.machines[0].downtime)
+    return replace(longer, machines=(first, *longer.machines[1:]))
 
 
 def apply(question: Question, option: str, actor: Actor) -> None:

@@ -17,7 +17,9 @@ from scheduling.questions.comparison import search_against_auto, search_equally,
 from scheduling.questions.context import BASELINE, Answer, Context, Refusal, RefusedError, Values
 from scheduling.questions.effects import EffectSerializer, effect
 from scheduling.questions.kinds.base import Kind, objective_field, time_limit_field, validated
-from scheduling.questions.kinds.scenario_edits import CHANGES, AlgorithmChange, ScenarioChange
+from scheduling.questions.kinds.scenario_edits import CHANGES
+from scheduling.questions.kinds.scenario_edits.base import ScenarioChange
+from scheduling.questions.kinds.scenario_edits.settings import AlgorithmChange
 from scheduling.questions.models import Question
 from scheduling.selectors.method_labels import why_not
 from scheduling.snapshot.snapshot import Snapshot
@@ -68,7 +70,7 @@ class WhatIfAnswerSerializer(serializers.Serializer[Any]):
 
 def answer(context: Context, asked: Values) -> Answer:
     changes, seconds = asked["changes"], search_seconds(context, asked)
-    scenario = reduce(lambda snapshot, change: change.vary(snapshot), changes, context.snapshot)
+    scenario = varied(context.snapshot, changes)
     today, found = _solutions(context, scenario, changes, seconds)
     before, after = PlanView.of(context.snapshot, today), PlanView.of(scenario, found)
     values = {
@@ -80,6 +82,23 @@ def answer(context: Context, asked: Values) -> Answer:
         "effect_on_live": effect(context.view, after),
     }
     return Answer(values, {BASELINE: before, SCENARIO: after}, [SCENARIO])
+
+
+def varied(snapshot: Snapshot, changes: list[ScenarioChange]) -> Snapshot:
+    return reduce(lambda each, change: change.vary(each), changes, snapshot)
+
+
+def checked(changes: list[Values]) -> list[ScenarioChange]:
+    """The changes that these stored values stand for. Invalid ones raise `ValidationError`."""
+    if not changes:
+        return []
+    return list(validated(WhatIfAskedSerializer, {"changes": changes}).validated_data["changes"])
+
+
+def store(changes: list[Values], actor: Actor) -> None:
+    with editing(actor, KIND.trigger) as edit:
+        for change in checked(changes):
+            change.store(edit)
 
 
 def _solutions(
@@ -110,9 +129,7 @@ def _verdict(before: PlanView, after: PlanView, objective: Objective) -> str:
 
 
 def apply(question: Question, option: str, actor: Actor) -> None:
-    with editing(actor, KIND.trigger) as edit:
-        for change in validated(WhatIfAskedSerializer, question.asked).validated_data["changes"]:
-            change.store(edit)
+    store(question.asked["changes"], actor)
 
 
 def describe(changes: list[Values]) -> list[str]:

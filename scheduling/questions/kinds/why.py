@@ -13,8 +13,10 @@ from plant.formatting import duration, moment
 from scheduling.floor.calendar import instant
 from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
+from scheduling.plans.view import OrderEnd
 from scheduling.questions.context import BASELINE, Answer, Context, Refusal, RefusedError, Values
 from scheduling.questions.kinds.base import Kind
+from scheduling.questions.remedies import crew_of
 from solver import lower_bounds
 from solver.analysis.critical_chain import Cause, critical_chain
 from tablero.accounts.roles import VIEW
@@ -27,6 +29,9 @@ CAUSES = {
     Cause.DOWNTIME: gettext_lazy("Downtime"),
     Cause.OFF_SHIFT: gettext_lazy("Off shift"),
     Cause.RELEASE: gettext_lazy("Waiting for release"),
+    Cause.CREW: gettext_lazy("Waiting for a crew"),
+    Cause.PARTS: gettext_lazy("Waiting for parts"),
+    Cause.MACHINE_HOURS: gettext_lazy("Outside a machine's hours"),
 }
 
 
@@ -37,6 +42,9 @@ class WhyAskedSerializer(Strict):
 class CauseShareSerializer(serializers.Serializer[Any]):
     machine = serializers.CharField()
     order = serializers.CharField(allow_null=True, help_text="The other one that it waits for.")
+    crew = serializers.CharField(allow_null=True, help_text="The one that it waits for.")
+    component = serializers.CharField(allow_null=True, help_text="The one that it waits for.")
+    receipt = Moment(allow_null=True, help_text="When the component arrives.")
     seconds = serializers.IntegerField()
 
 
@@ -56,6 +64,8 @@ class ChainLinkSerializer(serializers.Serializer[Any]):
     machine = serializers.CharField()
     order = serializers.CharField()
     board = serializers.CharField()
+    crew = serializers.CharField(allow_null=True, help_text="With the cause `crew`.")
+    component = serializers.CharField(allow_null=True, help_text="With `parts`. It comes at `end`.")
 
 
 class WhyAnswerSerializer(serializers.Serializer[Any]):
@@ -76,15 +86,21 @@ class WhyAnswerSerializer(serializers.Serializer[Any]):
         return " ".join(sentences(values))
 
 
-def answer(context: Context, asked: Values) -> Answer:
-    number, snapshot = asked["order"].number, context.snapshot
+def planned_order(context: Context, number: str) -> tuple[int, OrderEnd]:
+    """The order's index in the problem, and its times. One that has no end is refused."""
     if lots := [lot for lot in context.view.unschedulable if lot.order == number]:
         message = " ".join([_("The order has no end."), *map(why_unschedulable, lots)])
         raise RefusedError(Refusal.UNSCHEDULABLE, message)
     if (order := context.view.orders.get(number)) is None or order.end is None:
         message = _("%(order)s is not in the plan: it is done, on hold or cancelled.")
         raise RefusedError(Refusal.NOT_PLANNED, message % {"order": number})
-    index = [spec.number for spec in snapshot.orders].index(number)
+    return [spec.number for spec in context.snapshot.orders].index(number), order
+
+
+def answer(context: Context, asked: Values) -> Answer:
+    number, snapshot = asked["order"].number, context.snapshot
+    index, order = planned_order(context, number)
+    assert order.end is not None
     earliest = snapshot.origin + int(lower_bounds(context.problem).order_ends[index])
     chain = [
         {
@@ -93,6 +109,8 @@ def answer(context: Context, asked: Values) -> Answer:
             "end": snapshot.origin + link.end,
             "machine": snapshot.machines[link.machine],
             **snapshot.lots[link.lot]._asdict(),
+            "crew": crew_of(context, link.machine) if link.cause is Cause.CREW else None,
+            "component": link.component,
         }
         for link in critical_chain(context.problem, context.plan, index)
     ]
@@ -112,23 +130,26 @@ def answer(context: Context, asked: Values) -> Answer:
 
 
 def _part(cause: Cause, number: str, chain: list[Values]) -> Values:
-    spent: Counter[tuple[str, str | None]] = Counter()
+    spent: Counter[tuple[Any, ...]] = Counter()
     for link in chain:
         if link["cause"] == cause:
-            waits_for_it = cause in (Cause.BEHIND, Cause.RELEASE) and link["order"] != number
-            other = link["order"] if waits_for_it else None
-            spent[link["machine"], other] += link["end"] - link["start"]
-    where = [
-        {"machine": machine, "order": order, "seconds": seconds}
-        for (machine, order), seconds in spent.most_common()
-        if order or cause not in (Cause.OFF_SHIFT, Cause.RELEASE)
-    ]
+            waits_for_it = cause in (Cause.BEHIND, Cause.RELEASE, Cause.PARTS)
+            other = link["order"] if waits_for_it and link["order"] != number else None
+            receipt = link["end"] if link["component"] else None
+            place = link["machine"], other, link["crew"], link["component"], receipt
+            spent[place] += link["end"] - link["start"]
+    places = (
+        dict(zip(("machine", "order", "crew", "component", "receipt"), place, strict=True))
+        | {"seconds": seconds}
+        for place, seconds in spent.most_common()
+    )
+    where = [p for p in places if p["order"] or cause not in (Cause.OFF_SHIFT, Cause.RELEASE)]
     return {"cause": cause, "seconds": spent.total(), "where": where}
 
 
 def sentences(values: Values) -> list[str]:
     """Whether the order is late, what takes most of its time, and whether any plan could help."""
-    parts = [_due_status(values), _release(values), _main_cause(values)]
+    parts = [_due_status(values), _release(values), _receipt(values), _main_cause(values)]
     if values["impossible"] and values["due"] <= values["start"]:
         parts.append(_("Its due date has passed, so no plan can make it on time."))
     elif values["impossible"]:
@@ -158,15 +179,43 @@ def release_time(values: Values) -> int:
 
 
 def _release(values: Values) -> str:
-    if (release := release_time(values)) == values["start"]:
-        return ""
-    return _("It is released on %(release)s.") % {"release": moment(instant(release))}
+    """When the order may start and, if it is late, the time that it has and the time it needs."""
+    release, due = release_time(values), values["due"]
+    if release == values["start"]:
+        if not values["lateness"] or due <= release:
+            return ""
+        message = _("It is due in %(has)s, and needs %(needs)s.")
+    elif not values["lateness"]:
+        message = _("It is released on %(release)s.")
+    elif due <= release:
+        message = _("It is released on %(release)s, when it is due already, and needs %(needs)s.")
+    else:
+        message = _("It is released on %(release)s, %(has)s before it is due, and needs %(needs)s.")
+    return message % {
+        "release": moment(instant(release)),
+        "has": duration(max((due or release) - release, 0)),
+        "needs": duration(values["end"] - release),
+    }
+
+
+def _receipt(values: Values) -> str:
+    for link in values["chain"]:
+        if link["cause"] == Cause.PARTS:
+            message = _("It waits for %(component)s, which arrives on %(receipt)s.")
+            if link["order"] != values["order"]:
+                message = _(
+                    "It is planned behind %(order)s, "
+                    "which waits for %(component)s until %(receipt)s."
+                )
+            return message % {**link, "receipt": moment(instant(link["end"]))}
+    return ""
 
 
 def _main_cause(values: Values) -> str:
     """What takes most time after its release. Off-shift time is left out: it stops every order."""
     places = {Cause(part["cause"]): part["where"] for part in values["parts"] if part["where"]}
     spent = {cause: sum(place["seconds"] for place in where) for cause, where in places.items()}
+    spent.pop(Cause.PARTS, None)  # It has a sentence of its own.
     if not spent:
         return ""
     cause = max(spent, key=lambda cause: (spent[cause], cause != Cause.RUNNING))
@@ -190,6 +239,14 @@ def _main_cause(values: Values) -> str:
         Cause.RELEASE: _(
             "Of the %(whole)s to its end, it waits %(part)s for the release of orders that are "
             "planned ahead of it, longest for %(order)s on %(machine)s."
+        ),
+        Cause.CREW: _(
+            "Of the %(whole)s to its end, setups wait %(part)s for a person, "
+            "longest for crew %(crew)s on %(machine)s."
+        ),
+        Cause.MACHINE_HOURS: _(
+            "Of the %(whole)s to its end, machines without a shift hold it up for %(part)s, "
+            "longest %(machine)s."
         ),
     }[cause]
     lengths = {

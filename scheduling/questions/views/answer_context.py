@@ -4,17 +4,22 @@
 """
 
 import json
+from collections import Counter
 from collections.abc import Callable, Mapping
+from datetime import datetime
 
 from django.utils.dateparse import parse_datetime
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from plant.formatting import duration
 from plant.models import PlantSettings
 from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
 from scheduling.plans.view import UnschedulableLot
 from scheduling.questions.context import BASELINE, Values
-from scheduling.questions.kinds import constraints, move, what_if, why
+from scheduling.questions.kinds import constraints, move, remedies, what_if, why
+from scheduling.questions.kinds.base import stored_deadline
 from scheduling.questions.models import Question
 
 PLACES_SHOWN = 4
@@ -26,20 +31,24 @@ def answer_context(question: Question) -> Values:
 
 
 def _why(asked: Values, answer: Values) -> Values:
-    whole = answer["seconds"] or 1
+    # Weeks of waiting for its own release would leave no room to see the rest.
+    release_time = why.release_time(answer)
+    chain = [link for link in answer["chain"] if link["start"] >= release_time]
+    spent: Counter[str] = Counter()
+    for link in chain:
+        spent[link["cause"]] += link["end"] - link["start"]
     parts = [
-        part
-        | {
+        {
+            "cause": part["cause"],
             "label": why.CAUSES[part["cause"]],
-            "share": part["seconds"] / whole,
+            "seconds": spent[part["cause"]],
+            "share": spent[part["cause"]] / spent.total(),
             "named": part["where"][:PLACES_SHOWN],
             "others": sum(place["seconds"] for place in part["where"][PLACES_SHOWN:]),
         }
         for part in answer["parts"]
+        if spent[part["cause"]]
     ]
-    # Weeks of waiting for its release would leave no room to see the rest.
-    release_time = why.release_time(answer)
-    chain = [link for link in answer["chain"] if link["start"] >= release_time]
     chart = {
         "machines": sorted({link["machine"] for link in chain}) or None,
         "order": answer["order"],
@@ -47,11 +56,54 @@ def _why(asked: Values, answer: Values) -> Values:
         "marks": [link | {"colour": f"cause-{link['cause']}"} for link in chain],
         "window": [release_time, answer["end"]],
     }
-    return {"sentences": why.sentences(answer), "parts": parts, "chart": chart}
+    return {
+        "sentences": why.sentences(answer),
+        "parts": parts,
+        "since": release_time,
+        "chart": chart,
+    }
+
+
+def _remedies(asked: Values, answer: Values) -> Values:
+    labels = remedies.REMEDIES
+    rows = [
+        row | {"label": labels[row["option"]], "listed": what_if.describe(row["changes"])}
+        for row in answer["remedies"]
+    ]
+    return {
+        "offered": [row for row in rows if row["works"]],
+        "rejected": [row for row in rows if not row["works"]],
+    }
+
+
+def _reliability(asked: Values, answer: Values) -> Values:
+    costly = [row for row in answer["machines"] if row["needed"] > row["availability"]]
+    return {"costly": len(costly)}
 
 
 def _promise(asked: Values, answer: Values) -> Values:
-    return {"warnings": _warnings([asked])}
+    tone, verdict = _due_date_verdict(asked["due"], answer) if asked["due"] else ("", "")
+    return {"warnings": _warnings([asked]), "verdict": verdict, "verdict_tone": tone}
+
+
+def _due_date_verdict(due: str, answer: Values) -> tuple[str, str]:
+    """Can we make this date, and at what cost? Returns the notice's tone and its text."""
+    rushed, words = answer["rushed"], {"due": stored_deadline(due)}
+    if answer["harmless"]["on_time"]:
+        return "good", _("Yes: %(due)s can be met, and no other order suffers.") % words
+    if rushed and rushed["on_time"]:
+        rows = [row for row in rushed["effect"]["orders"] if row["suffers"]]
+        lost = sum(row["lateness_after"] - row["lateness_before"] for row in rows)
+        message = ngettext(
+            "%(due)s can be met, but %(count)s other order would be late by %(lost)s more.",
+            "%(due)s can be met, but %(count)s other orders would be late "
+            "by %(lost)s more in total.",
+            len(rows),
+        )
+        return "warn", message % (words | {"count": len(rows), "lost": duration(lost)})
+    if answer.get("earliest_end", 0) > datetime.fromisoformat(due).timestamp():
+        return "bad", _("No: even alone in the plant, the order cannot end by %(due)s.") % words
+    return "bad", _("No plan was found that meets %(due)s, even if other orders wait.") % words
 
 
 def _warnings(new_orders: list[Values]) -> list[str]:
@@ -88,9 +140,10 @@ def _constraints(asked: Values, answer: Values) -> Values:
         return json.dumps([{"kind": "buffer", **change}])
 
     labels = constraints.CONSTRAINTS
+    present = [row for row in answer["constraints"] if row["present"]]
     return {
         "objective": PlantSettings.Objective(answer["objective"]).label,
-        "ranking": [row | {"label": labels[row["constraint"]]} for row in answer["constraints"]],
+        "ranking": [row | {"label": labels[row["constraint"]]} for row in present],
         "buffers": [place | {"trial": trial(place)} for place in answer["buffers"]],
     }
 
@@ -109,19 +162,22 @@ def _service(asked: Values, answer: Values) -> Values:
 
 def _move(asked: Values, answer: Values) -> Values:
     before, after = answer["before"], answer["after"]
+    shown = move.REPLANNED if answer.get(move.REPLANNED) else move.MOVED
     chart = {
         "machines": [before["machine"], after["machine"], *answer["carried"]],
-        "marks": [before | {"plan": BASELINE}, after | {"plan": move.MOVED}],
+        "marks": [before | {"plan": BASELINE}, after | {"plan": shown}],
         "window": [
             min(before["start"], after["start"]) - 2 * HOUR,
             max(before["end"], after["end"]) + 2 * HOUR,
         ],
     }
-    return {"chart": chart}
+    return {"chart": chart, "effect": answer.get(move.REPLANNED) or answer["effect"]}
 
 
 _BY_KIND: Mapping[str, Callable[[Values, Values], Values]] = {
     "why": _why,
+    "remedies": _remedies,
+    "reliability": _reliability,
     "promise": _promise,
     "what-if": _what_if,
     "constraints": _constraints,

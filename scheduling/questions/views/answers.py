@@ -15,7 +15,9 @@ from scheduling.questions import services
 from scheduling.questions.context import Values
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import AnswerPlan, Question
+from scheduling.questions.selectors import remedies_after
 from scheduling.questions.views.answer_context import answer_context
+from scheduling.selectors.due_status import LATE
 from scheduling.selectors.schedule import gantt_response
 from tablero.accounts.roles import MAINTAIN, VIEW, requires, signed_in
 from tablero.heartbeat.models import is_compiling, is_served
@@ -44,16 +46,28 @@ def inline_answer(
     return render(request, "questions/answers/answer.html", context)
 
 
+def ask_for_remedies(request: HttpRequest, question: Question) -> None:
+    """A planner who asks why an order is late also wants to know what to do about it."""
+    if question.kind == "why" and signed_in(request).can(KINDS["remedies"].capability):
+        late = Order.objects.with_plan().filter(LATE, number=question.asked["order"])
+        if late.exists():
+            services.ask("remedies", question.asked, request.user)
+
+
 def _context(request: HttpRequest, question: Question) -> Values:
     kind = KINDS[question.kind]
     allowed = signed_in(request).can(kind.capability)
-    context = {"question": question, "kind": kind, "about": kind.about(question.asked)}
+    context: Values = {"question": question, "kind": kind, "about": kind.about(question.asked)}
+    # Remedies are shown inside the answer of a why.
+    context["element_id"] = "remedies" if question.kind == "remedies" else "answer"
     if question.is_open:
         waits = {"no_worker": not is_served("questions"), "compiling": is_compiling("questions")}
         return context | waits | {"allowed": allowed}
     context |= {"allowed": allowed, "answer": question.answer}
     if question.kind == "what-if":
         context["changes"] = json.dumps(question.asked["changes"])
+    if question.kind == "why":
+        context["remedies"] = remedies_after(question)
     if question.answer is None:
         return context
     answered = question.state == Question.State.ANSWERED
@@ -91,6 +105,8 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
         order = Order.objects.get(number=question.asked["number"])
         messages.success(request, _("Order %s is saved.") % order.number)
         return HttpResponseClientRedirect(order.get_absolute_url()) if inline else redirect(order)
+    if inline and question.kind == "remedies":
+        return inline_answer(request, question)
     if inline:
         return HttpResponse(headers={"HX-Trigger": "answer-applied"})
     return redirect(question)
@@ -106,6 +122,7 @@ def again(request: HttpRequest, pk: int) -> HttpResponse:
         new = services.ask(question.kind, question.asked | more, request.user)
     except ValidationError as error:
         return _error_response(request, question, error.messages)
+    ask_for_remedies(request, new)
     if "inline" in request.GET:
         return inline_answer(request, new)
     return redirect(new)

@@ -17,7 +17,7 @@ from scheduling.questions.forms import QuestionForm
 from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import Question
 from scheduling.questions.services import ask
-from scheduling.questions.views.answers import inline_answer
+from scheduling.questions.views.answers import ask_for_remedies, inline_answer
 from scheduling.selectors.due_status import AT_RISK, LATE
 from tablero.accounts.roles import MAINTAIN, PLAN, VIEW, requires
 
@@ -40,6 +40,16 @@ def ask_why(request: HttpRequest) -> HttpResponse:
     )
     orders = sorted(late_or_at_risk, key=lambda order: order.due - order.planned_end)  # type: ignore[attr-defined]
     return _ask_page(request, "why", orders=orders)
+
+
+@requires(PLAN)
+def ask_remedies(request: HttpRequest) -> HttpResponse:
+    return _ask_page(request, "remedies")
+
+
+@requires(MAINTAIN)
+def ask_reliability(request: HttpRequest) -> HttpResponse:
+    return _ask_page(request, "reliability")
 
 
 @requires(PLAN)
@@ -71,6 +81,7 @@ def _ask_page(
         except ValidationError as error:
             show_error(form, error)
         else:
+            ask_for_remedies(request, question)
             return inline_answer(request, question) if inline else redirect(question)
     if inline:
         return render(request, "questions/errors.html", {"form": form})

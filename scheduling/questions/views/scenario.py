@@ -18,21 +18,19 @@ from scheduling.questions.kinds.what_if import KIND, MAX_CHANGES, WhatIfAskedSer
 from scheduling.questions.services import ask
 from tablero.accounts.roles import PLAN, requires
 
-OFFERED = {name: change for name, change in CHANGES.items() if name != "algorithm"}
-"""Another method is tried from the methods page, which knows its options."""
-
 
 @requires(PLAN)
 def ask_what_if(request: HttpRequest) -> HttpResponse:
     data = request.POST if request.method == "POST" else request.GET
     pressed = request.POST.get("do")
     changes, errors = _changes_in(data)
-    name = data["type"] if data.get("type") in OFFERED else next(iter(OFFERED))
+    offered = {name: change for name, change in CHANGES.items() if change.is_offered()}
+    name = data["type"] if data.get("type") in offered else next(iter(offered))
     initial = {"number": next_number(), **request.GET.dict()}
-    adding = QuestionForm(OFFERED[name], data if pressed == "add" else None, initial=initial)
+    adding = QuestionForm(offered[name], data if pressed == "add" else None, initial=initial)
     solving = QuestionForm(WhatIfAskedSerializer, data if pressed == "solve" else None)
     if adding.is_valid() and _add(changes, adding, name):
-        adding = QuestionForm(OFFERED[name], initial={"number": next_number()})
+        adding = QuestionForm(offered[name], initial={"number": next_number()})
     if solving.is_valid() and not errors:
         try:
             return redirect(ask(KIND.name, solving.values() | {"changes": changes}, request.user))
@@ -43,7 +41,7 @@ def ask_what_if(request: HttpRequest) -> HttpResponse:
         "changes": json.dumps(changes),
         "listed": describe(changes),
         "errors": errors,
-        "types": [(key, change.title) for key, change in OFFERED.items()],
+        "types": [(key, change.title) for key, change in offered.items()],
         "type": name,
         "adding": adding,
         "solving": solving,
@@ -73,7 +71,7 @@ def _changes_in(data: QueryDict) -> tuple[list[Values], list[str]]:
 
 def _add(changes: list[Values], form: QuestionForm, name: str) -> bool:
     try:
-        change = validated(OFFERED[name], form.values() | {"kind": name}).data
+        change = validated(CHANGES[name], form.values() | {"kind": name}).data
         validated(WhatIfAskedSerializer, {"changes": [*changes, change]})
     except ValidationError as error:
         show_error(form, error)

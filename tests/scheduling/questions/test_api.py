@@ -14,6 +14,8 @@ ORDERS = [order("O1", "X", 60, due=at(0.5)), order("O2", "Y", 60, due=at(5))]
 PLANT = small_plant("A1", orders=ORDERS, time_zone="America/Tijuana")
 ASKED = {
     "why": {"order": "O1"},
+    "remedies": {"order": "O1"},
+    "reliability": {},
     "promise": {"item": "X", "quantity": 60, "number": "NEW"},
     "what-if": {"changes": [{"kind": "machine-added", "like": "A1", "code": "A2"}]},
     "constraints": {},
@@ -103,7 +105,11 @@ def test_each_question_and_its_answer_are_as_described(planned, planner, compone
 
 @pytest.mark.parametrize(
     ("role", "allowed"),
-    [("manager", {"why"}), ("maintenance", {"why", "service"}), ("planner", set(ASKED))],
+    [
+        ("manager", {"why"}),
+        ("maintenance", {"why", "service", "reliability"}),
+        ("planner", set(ASKED)),
+    ],
 )
 def test_each_role_asks_only_its_own_questions(client_of, role, allowed):
     client = client_of(role)

@@ -20,7 +20,7 @@ def test_constraints_are_ranked_by_what_lifting_them_gains(planned):
     assert found["baseline"]["makespan"] == 5.75 * HOUR
     assert [
         (row["constraint"], row["present"], row["gain"]["makespan"] / HOUR)
-        for row in found["constraints"]
+        for row in found["constraints"][:4]
     ] == [
         ("eligibility", True, 2.5),
         ("setups", True, 1),

@@ -44,6 +44,26 @@ def confirmed(question):
     return current_view()
 
 
+def test_other_work_is_rearranged_to_spare_the_orders_that_a_move_delays(planned):
+    """O2 is put first on A1. That delays O3, which then takes the machine that O2 has left."""
+    orders = [
+        order("O1", "X", 60, due=at(2)),
+        order("O2", "Y", 60, due=at(2)),
+        order("O3", "X", 60, release=at(1), due=at(2)),
+    ]
+    plan = planned(small_plant("A1 A2", orders=orders, rack_size=60))
+    assert runs(plan) == [("A1", "O1", 0, 1), ("A1", "O3", 1, 2), ("A2", "O2", 0, 1)]
+
+    question = move("O2", "A2", "A1", "O1", iterations=2000)
+    apply(question, "replanned", None)
+    request_replan("move")
+    work(0)
+
+    assert [question.answer[name]["suffering"] for name in ("effect", "replanned")] == [1, 0]
+    assert runs(current_view()) == [("A1", "O1", 1, 2), ("A1", "O2", 0, 1), ("A2", "O3", 1, 2)]
+    assert current_view().pinned == {("O2", "Y", "A1")}
+
+
 def test_the_effect_is_shown_before_anything_changes(planned):
     assert runs(planned(PLANT)) == TODAY
 

@@ -5,20 +5,17 @@ from plant.services.editing import current_revision
 from plant.spec import DowntimeSpec
 from scheduling.floor.operations import LotKey
 from scheduling.models import Order
+from scheduling.questions import worker
+from scheduling.questions.models import Question
 from scheduling.questions.services import apply, ask
 from scheduling.services.pins import pin
 from scheduling.snapshot.snapshot import PinSpec
 from tests.support.living import change_order, replan
 from tests.support.plants import at, order, shift, small_plant
-from tests.support.questions import HOUR, answered, ends, hours
+from tests.support.questions import answered, ends, hours, sufferers, vary
 
 # An hour each on the one machine: O1 has no slack, and O2 has three hours.
 PLANT = small_plant("A1", orders=[order("O1", "X", 60, due=at(1)), order("O2", "X", 60, due=at(5))])
-
-
-def sufferers(delivery):
-    orders = delivery["effect"]["orders"]
-    return {each["order"]: each["lateness_after"] / HOUR for each in orders if each["suffers"]}
 
 
 def test_the_new_order_uses_the_slack_of_others_and_no_more(planned):
@@ -28,8 +25,16 @@ def test_the_new_order_uses_the_slack_of_others_and_no_more(planned):
     quote = answered("promise", item="Y", quantity=120, due=at(2.5)).answer
 
     harmless, rushed = quote["harmless"], quote["rushed"]
-    assert (hours(harmless["end"]), harmless["on_time"], sufferers(harmless)) == (3, False, {})
-    assert (hours(rushed["end"]), rushed["on_time"], sufferers(rushed)) == (2, True, {"O1": 2})
+    assert (hours(harmless["end"]), harmless["on_time"], sufferers(harmless["effect"])) == (
+        3,
+        False,
+        {},
+    )
+    assert (hours(rushed["end"]), rushed["on_time"], sufferers(rushed["effect"])) == (
+        2,
+        True,
+        {"O1": 2},
+    )
     assert (current_revision(), Order.objects.count()) == (revision, 2)
 
 
@@ -59,6 +64,60 @@ def test_a_rush_that_gains_little_is_offered_only_to_meet_the_due_date(planned, 
     planned(small_plant("A1", orders=[order("O1", "X", 60, due=at(1))], rack_size=600))
     quote = answered("promise", item="Y", quantity=1200, due=due).answer
     assert (hours(quote["harmless"]["end"]), quote["rushed"] is not None) == (21, offered)
+
+
+def test_the_asked_date_is_met_at_the_least_cost(planned, planner):
+    """First, the new order would delay both others. By hour 3 it need only delay O2."""
+    planned(small_plant("A1", orders=[order(f"O{n}", "X", 60, due=at(n)) for n in (1, 2)]))
+
+    question = answered("promise", 50_000, item="Y", quantity=120, due=at(3))
+
+    harmless, rushed = question.answer["harmless"], question.answer["rushed"]
+    assert (hours(harmless["end"]), hours(rushed["end"])) == (4, 3)
+    assert sufferers(rushed["effect"]) == {"O2": 2}
+    assert (
+        "1 other order would be late by 2 h more" in planner.get(question.get_absolute_url()).text
+    )
+
+
+def test_a_date_that_no_plan_can_meet_is_called_so(planned, planner):
+    planned(PLANT)
+    question = answered("promise", item="Y", quantity=120, due=at(1))
+    assert hours(question.answer["earliest_end"]) == 2
+    assert "even alone in the plant" in planner.get(question.get_absolute_url()).text
+
+
+def test_first_figures_are_shown_until_the_answer_is_there(planned, planner, monkeypatch):
+    planned(PLANT)
+    seen, store = [], worker._store_provisional
+
+    def watch(question, values):
+        store(question, values)
+        read = planner.get(f"/api/v1/questions/promise/{question.pk}/").json()
+        seen.append((read["answer"], *read["provisional"].values()))
+        assert "Mon 4 Jan 09:00" in planner.get(question.get_absolute_url()).text
+
+    monkeypatch.setattr(worker, "_store_provisional", watch)
+    answered("promise", item="Y", quantity=120)
+
+    assert seen[0] == (None, "2027-01-04T09:00:00Z", None)
+    assert seen[-1] == (None, "2027-01-04T09:00:00Z", "2027-01-04T10:00:00Z")
+    assert Question.objects.get().provisional is None
+
+
+def test_with_variability_a_date_has_a_chance_and_a_safe_date_is_offered(planned):
+    vary(run_noise_percent=20)
+    planned(small_plant("A1", rack_size=60))
+
+    question = answered("promise", number="NEW", item="X", quantity=60)
+    roomy = answered("promise", number="NEW", item="X", quantity=60, due=at(3))
+    apply(question, "safe", None)
+
+    harmless = question.answer["harmless"]
+    assert harmless["chance"] == pytest.approx(0.53, abs=0.06)
+    assert hours(harmless["safe_end"]) == pytest.approx(1.27, abs=0.05)
+    assert Order.objects.get().due.timestamp() == harmless["safe_end"]
+    assert (roomy.answer["harmless"]["chance"], roomy.options) == (1, ["harmless"])
 
 
 def test_an_order_too_long_for_the_slack_goes_last(planned):

@@ -6,7 +6,7 @@ from plant.spec import DowntimeSpec
 from scheduling.questions.services import OutdatedAnswerError, apply, ask
 from tests.support.living import replan
 from tests.support.plants import at, order, shift, small_plant
-from tests.support.questions import HOUR, answered, ends, hours
+from tests.support.questions import HOUR, answered, ends, hours, runs
 
 # A1 works from hour 0 to 2, and from 4 to 5. O1 has two hours of slack, O2 has none.
 ORDERS = [order("O1", "X", 120, due=at(4)), order("O2", "Y", 60, release=at(4), due=at(5))]
@@ -63,6 +63,32 @@ def test_a_busy_machine_is_serviced_at_night_unless_the_crew_keeps_the_shifts(pl
     for offer in day["offers"]:
         assert starts(offer)[0] % 24 <= 6
         assert delays(offer) == {"O1": 18}
+
+
+def test_a_night_is_called_closed_and_a_window_in_shift_time_is_offered_too(planned, planner):
+    planned(small_plant("A1", orders=[order("O1", "X", 2400)], shifts=[shift()]))
+
+    question = answered("service", **ASKED | {"deadline": at(72)})
+
+    windows = [offer["windows"][0] for offer in question.answer["offers"]]
+    assert [window["closed"] / HOUR for window in windows] == [2, 2, 0]
+    page = planner.get(question.get_absolute_url()).text
+    assert (page.count("The plant is closed"), "The machine is idle" in page) == (2, False)
+
+
+def test_a_window_shows_what_is_left_after_the_work_is_rearranged(planned):
+    """O1 would be late behind the service, but A2 is free to make it."""
+    plant = small_plant(
+        "A1 A2", orders=[order("O1", "X", 60, release=at(1), due=at(2))], rack_size=60
+    )
+    assert runs(planned(plant)) == [("A1", "O1", 1, 2)]
+    asked = ASKED | {"earliest": at(0.5), "deadline": at(2.5)}
+
+    unsearched, question = (answered("service", trials, **asked) for trials in (0, 2000))
+    apply(question, None, None)
+
+    assert [q.answer["offers"][0]["effect"]["suffering"] for q in (unsearched, question)] == [1, 0]
+    assert runs(replan()) == [("A2", "O1", 1, 2)]
 
 
 def test_recurring_work_is_never_overdue_and_keeps_the_shifts_beyond_the_plan(planned):

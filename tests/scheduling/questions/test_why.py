@@ -13,6 +13,11 @@ def minutes(explanation):
     return {part["cause"]: part["seconds"] / 60 for part in explanation["parts"] if part["seconds"]}
 
 
+def where(explanation, cause):
+    (part,) = (part for part in explanation["parts"] if part["cause"] == cause)
+    return [{key: value for key, value in place.items() if value} for place in part["where"]]
+
+
 def test_an_orders_time_is_split_as_on_paper(planned):
     """A1 sets up, makes O1 until 11:10, and makes O2 around a stop and a night until 08:20."""
     orders = [order("O1", "X", 240, due=at(5)), order("O2", "Y", 240, due=at(6))]
@@ -28,9 +33,10 @@ def test_an_orders_time_is_split_as_on_paper(planned):
     spent = {"behind": 250, "setup": 10, "running": 245, "downtime": 60, "off-shift": 960}
     assert minutes(why) == spent
     assert why["seconds"] == 60 * sum(spent.values())
-    assert why["parts"][2]["where"] == [{"machine": "A1", "order": "O1", "seconds": 250 * 60}]
+    assert where(why, "behind") == [{"machine": "A1", "order": "O1", "seconds": 250 * 60}]
     assert sentences(why) == [
         "O2 ends on Tue 5 Jan 08:25, 19 h 25 min late.",
+        "It is due in 6 h, and needs 25 h 25 min.",
         "Of the 25 h 25 min to its end, it waits 4 h 10 min behind other orders, "
         "longest behind O1 on A1.",
     ]
@@ -56,7 +62,7 @@ def test_it_says_when_no_plan_could_be_on_time(planned):
     assert minutes(why) == {"release": 120, "running": 60}
     assert (why["impossible"], hours(why["earliest_end"])) == (True, 3)
     assert sentences(why)[1:] == [
-        "It is released on Mon 4 Jan 09:00.",
+        "It is released on Mon 4 Jan 09:00, 30 min before it is due, and needs 1 h.",
         "Of the 1 h to its end, its own work takes 1 h.",
         "No plan could make it on time: even alone it cannot end before Mon 4 Jan 10:00.",
     ]
@@ -74,8 +80,8 @@ def test_a_wait_for_another_orders_release_is_not_called_its_work(planned, relea
 
     assert minutes(why) == {"release": idle_minutes, "behind": 60, "running": 30}
     waits = {"machine": "A1", "order": "O1", "seconds": 60 * idle_minutes}
-    assert why["parts"][-1]["where"] == [waits]
-    assert sentences(why)[1].endswith(
+    assert where(why, "release") == [waits]
+    assert sentences(why)[2].endswith(
         f"it waits {release} h for the release of orders that are planned ahead of it, "
         "longest for O1 on A1."
     )
