@@ -41,7 +41,7 @@ def translated(reason: str) -> str:
 @cache
 def _presets() -> dict[str, str]:
     """Each preset's message id, by its text in any language."""
-    presets = {}
+    presets: dict[str, str] = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             presets |= {gettext(p): p for p in (*BREAKDOWN_REASONS.values(), *PLANNED_REASONS)}

@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext, gettext_lazy
 
-from plant import formatting
+from plant import formatting, reasons
 from plant.forms.tracked import TrackedForm
 from plant.models import Downtime
 from plant.models.checks import plausible_year
@@ -16,14 +16,6 @@ OPEN_ENDED = "open"
 MOST_HOURS = 366 * 24
 BREAKDOWN_MINUTES = (15, 30, 60, 120, 240, 480)
 EXTENSION_MINUTES = (30, 60, 240)
-REASONS = {
-    "jam": gettext_lazy("Jam"),
-    "feeder": gettext_lazy("Feeder fault"),
-    "head": gettext_lazy("Insertion head"),
-    "electrical": gettext_lazy("Electrical or air"),
-    "quality": gettext_lazy("Quality problem"),
-    "other": gettext_lazy("Other fault"),
-}
 
 
 class LengthField(forms.ChoiceField):
@@ -39,16 +31,16 @@ class LengthField(forms.ChoiceField):
 
 
 class BreakdownForm(forms.Form):
-    reason = forms.ChoiceField(choices=list(REASONS.items()), required=False)
+    reason = forms.ChoiceField(choices=reasons.breakdown_choices, required=False)
     note = forms.CharField(label=gettext_lazy("Note"), max_length=150, required=False)
     length = LengthField(BREAKDOWN_MINUTES)
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        words = [str(REASONS.get(data.get("reason", ""), "")), data.get("note", "")]
+        words = [dict(reasons.breakdown_choices()).get(data.get("reason", "")), data.get("note")]
         if not any(words) and not self.errors:
             raise ValidationError(gettext("Choose a reason, or write a note."))
-        return data | {"text": ": ".join(filter(None, words))}
+        return data | {"text": reasons.SEPARATOR.join(filter(None, words))}
 
 
 class ExtensionForm(forms.Form):

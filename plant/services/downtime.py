@@ -1,8 +1,9 @@
-"""Taking machines out of service and back. What has already happened is never rewritten."""
+"""Taking machines out of service and back. People cannot rewrite what has already happened."""
 
 from datetime import UTC, datetime, timedelta
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -21,10 +22,20 @@ def book(
 
 def break_down(machine: Machine, reason: str, expected: timedelta | None, actor: Actor) -> Downtime:
     """Stop a machine now, for the expected time or until further notice."""
-    now = _now()
-    end = None if expected is None else now + expected
-    kind = Downtime.Kind.BREAKDOWN
-    return save(Downtime(machine=machine, kind=kind, start=now, end=end, reason=reason), actor)
+    return record_breakdown(machine, _now(), reason, expected, actor)
+
+
+def record_breakdown(
+    machine: Machine, start: datetime, reason: str, expected: timedelta | None, actor: Actor
+) -> Downtime:
+    """Store a breakdown that was seen at `start`. A station without a network sends it later."""
+    end = None if expected is None else start + expected
+    window = Downtime(machine=machine, start=start, end=end, reason=reason, unconfirmed=True)
+    window.kind = Downtime.Kind.BREAKDOWN
+    with editing(actor, TRIGGER) as edit:
+        # The new breakdown answers the question whether the last one was repaired.
+        _past_expected_end(machine).update(unconfirmed=False)
+        return edit.save(window)
 
 
 def save(window: Downtime, actor: Actor) -> Downtime:
@@ -44,6 +55,8 @@ def save(window: Downtime, actor: Actor) -> Downtime:
                 raise ValidationError({"end": _("That time has passed. Give a later end.")})
             if window.end <= window.start:
                 raise ValidationError({"end": _("The end must be after the start.")})
+        if not (stored and stored.is_over):
+            window.unconfirmed = window.kind == Downtime.Kind.BREAKDOWN and not window.is_over
         return edit.save(window)
 
 
@@ -55,25 +68,30 @@ def extend(window: Downtime, by: timedelta | None, actor: Actor) -> Downtime:
 
 
 def end_now(window: Downtime, actor: Actor) -> None:
+    """End a window. For a breakdown past its expected end, confirm that it ended then."""
     with editing(actor, TRIGGER) as edit:
         edit.stored([window])
         now = _now()
         if not window.has_begun:
             raise ValidationError(_("This downtime has not begun. Cancel it instead."))
         if window.is_over:
-            return
-        if window.start >= now:
+            if Downtime.objects.filter(pk=window.pk, unconfirmed=True).update(unconfirmed=False):
+                edit.note(window, {"unconfirmed": True}, {"unconfirmed": False})
+        elif window.start >= now:
             edit.delete(window)
         else:
-            window.end = now
+            window.end, window.unconfirmed = now, False
             edit.save(window)
 
 
 def bring_up(machine: Machine, actor: Actor) -> list[Downtime]:
-    """End every window that stops the machine now, and return them. Later ones stay."""
+    """End every window that stops the machine now, and return them. Later ones stay.
+
+    A breakdown that has passed its expected end is confirmed as repaired.
+    """
     with editing(actor, TRIGGER):
         windows = list(Downtime.objects.filter(machine=machine).at(timezone.now()))
-        for window in windows:
+        for window in [*windows, *_past_expected_end(machine)]:
             end_now(window, actor)
     return windows
 
@@ -87,6 +105,10 @@ def cancel(window: Downtime, actor: Actor) -> None:
                 code="begun",
             )
         edit.delete(window)
+
+
+def _past_expected_end(machine: Machine) -> QuerySet[Downtime]:
+    return Downtime.objects.filter(machine=machine, unconfirmed=True, end__lte=timezone.now())
 
 
 def _refuse_changes_to_past(window: Downtime, stored: Downtime) -> None:

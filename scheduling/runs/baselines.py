@@ -33,7 +33,7 @@ def keep_baselines(old: PlanView, new: PlanView, triggers: Collection[str], zone
             if shift[0] < new.at:
                 # Joining drops the names of the lots that the shift does not have.
                 planned = pack({}, joined(Operations(), cut_to(old.operations, shift)))
-                ShiftBaseline(*shift, planned).save()
+                ShiftBaseline(start=shift[0], end=shift[1], operations=planned).save()
         today = shop.day_of(new.at)
         for day in {*days_between(shop, old.at, last), today}:
             if day[0] < new.at:

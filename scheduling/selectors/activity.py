@@ -1,14 +1,26 @@
-"""What a machine is doing at one moment."""
+"""What each machine is doing at one moment. Every page takes a machine's state from here."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 
+import numpy as np
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from plant.models import Downtime, Machine
-from scheduling.floor.calendar import epoch, instant
+from scheduling.floor.calendar import DAY, Hours, epoch, instant
 from scheduling.floor.operations import Operations, Row
+from scheduling.plans.reading import timeline
+from scheduling.selectors.drift import Drift, machine_drift
+from scheduling.selectors.shop_calendar import ShopCalendar
+
+SOON = DAY
+NOTICEABLY_BEHIND = 15 * 60
+# A setup that is under way can pause for a weekend or for a shutdown of a week.
+LOOK_AHEAD = 10 * DAY
 
 
 class MachineStatus(models.TextChoices):
@@ -19,12 +31,22 @@ class MachineStatus(models.TextChoices):
     OFF_SHIFT = "off-shift", _("Off shift")
     SERVICE = "service", _("Planned work")
     DOWN = "down", _("Down")
+    UNCONFIRMED = "unconfirmed", _("Repair unconfirmed")
 
     @property
     def tone(self) -> str:
         """The CSS class that colours this status."""
-        tones = {"running": "good", "setup": "info", "blocked": "warn"}
-        return "bad" if self in (MachineStatus.SERVICE, MachineStatus.DOWN) else tones.get(self, "")
+        return TONES.get(self, "")
+
+
+TONES = {
+    MachineStatus.RUNNING: "good",
+    MachineStatus.SETUP: "info",
+    MachineStatus.BLOCKED: "warn",
+    MachineStatus.SERVICE: "service",
+    MachineStatus.DOWN: "bad",
+    MachineStatus.UNCONFIRMED: "warn",
+}
 
 
 @dataclass(frozen=True)
@@ -37,16 +59,49 @@ class LotRun:
     end: datetime
 
 
-@dataclass(frozen=True)
-class Activity:
+@dataclass
+class MachineState:
     machine: Machine
-    status: MachineStatus
-    stop: Downtime | None
-    current: LotRun | None
-    coming: list[LotRun]
+    status: MachineStatus = MachineStatus.IDLE
+    windows: list[Downtime] = field(default_factory=list)
+    """The periods of downtime that stop the machine now."""
+    back: datetime | None = None
+    """When a stopped machine is expected back. None means until further notice."""
+    soon: Downtime | None = None
+    """The next downtime, if it starts within a day."""
+    unconfirmed: Downtime | None = None
+    """A breakdown whose expected end has passed, while nobody has said that it is repaired."""
+    rack: Row | None = None
+    """The operation that occupies the machine, which may still be in its setup."""
+    setup_left: int = 0
+    """The working seconds that the setup under way still needs."""
+    current: LotRun | None = None
+    coming: list[LotRun] = field(default_factory=list)
     """The next two runs."""
-    waiting: int
+    waiting: int = 0
     """The number of racks in the machine's buffer."""
+    silent: bool = False
+    """A reporting machine has had work for much longer than a rack takes, and has sent nothing."""
+    heard_at: datetime | None = None
+    behind: int = 0
+    """The working seconds by which the machine is behind, if that is enough to matter."""
+
+    @property
+    def reported(self) -> bool:
+        """Whether the state comes from events. Otherwise the plan is assumed to be followed."""
+        return self.machine.tracking == Machine.Tracking.REPORTED
+
+    @property
+    def silence(self) -> timedelta | None:
+        return timezone.now() - self.heard_at if self.heard_at else None
+
+    @property
+    def needs_attention(self) -> bool:
+        return bool(self.windows or self.unconfirmed or self.silent or self.behind)
+
+    @property
+    def reasons(self) -> str:
+        return "; ".join(dict.fromkeys(w.reason_text for w in self.windows if w.reason))
 
     @property
     def runs(self) -> list[LotRun | None]:
@@ -61,32 +116,76 @@ class Activity:
         return places is not None and self.waiting >= max(places, 1)
 
 
-def activity(
-    operations: Operations, machine: Machine, at: datetime, stop: Downtime | None, on_shift: bool
-) -> Activity:
-    work, now = operations.on_machine(machine.code), epoch(at)
+def machine_states(
+    shop: ShopCalendar, machines: Iterable[Machine] | None = None, at: datetime | None = None
+) -> list[MachineState]:
+    """The states of these machines, or of all, now or at another moment."""
+    is_now, at = at is None, at or timezone.now()
+    operations, hours = timeline(at - DAY, at), shop.hours(at, at + LOOK_AHEAD)
+    operations = operations.take(operations.taken > epoch(at - DAY))
+    windows: dict[int, list[Downtime]] = defaultdict(list)
+    for window in Downtime.objects.not_over(at) | Downtime.objects.filter(unconfirmed=True):
+        windows[window.machine_id].append(window)
+    states = [MachineState(each) for each in (shop.machines if machines is None else machines)]
+    drifts = machine_drift() if is_now and any(state.reported for state in states) else {}
+    for state in states:
+        _add_downtime(state, windows[state.machine.pk], at)
+        _add_work(state, operations.on_machine(state.machine.code), hours, epoch(at))
+        state.status = _status(state, hours, epoch(at))
+        if not state.windows and (drift := drifts.get(state.machine.code)):
+            _add_drift(state, drift)
+    return states
+
+
+def _add_downtime(state: MachineState, windows: list[Downtime], at: datetime) -> None:
+    over = [window for window in windows if window.end and window.end <= at]
+    ahead = [window for window in windows if window not in over]
+    state.windows = [window for window in ahead if window.start <= at]
+    state.soon = next((window for window in ahead if at < window.start < at + SOON), None)
+    state.back = _expected_back(ahead, at)
+    if over and not state.windows and at <= timezone.now():
+        state.unconfirmed = over[-1]
+
+
+def _expected_back(windows: list[Downtime], moment: datetime) -> datetime | None:
+    """When the downtime in force ends. Periods that overlap or touch count as one."""
+    for window in windows:
+        if window.start <= moment:
+            if window.end is None:
+                return None
+            moment = max(moment, window.end)
+    return moment
+
+
+def _add_work(state: MachineState, work: Operations, hours: Hours, now: int) -> None:
     runs = work.runs()
     ahead = [
         LotRun(run.order, run.board, instant(run.setup_start), instant(run.end))
-        for run in runs.take((runs.leave > now).nonzero()[0][:3]).rows()
+        for run in runs.take(np.flatnonzero(runs.leave > now)[:3]).rows()
     ]
-    current = ahead.pop(0) if ahead and ahead[0].start <= at else None
-    rack = next(work.within(now, now + 1).rows(), None)
-    status = MachineStatus.DOWN if stop else status_when_up(rack, now, on_shift)
-    waiting = int(((work.leave <= now) & (work.taken > now)).sum())
-    return Activity(machine, status, stop, current, ahead[:2], waiting)
+    state.current = ahead.pop(0) if ahead and epoch(ahead[0].start) <= now else None
+    state.coming = ahead[:2]
+    state.rack = next(work.within(now, now + 1).rows(), None)
+    if state.rack:
+        state.setup_left = hours.worked(state.machine.code, now, state.rack.start)
+    state.waiting = int(((work.leave <= now) & (work.taken > now)).sum())
 
 
-def status_when_up(rack: Row | None, now: int, on_shift: bool) -> MachineStatus:
-    """The status of a machine that is not down, given the rack that is on it."""
-    if not on_shift:
+def _add_drift(state: MachineState, drift: Drift) -> None:
+    state.silent, state.heard_at = drift.silent, drift.heard_at
+    state.behind = drift.behind if drift.behind >= NOTICEABLY_BEHIND else 0
+
+
+def _status(state: MachineState, hours: Hours, now: int) -> MachineStatus:
+    if state.windows:
+        broken = any(window.kind == Downtime.Kind.BREAKDOWN for window in state.windows)
+        return MachineStatus.DOWN if broken else MachineStatus.SERVICE
+    if state.unconfirmed:
+        return MachineStatus.UNCONFIRMED
+    if not hours.worked(state.machine.code, now, now + 1):
         return MachineStatus.OFF_SHIFT
-    if rack is None:
+    if state.rack is None:
         return MachineStatus.IDLE
-    return (
-        MachineStatus.SETUP
-        if now < rack.start
-        else MachineStatus.RUNNING
-        if now < rack.end
-        else MachineStatus.BLOCKED
-    )
+    if now < state.rack.start:
+        return MachineStatus.SETUP
+    return MachineStatus.RUNNING if now < state.rack.end else MachineStatus.BLOCKED

@@ -63,6 +63,9 @@ def planned_at_shift_start(start: datetime, end: datetime) -> Operations:
         for shift in shifts_begun(ShopCalendar.load(), view.at, last):
             if shift[1] > start:
                 parts.setdefault(shift[0], cut_to(view.operations, shift))
+    # A shift that was added later takes over from the one before it.
+    for begins, next_begins in pairwise(sorted(parts)):
+        parts[begins] = cut_to(parts[begins], (begins, next_begins))
     return joined(*parts.values())
 
 

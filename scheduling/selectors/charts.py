@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from plant import limits
+from plant.models import Downtime
 from scheduling.floor.calendar import DAY, epoch, instant
 from scheduling.floor.operations import Operations
 from scheduling.plans.reading import current_plan, timeline, view_of
@@ -115,7 +116,8 @@ def live_axes(scope: ChartScope) -> Data:
             "machine": stop.machine.code,
             "start": epoch(stop.start),
             "end": stop.end and epoch(stop.end),
-            "reason": stop.reason,
+            "reason": stop.reason_text,
+            "planned": stop.kind == Downtime.Kind.PLANNED,
         }
         for stop in downtime_within(scope.start, scope.end)
     ]

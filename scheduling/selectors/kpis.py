@@ -11,12 +11,9 @@ from plant.services.editing import current_revision
 from scheduling.floor.calendar import Hours, epoch
 from scheduling.floor.operations import Operations
 from scheduling.models import Plan
-from scheduling.plans.reading import (
-    boards_made,
-    current_view,
-    plan_at_day_start,
-)
+from scheduling.plans.reading import boards_made
 from scheduling.plans.view import PlanView
+from scheduling.selectors.baselines import day_target
 from scheduling.selectors.shop_calendar import ShopCalendar
 from solver.model.problem import Span
 from solver.model.schedule import Ints
@@ -66,7 +63,8 @@ def _elapsed(spans: Sequence[Span], moments: Ints) -> Ints:
 
 def usage(operations: Operations, hours: Hours, machine: str, start: int, end: int) -> Usage:
     work = operations.on_machine(machine)
-    shifts = [(start, end)] if hours.shifts is None else hours.shifts
+    own = hours.shifts_of(machine)
+    shifts = [(start, end)] if own is None else own
     # Downtime is measured in shift time, so that downtime outside shifts is not counted.
     stops = np.array(hours.downtime.get(machine, ()), dtype=np.int64).reshape(-1, 2)
     lost = [(a, b) for a, b in _elapsed(shifts, stops).tolist() if b > a]
@@ -80,7 +78,7 @@ def usage(operations: Operations, hours: Hours, machine: str, start: int, end: i
 
 
 class Output(NamedTuple):
-    """A day's finished boards. Its first plan has `expected` by now, and `target` by its end."""
+    """A day's finished boards. It should have `expected` by now, and `target` by its end."""
 
     made: int
     expected: int
@@ -98,13 +96,11 @@ class Output(NamedTuple):
 def output(day: tuple[datetime, datetime], now: datetime) -> Output:
     start, end = day
     until = min(max(now, start), end)
-    plan = current_view() if start > now else plan_at_day_start(start)
     made = boards_made(start, until) if start <= now else 0
-    if plan is None:
-        return Output(made, 0, 0)
-    planned = plan.operations
-    expected = planned.finished(epoch(start), epoch(until))
-    return Output(made, expected, planned.finished(epoch(start), epoch(end)))
+    steps = day_target(day)
+    target = max(steps.total(), 0)
+    expected = sum(boards for second, boards in steps.items() if second <= epoch(until))
+    return Output(made, min(max(expected, 0), target), target)
 
 
 def gain_over_dispatch(value: float, under_dispatch: float) -> float | None:

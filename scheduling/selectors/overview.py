@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Q
+from django.db.models import Count, F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -16,6 +16,7 @@ from scheduling.models import Order, Plan
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import PlanView
 from scheduling.selectors import due_status
+from scheduling.selectors.activity import MachineStatus, machine_states
 from scheduling.selectors.charts import next_work
 from scheduling.selectors.dispatch import window_of
 from scheduling.selectors.due_status import ACTIVE, AT_RISK, LATE, SLACK, UNSCHEDULABLE
@@ -28,7 +29,7 @@ from scheduling.selectors.kpis import (
     usage,
 )
 from scheduling.selectors.orders import unschedulable_lots
-from scheduling.selectors.shop_calendar import ShopCalendar, down_at
+from scheduling.selectors.shop_calendar import ShopCalendar
 
 ORDERS_LISTED = 6
 CHANGES_LISTED = 4
@@ -53,18 +54,19 @@ class ProcessLoad(NamedTuple):
     busiest: Machine
 
 
-def _orders(now: datetime) -> dict[str, Any]:
-    orders = Order.objects.with_plan(now)
+def order_counts(now: datetime) -> dict[str, Any]:
     kinds = {"open": ACTIVE, "late": LATE, "at_risk": AT_RISK, "unschedulable": UNSCHEDULABLE}
     kinds["forecast"] = Q(on_time_chance__isnull=False)
-    counts = orders.aggregate(**{f"{k}_orders": Count("pk", filter=q) for k, q in kinds.items()})
-    dated = orders.filter(ACTIVE & Q(due__isnull=False, planned_end__isnull=False) | UNSCHEDULABLE)
-    tightest = dated.select_related("tv_model", "board").order_by(F("held").desc(), SLACK)
-    return counts | {
-        "tightest": tightest[:ORDERS_LISTED],
-        "impossible": orders.filter(LATE & Q(impossible=True)).count(),
-        "slack": due_status.AT_RISK_SLACK,
-    }
+    counts = {f"{kind}_orders": Count("pk", filter=test) for kind, test in kinds.items()}
+    impossible = Count("pk", filter=LATE & Q(impossible=True))
+    return Order.objects.with_plan(now).aggregate(**counts, impossible_orders=impossible)
+
+
+def tightest_orders(now: datetime) -> QuerySet[Order]:
+    """The orders that cannot be planned, and then those with the least time to spare."""
+    dated = ACTIVE & Q(due__isnull=False, planned_end__isnull=False)
+    orders: QuerySet[Order] = Order.objects.with_plan(now).filter(dated | UNSCHEDULABLE)
+    return orders.select_related("tv_model", "board").order_by(F("held").desc(), SLACK)
 
 
 def _load(shop: ShopCalendar, view: PlanView) -> dict[str, Any]:
@@ -91,6 +93,11 @@ def _quality(view: PlanView) -> dict[str, Any]:
     return {"gains": gains, "gap": gap, "earliest_end": instant(view.origin + view.bound)}
 
 
+def _awaits_first_search(plan: Plan) -> bool:
+    """Whether the plan is still due-date dispatch itself, because its search has not ended."""
+    return not plan.searched and plan.figures == plan.dispatch
+
+
 def _last_replan(plan: Plan) -> dict[str, Any]:
     changed = [
         (label, numbers[:CHANGES_LISTED], len(numbers[CHANGES_LISTED:]))
@@ -102,10 +109,20 @@ def _last_replan(plan: Plan) -> dict[str, Any]:
 
 def overview_context(shop: ShopCalendar) -> dict[str, Any]:
     now, plan = timezone.now(), current_plan()
-    context = _orders(now) | {"plan": plan, "down": down_at(now), "shop": shop}
+    states = machine_states(shop)
+    context = order_counts(now) | {
+        "tightest": tightest_orders(now)[:ORDERS_LISTED],
+        "slack": due_status.AT_RISK_SLACK,
+        "plan": plan,
+        "shop": shop,
+        "down": sum(state.status is MachineStatus.DOWN for state in states),
+        "troubled": [state for state in states if state.needs_attention],
+        "reported": sum(state.reported for state in states),
+    }
     if plan:
         view, day = view_of(plan), shop.working_day(now)
         context |= _load(shop, view) | _quality(view) | _last_replan(plan)
         context |= {"view": view, "unschedulable": unschedulable_lots(view)}
+        context["first_search"] = _awaits_first_search(plan)
         context |= {"output": output(day, now), "day": day[0], "is_today": day[0] <= now}
     return context

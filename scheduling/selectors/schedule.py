@@ -20,7 +20,7 @@ from scheduling.floor.operations import indices
 from scheduling.models import Order
 from scheduling.plans.reading import current_plan, current_view
 from scheduling.plans.view import PlanView
-from scheduling.selectors.activity import activity
+from scheduling.selectors.activity import machine_states
 from scheduling.selectors.charts import (
     ChartScope,
     Data,
@@ -32,7 +32,7 @@ from scheduling.selectors.charts import (
 from scheduling.selectors.dispatch import add_orders_and_reels, queue, window_of
 from scheduling.selectors.due_status import due_status
 from scheduling.selectors.kpis import usage
-from scheduling.selectors.shop_calendar import ShopCalendar, down_at
+from scheduling.selectors.shop_calendar import ShopCalendar
 
 RUNS_PER_PAGE = 20
 
@@ -144,10 +144,9 @@ def machine_context(machine: Machine, page_number: str | None) -> dict[str, Any]
     runs = list(queue(work, scope.view, hours, machine.code, window_of(now, end)))
     page = Paginator(runs, RUNS_PER_PAGE).get_page(page_number)
     add_orders_and_reels(list(page))
-    stop = down_at(now).get(machine.code)
     return {
         "machine": machine,
-        "activity": activity(work, machine, now, stop, shop.on_shift(now)),
+        "state": machine_states(shop, [machine])[0],
         "periods": [
             (name, usage(work, hours, machine.code, *window_of(*period)))
             for name, period in periods.items()

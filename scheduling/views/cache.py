@@ -13,6 +13,7 @@ from django.utils import timezone, translation
 
 from plant.services.editing import current_revision
 from scheduling.plans.reading import current_key
+from scheduling.selectors.events import last_serial
 from tablero.accounts.roles import signed_in
 
 Answer = TypeVar("Answer")
@@ -32,6 +33,11 @@ def cached(name: str, key: object, make: Callable[[], Answer], seconds: int) -> 
         return cast(Answer, cache.get_or_set(entry, make, seconds))
 
 
+def data_version() -> object:
+    """A value that changes with each new plan, edit and event."""
+    return current_key(), current_revision(), last_serial()
+
+
 def cache_refreshes(view: Page) -> Page:
     """Give all users with the same role one cached response when an open page refreshes itself.
 
@@ -42,9 +48,9 @@ def cache_refreshes(view: Page) -> Page:
     def shared(request: HttpRequest) -> HttpResponse:
         if "X-Live" not in request.headers:
             return view(request)
-        state = current_key(), current_revision()
         viewer = signed_in(request).role, translation.get_language()
-        key = request.get_full_path(), state, viewer, timezone.now().timestamp() // MAX_AGE_SECONDS
+        period = timezone.now().timestamp() // MAX_AGE_SECONDS
+        key = request.get_full_path(), data_version(), viewer, period
         return cached(view.__name__, key, lambda: view(request), MAX_AGE_SECONDS)
 
     return shared

@@ -17,6 +17,7 @@ from django.views.decorators.cache import never_cache
 from plant.models import PlantSettings
 from scheduling.runs.status import PlanStatus, plan_status
 from scheduling.selectors.display import display_context
+from scheduling.selectors.events import last_serial
 from scheduling.selectors.shop_calendar import parse_date
 from scheduling.views.cache import cached
 from tablero.accounts.models import DisplayLink
@@ -29,7 +30,7 @@ REDRAW_SECONDS = 30
 def _content(request: HttpRequest, status: PlanStatus, signed_in: bool, stamp: str) -> str:
     processes = [code for text in request.GET.getlist("process") for code in text.split(",")]
     day = parse_date(request.GET.get("day")) if signed_in else None
-    context, data = display_context(day, processes)
+    context, data = display_context(day, processes, request.GET.get("page") == "plant")
     context |= {
         "status": status,
         "age": status.published_at and timezone.now() - status.published_at,
@@ -44,8 +45,8 @@ def _content(request: HttpRequest, status: PlanStatus, signed_in: bool, stamp: s
 
 def _poll(request: HttpRequest, signed_in: bool) -> HttpResponse:
     now = timezone.now().timestamp()
-    status = cached("wall-status", int(now), plan_status, 1)
-    plan = (status.plan_id, status.published_at, status.revision, status.behind)
+    status, events = cached("wall-status", int(now), lambda: (plan_status(), last_serial()), 1)
+    plan = (status.plan_id, status.published_at, status.revision, status.behind, events)
     health = (status.worker_alive, bool(status.failed))
     view = (request.GET.urlencode(), translation.get_language(), signed_in)
     stamp = sha256(repr((plan, health, view, now // REDRAW_SECONDS)).encode()).hexdigest()
@@ -58,11 +59,15 @@ def _poll(request: HttpRequest, signed_in: bool) -> HttpResponse:
     return HttpResponse(content, content_type="application/json", headers=headers)
 
 
-def _answer(request: HttpRequest, signed_in: bool) -> HttpResponse:
-    """Serve the page or a poll. A screen with no mouse can set its language with `?lang=es`."""
+def asked_language(request: HttpRequest) -> str:
+    """A screen that nobody signs in to sets its language with `?lang=es`."""
     asked = request.GET.get("lang", "")
-    known = asked in dict(settings.LANGUAGES)
-    with translation.override(asked if known else translation.get_language()):
+    return asked if asked in dict(settings.LANGUAGES) else translation.get_language()
+
+
+def _answer(request: HttpRequest, signed_in: bool) -> HttpResponse:
+    """Serve the page or a poll."""
+    with translation.override(asked_language(request)):
         if "X-Live" in request.headers:
             return _poll(request, signed_in)
         return render(request, "display/display.html")

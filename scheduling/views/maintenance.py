@@ -21,8 +21,10 @@ from plant.models.checks import plausible_year
 from plant.services import downtime
 from plant.services.editing import editing
 from scheduling.floor.calendar import DAY
+from scheduling.selectors.activity import machine_states
 from scheduling.selectors.downtime_effects import latest_effect
-from scheduling.selectors.maintenance import calendar_days, machine_states, recent_downtime
+from scheduling.selectors.maintenance import calendar_days, recent_downtime
+from scheduling.selectors.shop_calendar import ShopCalendar
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import MAINTAIN, VIEW, requires
 
@@ -31,12 +33,11 @@ PAGE_SIZE = 15
 
 @requires(VIEW)
 def tiles(request: HttpRequest) -> HttpResponse:
-    machines = Machine.objects.select_related("process")
-    states = machine_states(machines.order_by("process__position", "process", "code"))
+    states = machine_states(ShopCalendar.load())
     by_process = groupby(states, lambda state: state.machine.process)
     context = {
         "processes": [(process, list(group)) for process, group in by_process],
-        "stopped": [state for state in states if state.windows],
+        "stopped": [state for state in states if state.windows or state.unconfirmed],
     }
     return render(request, "maintenance/tiles.html", context)
 
@@ -48,7 +49,7 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         _break_down(request, machine, form)
         return redirect("maintenance-machine", pk)
-    now, (state,) = timezone.now(), machine_states([machine])
+    now, (state,) = timezone.now(), machine_states(ShopCalendar.load(), [machine])
     windows = Downtime.objects.filter(machine=machine)
     past = windows.filter(end__lte=now).order_by("-start", "-id")
     context = {

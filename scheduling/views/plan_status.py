@@ -11,6 +11,7 @@ from django.views.decorators.cache import never_cache
 
 from scheduling.models import Run
 from scheduling.runs.status import PlanStatus, plan_status
+from scheduling.selectors.events import last_serial
 from tablero.accounts.roles import VIEW, requires
 from tablero.heartbeat.models import is_compiling
 
@@ -51,6 +52,7 @@ def status_context(on_page: bool) -> dict[str, Any]:
         "state": state,
         "words": words,
         "plan": "unsettled" if on_page and young else status.plan_id or "",
+        "events": last_serial(),
         "progress": round(100 * status.active.progress) if status.active else 0,
         "now": f"{now.timestamp():.1f}",
     }

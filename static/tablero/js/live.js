@@ -1,5 +1,6 @@
 // Keeps a page current. The plan's status is polled, and when it shows a change the body gets
-// `plan-changed` or `data-changed` and every element with an id and `data-live` is fetched anew.
+// `plan-changed`, `data-changed` or `floor-changed`, and every element with an id and `data-live`
+// is fetched anew.
 
 import { parseHtml } from "./dom.js";
 import { setNow } from "./time.js";
@@ -8,11 +9,14 @@ const POLL_MS = 1500;
 const TIMEOUT_MS = 15000;
 // Orders and machines change state as the clock moves, even when the plan does not.
 const AGEING_MS = 60000;
+// A busy floor sends events all the time, so they refresh a page at most this often.
+const EVENTS_MS = 5000;
 export const TYPED_IN = "textarea, select, input:not([type=checkbox], [type=radio], [type=hidden])";
 
 let refreshedAt = Date.now();
 let latestRefresh = 0;
 let refreshOwed = false;
+let eventsShown;
 
 const announce = (name) => document.body.dispatchEvent(new CustomEvent(name, { bubbles: true }));
 
@@ -77,10 +81,16 @@ async function poll(status) {
   setNow(Number(fresh.dataset.now));
   if (newPlan) announce("plan-changed");
   if (newData) announce("data-changed");
-  if (newPlan || newData || newState || refreshOwed || Date.now() - refreshedAt > AGEING_MS) await refreshRegions();
+  const newEvents = fresh.dataset.events !== eventsShown && Date.now() - refreshedAt > EVENTS_MS;
+  if (newEvents) {
+    eventsShown = fresh.dataset.events;
+    announce("floor-changed");
+  }
+  if (newPlan || newData || newState || newEvents || refreshOwed || Date.now() - refreshedAt > AGEING_MS) await refreshRegions();
 }
 
 export async function watchPlan(status) {
+  eventsShown = status.dataset.events;
   for (;;) {
     await new Promise((resume) => { setTimeout(resume, POLL_MS); });
     if (!document.hidden) await poll(status).catch((error) => showLost(status, error));

@@ -6,12 +6,16 @@ import { clock, day, duration, now, setNow } from "./time.js";
 
 const POLL_MS = 2000;
 const TIMEOUT_MS = 6000;
-const PAGE_MS = 15000;
+const PAGE_MS = 10000;
+// The page for the whole plant returns after this many other pages.
+const PAGES_BETWEEN = 2;
 // One failed poll does not raise the alarm.
 const PATIENCE_SECONDS = 5;
 
 class WallDisplay extends HTMLElement {
-  page = 0;
+  /** The place in the cycle of pages. */
+  place = 0;
+  plantVisits = 0;
   stamp = "";
   heardAt = now();
 
@@ -20,7 +24,10 @@ class WallDisplay extends HTMLElement {
     this.content = this.querySelector(".wall-content");
     addEventListener("resize", () => this.showPage());
     addEventListener("keydown", ({ key }) => this.steer(key));
-    this.turner = setInterval(() => this.turn(1), PAGE_MS);
+    this.addEventListener("click", ({ target }) => {
+      if (target.matches(".wall-tab")) this.open(target.dataset.page);
+    });
+    this.keepTurning(true);
     setInterval(() => this.tick(), 1000);
     for (;;) {
       await this.refresh();
@@ -58,15 +65,37 @@ class WallDisplay extends HTMLElement {
 
   /** The arrow keys turn the pages, and the space bar pauses or resumes the automatic turning. */
   steer(key) {
-    if (key === "ArrowLeft" || key === "ArrowRight") this.turn(key === "ArrowLeft" ? -1 : 1);
-    if (key !== " " || document.activeElement !== document.body) return;
-    clearInterval(this.turner);
-    this.turner = this.turner ? null : setInterval(() => this.turn(1), PAGE_MS);
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (step) this.open(this.pages.at((this.pages.indexOf(this.cycle[this.place]) + step) % this.pages.length));
+    if (key === " " && document.activeElement === document.body) this.keepTurning(!this.turner);
   }
 
-  turn(step) {
-    this.page += step;
+  keepTurning(on) {
+    clearInterval(this.turner);
+    this.turner = on ? setInterval(() => this.goTo(this.place + 1), PAGE_MS) : null;
+  }
+
+  /** Shows a page that a person chose, for its full time. */
+  open(page) {
+    this.keepTurning(Boolean(this.turner));
+    return this.goTo(Math.max(this.cycle.indexOf(page), 0));
+  }
+
+  goTo(place) {
+    this.place = place % (this.cycle.length || 1);
+    if (this.cycle[this.place] === "plant") this.plantVisits += 1;
     return this.showPage();
+  }
+
+  get pages() {
+    return [...this.querySelectorAll(".wall-page")].map((page) => page.dataset.page);
+  }
+
+  /** The pages in the order in which they are shown. */
+  get cycle() {
+    const [first, ...others] = this.pages;
+    if (first !== "plant" || !others.length) return this.pages;
+    return others.flatMap((page, index) => (index % PAGES_BETWEEN ? [page] : [first, page]));
   }
 
   showPage() {
@@ -75,11 +104,12 @@ class WallDisplay extends HTMLElement {
   }
 
   #layOut() {
-    const count = this.querySelectorAll(".wall-page").length;
-    this.page = count ? (this.page + count) % count : 0;
-    for (const part of this.querySelectorAll("[data-page]")) {
-      part.classList.toggle("shown", Number(part.dataset.page) === this.page);
-    }
+    this.place %= this.cycle.length || 1;
+    const page = this.cycle[this.place];
+    for (const part of this.querySelectorAll("[data-page]")) part.classList.toggle("shown", part.dataset.page === page);
+    for (const tab of this.querySelectorAll(".wall-tab")) tab.setAttribute("aria-pressed", tab.dataset.page === page);
+    const turns = this.querySelectorAll("[data-turn]");
+    turns.forEach((part, index) => { part.hidden = index !== this.plantVisits % turns.length; });
     const rows = [...this.querySelectorAll(".wall-page.shown [data-machine]")];
     this.gantt.hidden = !rows.length;
     this.gantt.only = rows.map((row) => row.dataset.machine);

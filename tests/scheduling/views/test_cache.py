@@ -17,7 +17,7 @@ def test_a_refresh_is_made_once_for_a_role_and_holds_nothing_personal(
     assert b"first-to-ask" not in first.content
     assert not first.wsgi_request.META.get("CSRF_COOKIE")
     client.force_login(User.objects.create(username="second", role=Role.PLANNER))
-    with django_assert_max_num_queries(5):
+    with django_assert_max_num_queries(6):
         assert client.get(address, headers=LIVE).content == first.content
 
 

@@ -24,8 +24,8 @@ def shown(address, client=None):
 def test_it_shows_each_machines_lots_and_buffer(planned, clock, link):
     clock.advance(minutes=55)
     text = shown(link)
-    assert "A1 Blocked O1 X O2 08:00 · Y 1 / 1" in text
-    assert "B1 Running O1 X O2 08:40 · Y 0 / 1" in text
+    assert "A1 Blocked O1 X 08:00 O2 1 / 1" in text
+    assert "B1 Running O1 X 08:40 O2 0 / 1" in text
     assert "Boards made, of 80 planned On plan 10" in text
 
 
@@ -37,6 +37,31 @@ def test_output_is_measured_against_the_plan_of_the_morning(planned, clock, link
     text = shown(link)
     assert "Boards made, of 80 planned ▼ 30 behind 10 Machines down B1" in text
     assert "B1 Down Until Tue 5 Jan 07:40 Jam" in text
+
+
+def test_the_plants_page_has_the_orders_machines_and_buffers_to_watch(planned, clock, link):
+    clock.advance(minutes=55)
+    break_down(Machine.objects.get(code="B1"), "Jam", timedelta(minutes=5), None)
+    text = shown(f"{link}?page=plant")
+    assert "Orders 1 Late 1 At risk O1 TV-X 40 min late Mon 4 Jan 08:00 O2 Y At risk" in text
+    assert "O3" not in text
+    assert "Machines 1 Stopped 0 Behind B1 Jam Down Until Mon 4 Jan 08:00" in text
+    assert "Fullest buffers 1 Full A1 1 / 1" in text
+
+
+def test_stopped_machines_take_turns_when_there_are_many(db, clock, link):
+    store(line(" ".join(f"A{n}" for n in range(8)) + " B1"))
+    for machine in Machine.objects.all():
+        break_down(machine, "Jam", None, None)
+    turns = wall_news(Client(), f"{link}?page=plant").json()["html"].split("data-turn")[1:]
+    assert [turn.count("wall-item") for turn in turns] == [6, 3]
+    assert "Machines down: 9 A0 +8" in shown(link)
+
+
+@pytest.mark.parametrize(("hour", "window"), [(2, (1, 7)), (7.5, (7.1, 9.5))])
+def test_the_gantt_follows_the_present(planned, clock, link, client, hour, window):
+    clock.now = at(hour)
+    assert wall_news(client, link).json()["window"] == [at(h).timestamp() for h in window]
 
 
 def test_a_poll_is_empty_until_something_changes(planned, clock, link, client):
@@ -71,7 +96,7 @@ def test_only_signed_in_users_step_through_days(planned, clock, link, manager):
 def test_it_pages_a_large_process_and_can_be_fixed_to_some(db, clock, link, client):
     store(line(" ".join(f"A{n}" for n in range(10)) + " B1"))
     html = wall_news(client, link).json()["html"]
-    assert [page.count("data-machine") for page in html.split("<section")[1:]] == [5, 5, 1]
+    assert [page.count("data-machine") for page in html.split("<section")[1:]] == [0, 5, 5, 1]
     assert wall_news(client, f"{link}?process=b").json()["html"].count("data-machine") == 1
 
 

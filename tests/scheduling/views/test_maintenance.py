@@ -34,6 +34,8 @@ def test_tiles_follow_the_plan_the_downtime_and_the_shifts(maintenance, clock):
     maintenance.post(page("A1"), {"reason": "jam", "length": "30"})
     assert statuses(maintenance)["A1"] == "down"
     clock.advance(hours=10)
+    assert statuses(maintenance)["A1"] == "unconfirmed"
+    maintenance.post(reverse("maintenance-up", args=[machine("A1").pk]))
     assert set(statuses(maintenance).values()) == {"off-shift"}
     clock.advance(hours=15)
     assert statuses(maintenance)["A3"] == "service"

@@ -2,9 +2,14 @@ from plant.models import Machine
 from plant.services.downtime import break_down
 from plant.services.editing import editing
 from scheduling.exchange.store import set_demo, store
+from scheduling.models import Plan
+from scheduling.questions.services import apply
 from scheduling.runs.queue import request_replan
 from tablero.heartbeat.models import Worker
+from tests.support import living
 from tests.support.living import replan
+from tests.support.plants import at, order, small_plant
+from tests.support.questions import answered
 from tests.support.screens import line, read
 
 
@@ -33,12 +38,30 @@ def test_it_shows_the_gap_and_the_figures_of_dispatch(planned, manager):
     assert "Weighted tardiness 40 min 40 min 0%" in text
 
 
+def test_a_bad_move_lowers_the_gain_and_leaves_dispatch_as_it_was(db, clock, manager):
+    orders = [order(f"O{n}", "X", 60, due=at(n - 0.5)) for n in (1, 2, 3)]
+    before = living.planned(small_plant("A1", orders=orders, rack_size=60), frozen_minutes=0)
+    assert "Weighted tardiness 1 h 30 min 1 h 30 min 0%" in read(manager, "/")
+    move = answered("move", order="O1", board="X", machine="A1", to_machine="A1")
+    apply(move, None, None)
+    request_replan("move")
+    assert replan().dispatch == before.dispatch
+    assert "Weighted tardiness 2 h 30 min 1 h 30 min -67%" in read(manager, "/")
+
+
+def test_it_shows_no_gain_until_the_first_search_has_ended(planned, manager):
+    Plan.objects.update(searched=False)
+    text = read(manager, "/")
+    assert "The first search has not ended yet" in text
+    assert "Gain" not in text
+
+
 def test_it_says_what_a_breakdown_did(planned, manager):
     break_down(Machine.objects.get(code="B1"), "Jam", None, None)
     replan()
     text = read(manager, "/")
     assert "Cannot be planned 3 orders have no planned end" in text
-    assert "B1 Until further notice · Jam" in text
+    assert "B1 Down Until further notice · Jam" in text
     assert "takes board X is down until further notice: B1" in text
     assert "Can no longer be planned O1 , O2 , O3" in text
     assert "lower bound" not in text

@@ -33,7 +33,10 @@ export class TimeChart extends HTMLElement {
       if (target.matches("[data-choice]")) this.choose({ [target.dataset.choice]: target.value.trim() });
     });
     if (this.hasAttribute("live")) {
-      document.body.addEventListener("plan-changed", () => this.load(), { signal: this.closing.signal });
+      const { signal } = this.closing;
+      document.body.addEventListener("plan-changed", () => this.load(), { signal });
+      // Events wait while a run is selected, so that they do not reset the form in its panel.
+      document.body.addEventListener("floor-changed", () => this.selected || this.load(), { signal });
     }
     if (this.hasAttribute("src")) this.load();
   }
