@@ -29,8 +29,11 @@ class Kind(Enum):
     DAYS = auto()
     ZONE = auto()
     CHOICE = auto()
+    FLAG = auto()
+    """Yes or no."""
 
 
+LAST_RANK = 10_000
 MOMENTS = (Kind.START, Kind.END)
 DATES = (*MOMENTS, Kind.DATE)
 NUMBERS = (Kind.WHOLE, Kind.NUMBER)
@@ -54,6 +57,10 @@ class Column:
     """Parts of words that suggest that an unknown heading stands for this column."""
     rare: bool = False
     """Whether most plants do without it. It is then exported only if it is used."""
+    last_aliases: str = ""
+    """Headings that stand for this column only in a file that has none of its other names."""
+    stands_for: str = ""
+    """A required column that a file can do without if it has this one."""
 
     @property
     def title(self) -> str:
@@ -71,6 +78,12 @@ class Table:
     """Whether rows may share a key; they are then told apart by their order."""
     needs_name: bool = False
     """Whether a sheet must be named after the table, because its columns resemble another's."""
+    inputs: tuple[Column, ...] = ()
+    """Columns that other systems export. They decide the stored values, and are not stored."""
+
+    @property
+    def readable(self) -> tuple[Column, ...]:
+        return (*self.columns, *self.inputs)
 
     @property
     def title(self) -> str:
@@ -96,9 +109,14 @@ class Table:
     @cached_property
     def headings(self) -> dict[str, tuple[int, Column]]:
         """For each known heading, its rank among its column's names, and that column."""
-        return {
+        last = {
+            heading(name): (LAST_RANK, column)
+            for column in self.readable
+            for name in filter(None, column.last_aliases.split(","))
+        }
+        return last | {
             name: (rank, column)
-            for column in self.columns
+            for column in self.readable
             for rank, name in reversed(list(enumerate(spellings(column.name, column.aliases))))
         }
 

@@ -41,3 +41,19 @@ NAME = text_column("name", "nombre,description,descripción")
 BOARD = Column("board", Kind.CODE, A_BOARD, refers=("board",))
 MACHINE = Column("machine", Kind.CODE, A_MACHINE, refers=("machine",))
 PROCESS = Column("process", Kind.CODE, A_PROCESS, refers=("process",))
+FITTED = Column(
+    "fitted",
+    Kind.FLAG,
+    "montar,montado,se monta,colocar,colocado,instalar,instalado,poblar,fit,populate,populated,"
+    "mount,mounted,install,installed,stuff",
+    required=False,
+    hints="fitt popul mount montad montar stuff",
+)
+NOT_FITTED = Column(
+    "not_fitted",
+    Kind.FLAG,
+    "no montar,no montado,sin montar,no colocar,no instalar,no poblar,dnp,dnf,dni,do not populate,"
+    "do not place,do not fit,do not install,not populated,not mounted,no fit,exclude,excluir",
+    required=False,
+    hints="dnp omit exclu",
+)

@@ -6,6 +6,7 @@ from typing import Self
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Case, F, Q, Value, When
+from django.db.models.functions import Concat
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -15,6 +16,7 @@ from plant import limits
 from plant.formatting import DUE_BY_RELEASE
 from plant.models import Board, Tracked, TvModel
 from plant.models.checks import between, code_constraints, in_range, plausible_year
+from plant.order_lines import line_key, order_number
 from plant.spec import due_by_release
 
 LONG_PAST = timedelta(days=90)
@@ -64,6 +66,16 @@ class OrderQuerySet(models.QuerySet["Order"]):
     def in_state(self, *states: str) -> Self:
         return self.with_plan().filter(Q(state__in=states))
 
+    def lines_of(self, number: str) -> Self:
+        """The lines of the order with this number, or the order itself if it has none."""
+        key = Concat(Value(f"{number}/"), F("line"))
+        return self.filter(Q(number__iexact=number) | Q(number__iexact=key) & ~Q(line=""))
+
+    def key_for(self, number: str, line: str) -> str:
+        """The `number` under which this line is stored, or would be."""
+        stored = self.lines_of(number).filter(line__iexact=line).first() if line else None
+        return stored.number if stored else line_key(number, line)
+
     def to_plan(self) -> Self:
         """The orders that are open and not known to be finished."""
         made = Q(forecast__settled=True, forecast__quantity__gte=F("quantity"))
@@ -79,6 +91,14 @@ class Order(Tracked):
     State = OrderState
 
     number = models.CharField(_("number"), max_length=limits.CODE_LENGTH, unique=True)
+    """For a line of an order, a key like `S1/10`: see `plant.order_lines`."""
+    line = models.CharField(
+        _("line"),
+        max_length=limits.CODE_LENGTH,
+        blank=True,
+        default="",
+        help_text=_("Only for an order with several lines, each with its own item and date."),
+    )
     tv_model = models.ForeignKey(
         TvModel,
         models.PROTECT,
@@ -110,7 +130,7 @@ class Order(Tracked):
     )
 
     objects = OrderQuerySet.as_manager()
-    fixed = ("number",)
+    fixed = ("number", "line")
 
     class Meta:
         verbose_name = _("order")
@@ -136,6 +156,11 @@ class Order(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("order", args=[self.pk])
+
+    @property
+    def order_number(self) -> str:
+        """The number that all the lines of the order share."""
+        return order_number(self.number, self.line)
 
     @property
     def item(self) -> TvModel | Board | None:
