@@ -75,6 +75,18 @@ def test_a_manager_asks_why_an_order_is_late(opens, worker, page_of):
     assert_accessible(page)
 
 
+def test_a_planner_asks_why_and_applies_a_remedy(page):
+    page.goto(Order.objects.get(number="O3").get_absolute_url())
+    press(page, "Why is it late?")
+
+    expect(page.locator("#remedies")).to_contain_text("O3 is released on")
+    assert_accessible(page)
+    press(page, "Release it sooner")
+
+    expect(page.get_by_text("This answer is applied")).to_be_visible()
+    until(lambda: not current_view().figures.late_orders, "a plan with no late order")
+
+
 def test_a_planner_asks_for_a_date_before_saving_an_order(opens, page):
     page.goto("/orders/add/")
     page.get_by_label("Item").fill("X")
@@ -154,11 +166,10 @@ def test_a_planner_drags_a_run_and_moves_it_back_from_its_panel(opens, page):
         expect(page.locator(".timeline-row.marked")).to_have_text(["A1", "A2"])
         page.mouse.up()
 
-    page.mouse.click(*page.evaluate(PIXEL_OF, ["A1", middle]))
-    expect(page.get_by_label("To machine")).to_be_visible()
-    drag_to("A3")
+    drag_to("A3")  # The run is not selected yet.
     expect(dialog).to_contain_text("A3 cannot take board Y. Excluded.")
     press(page, "Cancel")
+    expect(page.get_by_label("To machine")).to_have_value("A1")
 
     drag_to("A2")
     expect(dialog.get_by_role("row", name="O2")).to_contain_text("4 h late")

@@ -36,6 +36,7 @@ _RULES = [
         maintenance-machine downtime
         api-machines-down api-machines-up api-downtime-list api-downtime-detail api-downtime-end
         api-questions/service-list api-questions/service-detail api-questions/service-apply
+        api-questions/reliability-list api-questions/reliability-detail
         """,
     ),
     (
@@ -43,7 +44,7 @@ _RULES = [
         MAINTENANCE,
         """
         maintenance-up downtime-add downtime-extend downtime-end downtime-cancel
-        ask-service question-apply question-discard
+        ask-service ask-reliability question-apply question-discard
         """,
     ),
     (
@@ -66,6 +67,7 @@ _RULES = [
         api-questions/promise-list api-questions/promise-detail api-questions/promise-apply
         api-questions/what-if-list api-questions/what-if-detail api-questions/what-if-apply
         api-questions/move-list api-questions/move-detail api-questions/move-apply
+        api-questions/remedies-list api-questions/remedies-detail api-questions/remedies-apply
         api-questions/constraints-list api-questions/constraints-detail
         """,
     ),
@@ -79,7 +81,7 @@ _RULES = [
         tv-family-add tv-family-delete shift-add shift-delete holiday-add holiday-delete
         order-add order-quick order-edit orders-change run-cancel floor-order-close floor-feeder
         import import-template start load-demo clear-demo methods method
-        ask-promise ask-constraints ask-what-if ask-move pins-seen pin-lift
+        ask-remedies ask-promise ask-constraints ask-what-if ask-move pins-seen pin-lift
         """,
     ),
     (

@@ -1,8 +1,8 @@
 // <plan-gantt>, whose markup is templates/partials/gantt.html.
 //
 // Events, which bubble: `chart-loaded`; `gantt-select` { run, extras }, where `extras` is an empty
-// element of the details panel; and, once `movable` is set, `gantt-drag` { run } and
-// `gantt-drop` { run, machine, start } for the selected run.
+// element of the details panel; and, for runs that `canMove` accepts, `gantt-drag` { run } and
+// `gantt-drop` { run, machine, start }.
 
 import { TimeChart } from "../charts/chart.js";
 import { fitted } from "../charts/timeline.js";
@@ -26,6 +26,11 @@ class PlanGantt extends TimeChart {
     this.outline = element("div", { class: "gantt-outline", hidden: "" });
     this.timeline.area.append(this.outline);
     if (!this.hasAttribute("still")) listen(this);
+  }
+
+  /** Whether a run may be dragged. A page that lets runs be moved replaces this. */
+  canMove() {
+    return false;
   }
 
   /** Fades the runs that fail `lit`, and draws `marks` ({ machine, start, end, colour }) over rows. */
@@ -136,7 +141,7 @@ class PlanGantt extends TimeChart {
     const [top, bottom] = barOf(row, run);
     const [left, right] = [Math.max(timeline.x(run.setupStart), 0), Math.min(timeline.x(run.leave), timeline.width)];
     Object.assign(outline.style, { left: `${left}px`, width: `${right - left}px`, top: `${top}px`, height: `${bottom - top}px` });
-    outline.classList.toggle("movable", Boolean(this.movable) && !row.order);
+    outline.classList.toggle("movable", this.canMove(run) && !row.order);
     this.panel.classList.toggle("left", left > timeline.width - 400);
   }
 

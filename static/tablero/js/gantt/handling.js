@@ -1,4 +1,4 @@
-// Picking runs with the pointer and the keyboard, and dragging the selected one.
+// Picking runs with the pointer and the keyboard, and dragging them.
 
 import { least } from "./plan.js";
 import { barOf } from "./rows.js";
@@ -41,20 +41,33 @@ export function listen(gantt) {
   gantt.addEventListener("keydown", (event) => {
     if (event.key === "Escape" && gantt.selected) gantt.dismiss();
   });
-  gantt.outline.addEventListener("pointerdown", (event) => drag(gantt, event));
+  gantt.outline.addEventListener("pointerdown", (event) => drag(gantt, event, gantt.selected));
+  area.addEventListener("pointerdown", (event) => {
+    // A finger scrolls the page or pans the chart, so it drags only the selected run.
+    if (!gantt.data || event.target === gantt.outline || event.pointerType === "touch" || event.button) return;
+    const point = gantt.timeline.pointAt(event);
+    const run = runAt(point);
+    if (!run || point.row.order || !gantt.canMove(run)) return;
+    event.preventDefault(); // No mousedown follows, so the chart does not begin to pan.
+    drag(gantt, event, run);
+  });
 }
 
-function drag(gantt, down) {
-  const { outline, timeline, selected: run } = gantt;
+function drag(gantt, down, run) {
+  const { outline, timeline } = gantt;
+  const holder = down.currentTarget;
   const done = new AbortController();
-  const on = (type, handle) => outline.addEventListener(type, handle, { signal: done.signal });
+  const on = (type, handle) => holder.addEventListener(type, handle, { signal: done.signal });
   const grabbed = timeline.pointAt(down).moment - run.start;
   let dragging = false;
-  outline.setPointerCapture(down.pointerId);
+  holder.setPointerCapture(down.pointerId);
   on("pointermove", ({ clientX, clientY }) => {
     const [x, y] = [clientX - down.clientX, clientY - down.clientY];
     if (!dragging && Math.hypot(x, y) < REACH_PIXELS) return;
-    if (!dragging) gantt.emit("gantt-drag", { run });
+    if (!dragging) {
+      gantt.select(run);
+      gantt.emit("gantt-drag", { run });
+    }
     dragging = true;
     outline.style.translate = `${x}px ${y}px`;
   });
@@ -63,7 +76,10 @@ function drag(gantt, down) {
     outline.style.translate = "";
     const { row, moment } = timeline.pointAt(event);
     const machine = (event.type === "pointerup" && row?.machine) || null;
-    if (dragging) gantt.emit("gantt-drop", { run, machine, start: Math.round(moment - grabbed) });
+    if (!dragging) return;
+    // The click that ends a drag must not select the run under the pointer.
+    holder.addEventListener("click", (click) => click.stopImmediatePropagation(), { capture: true, signal: AbortSignal.timeout(0) });
+    gantt.emit("gantt-drop", { run, machine, start: Math.round(moment - grabbed) });
   };
   on("pointerup", finish);
   on("pointercancel", finish);

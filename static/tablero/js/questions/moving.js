@@ -66,9 +66,10 @@ async function fillPanel(run, extras) {
 
 function onSelect(run, extras) {
   gantt.markedMachines = null;
-  gantt.movable = Boolean(run) && run.racks.at(-1).start > now();
-  eligible = gantt.movable ? fillPanel(run, extras) : Promise.resolve(null);
+  eligible = run && gantt.canMove(run) ? fillPanel(run, extras) : Promise.resolve(null);
 }
+
+gantt.canMove = (run) => run.racks.at(-1).start > now();
 
 gantt.addEventListener("gantt-select", ({ detail }) => onSelect(detail.run, detail.extras));
 
