@@ -119,6 +119,8 @@ class OrderSpec:
     priority: int = 1
     status: str = "open"
     """One of open, on-hold, cancelled and closed. Only imports and exports use the last three."""
+    line: str = ""
+    """Which line of its order this is. `number` is then a key like `S1/10`: see `order_lines`."""
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,10 @@ from plant.files.common_columns import (
     A_QUANTITY,
     A_START,
     BOARD,
+    FITTED,
     MACHINE,
     NAME,
+    NOT_FITTED,
     PROCESS,
     choice_column,
     code_column,
@@ -141,6 +143,7 @@ PLACEMENTS = Table(
         ),
         whole_column("insertions", f"inserciones,quantity,{A_QUANTITY}"),
     ),
+    inputs=(FITTED, NOT_FITTED),
 )
 TV_MODELS = Table(
     "tv_models",
@@ -318,6 +321,6 @@ ESSENTIAL = (PROCESSES, MACHINES, BOARDS, PLACEMENTS)
 """Files that have all of these are a whole plant."""
 COLUMN_ANSWER = re.compile(
     "^({})=".format(
-        "|".join(rf"{table.name}\.{c.name}" for table in TABLES.values() for c in table.columns)
+        "|".join(rf"{table.name}\.{c.name}" for table in TABLES.values() for c in table.readable)
     )
 )

@@ -2,6 +2,7 @@
 
 from scheduling.models.baselines import DayTarget, ShiftBaseline
 from scheduling.models.floor import History, Pin, Report, Shelf
+from scheduling.models.imports import FileLayout, OrderBalance
 from scheduling.models.orders import Forecast, Order
 from scheduling.models.plans import Plan, PlanContent, Proposal
 from scheduling.models.runs import Run
@@ -9,9 +10,11 @@ from scheduling.models.station import StationLink, StationStop
 
 __all__ = [
     "DayTarget",
+    "FileLayout",
     "Forecast",
     "History",
     "Order",
+    "OrderBalance",
     "Pin",
     "Plan",
     "PlanContent",
