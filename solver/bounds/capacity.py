@@ -18,6 +18,26 @@ SHARPNESS = np.geomspace(1, 150, 40)
 LOAD_RATIOS = (0.2, 5)  # In one round, a price reacts to no more uneven a load than this.
 
 
+class WorkingTime:
+    """Converts between shift seconds and the seconds that a machine with stops has worked."""
+
+    def __init__(self, stops: list[Span]) -> None:
+        self.downs, ups = np.array(stops, dtype=np.float64).reshape(-1, 2).T
+        self.ups = np.append(-np.inf, ups)
+        self.lost = np.append(0, np.cumsum(ups - self.downs))
+        self.worked_before = self.downs - self.lost[:-1]
+
+    def until(self, times: Floats) -> Floats:
+        begun = np.searchsorted(self.downs, times, side="right")
+        return np.asarray(np.maximum(times, self.ups[begun]) - self.lost[begun])
+
+    def after(self, start: Floats, work: Floats) -> Floats:
+        """When work that may begin at `start` ends."""
+        total = self.until(start) + work
+        end = total + self.lost[np.searchsorted(self.worked_before, total)]
+        return np.where(work > 0, end, start)
+
+
 class Stage(NamedTuple):
     """A row is a parcel: so many racks that are alike. A column is a machine."""
 
@@ -25,9 +45,10 @@ class Stage(NamedTuple):
     racks: Ints
     processing: Floats  # The time of one rack; NEVER where the machine cannot take it.
     setup: Floats  # The shortest setup after another kind.
+    first_setup: Floats  # The least time that the machine spends on setups before it can start.
     start: Floats  # The earliest start.
     tail: Floats  # The least that a rack needs after this stage.
-    stops: list[list[Span]]
+    stops: list[WorkingTime]
 
 
 def stage_ends(stage: Stage, parcels: Ints, sets: Ints) -> tuple[Ints, Ints]:
@@ -35,10 +56,7 @@ def stage_ends(stage: Stage, parcels: Ints, sets: Ints) -> tuple[Ints, Ints]:
     order = np.lexsort((stage.kind[parcels], sets))
     names, sets = np.unique(sets[order], return_inverse=True)
     rows = parcels[order]
-    kind, racks, processing, setup, start, tail, stops = stage
-    stage = Stage(
-        kind[rows], racks[rows], processing[rows], setup[rows], start[rows], tail[rows], stops
-    )
+    stage = stage._replace(**{name: getattr(stage, name)[rows] for name in Stage._fields[:-1]})
     batches = np.flatnonzero(np.diff(sets, prepend=-1) | np.diff(stage.kind, prepend=-1))
     prices = _prices(stage, sets, batches)
     demand = np.bincount(sets[batches], _least_costs(stage, prices[sets], batches)) * (1 - 1e-12)
@@ -112,11 +130,7 @@ class _Supply:
         return worth
 
     def _worked(self, times: Floats) -> Floats:
-        worked = times.copy()
-        for column, stops in enumerate(self.stops):
-            for down, up in stops:
-                worked[:, column] -= times[:, column].clip(down, up) - down
-        return worked
+        return np.stack([m.until(times[:, column]) for column, m in enumerate(self.stops)], axis=1)
 
     def _least(self, values: Floats, racks: Ints, sets: Ints) -> Floats:
         """[set, rank]: the least values among a set's racks, as many as there are machines."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engine.arrays import AFTER_NEVER, NEVER, Shop, shop_of
-from solver.engine.estimate import Arrival, estimate_run
+from solver.engine.arrays import AFTER_NEVER, NEVER, Shop, lots_supplied, shop_of
+from solver.engine.calendar import Calendar
+from solver.engine.estimate import Arrival, estimate_after
 from solver.engine.floor import (
     Floor,
-    after_work,
     copy_machines,
     free_at,
     opening_floor,
@@ -21,6 +21,8 @@ from solver.engine.floor import (
 )
 from solver.engine.jit import hot, inlined
 from solver.engine.score import GOALS, Score, note_end, scheduled_ends, score
+from solver.engine.setups import next_setup
+from solver.engine.stops import after_work
 from solver.engine.timing import schedule_all, time_operations
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Ints, Schedule
@@ -45,15 +47,15 @@ class Dispatcher(NamedTuple):
 def edd_order(problem: Problem) -> list[int]:
     """Lots by due date, then priority, then release; those without one come last, by release.
 
-    Machines wait for a lot that is not released, so none counts as due before its release.
+    Machines wait for a lot that is not released or lacks parts, so none counts as due before then.
     """
+    shop = shop_of(problem)
+    supplied = lots_supplied(shop)
+    ready = np.where(supplied > 0, Calendar(problem.shifts).starting(supplied), 0).tolist()
 
-    def urgency(lot: int) -> tuple[int, int, int, int]:
+    def urgency(lot: int) -> tuple[int, ...]:
         index = problem.lots[lot].order
-        order = problem.orders[index]
-        wait = max(order.release, 0)
-        due = NEVER + wait if order.due is None else max(order.due, wait or order.due)
-        return due, -order.weight, order.release, index
+        return *problem.orders[index].urgency(ready[lot]), index
 
     return sorted(range(len(problem.lots)), key=urgency)
 
@@ -107,7 +109,7 @@ def better_redone(problem: Problem) -> set[int]:
 def _end_elsewhere(shop: Shop, floor: Floor, op: int, machine: int) -> int:
     """When an operation under way would end if it were started again on this machine."""
     state, operation = floor.machines[machine], shop.ops[op]
-    setup = shop.setups[machine, state.kind, operation.kind]
+    setup = next_setup(shop, floor.history, machine, state.kind, operation.kind)
     work = setup + shop.processing[operation.load, machine]
     return after_work(shop.stops, machine, 0, state.end, work)
 
@@ -179,8 +181,9 @@ def _choose(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int)
                 continue
             state, free = floor.machines[machine], free_at(floor, machine)
             free = state.end if free == NEVER else free
-            _, first_end, end = estimate_run(
-                shop, machine, state.kind, free, state.stop, state.stop_start, arrival
+            setup = next_setup(shop, floor.history, machine, state.kind, shop.ops[first].kind)
+            _, first_end, end = estimate_after(
+                shop, machine, setup, free, state.stop, state.stop_start, arrival
             )
             if end < best_last:
                 best, best_first, best_last = machine, first_end, end

@@ -1,4 +1,4 @@
-"""Leaves out the lots that no machine can finish, so that everything else can be planned."""
+"""Leaves out the lots that cannot be finished, so that everything else can be planned."""
 
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from solver.construct.dispatch import edd_order, plan_in_order
 from solver.engine.calendar import Calendar
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Schedule
+from solver.model.stock import short_lots
 
 
 def never_ends(schedule: Schedule) -> bool:
@@ -19,24 +20,26 @@ def dispatch_schedulable(problem: Problem) -> tuple[Problem, Schedule]:
     """The problem without the racks of unschedulable lots, and an `edd` plan that names the lots.
 
     A lot is unschedulable if a stage has no machine for it, or only machines that will have stopped
-    until further notice before its turn in due-date order.
+    until further notice before its turn in due-date order, or if the stock cannot cover it.
     """
     stops_at = _endless_stops(problem)
-    unschedulable = _without_machine(problem, stops_at > 0)
-    problem = set_aside(problem, unschedulable)
-    plan = plan_in_order(problem, edd_order(problem))
+    stuck = _without_machine(problem, stops_at > 0)
+    unschedulable = stuck | short_lots(problem, stuck)
+    active = set_aside(problem, unschedulable)
+    plan = plan_in_order(active, edd_order(active))
     while never_ends(plan):
-        plan = plan_in_order(_sparing(problem, stops_at < FOREVER), edd_order(problem))
+        plan = plan_in_order(_sparing(active, stops_at < FOREVER), edd_order(active))
         if stranded := _stranded(plan, stops_at):
-            unschedulable |= stranded
-            problem = set_aside(problem, unschedulable)
-    return problem, replace(plan, held=unschedulable)
+            stuck |= stranded
+            unschedulable = stuck | short_lots(problem, stuck)
+            active = set_aside(problem, unschedulable)
+    return active, replace(plan, held=unschedulable)
 
 
 def _endless_stops(problem: Problem) -> np.ndarray:
     """The shift second at which each machine stops until further notice, or FOREVER."""
     calendar = Calendar(problem.shifts)
-    stops = [calendar.stops(machine.downtime) for machine in problem.machines]
+    stops = [calendar.stops(machine.pauses) for machine in problem.machines]
     return np.array([s[-1][0] if s and s[-1][1] >= FOREVER else FOREVER for s in stops])
 
 

@@ -43,9 +43,10 @@ class Calendar:
     def stops(self, downtime: Iterable[Span]) -> list[Span]:
         """Downtime in shift seconds, sorted, merged, and without what no shift overlaps."""
         merged: list[Span] = []
-        for span in sorted(downtime):
-            start, end = self.shift_seconds(span).tolist()
-            end = FOREVER if span[1] >= FOREVER else end
+        spans = np.array(sorted(downtime), dtype=np.int64).reshape(-1, 2)
+        edges = self.shift_seconds(spans)
+        edges[spans[:, 1] >= FOREVER, 1] = FOREVER
+        for start, end in edges.tolist():
             if merged and start <= merged[-1][1]:
                 merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
             elif start < end:
@@ -63,7 +64,22 @@ def work_ceiling(problem: Problem) -> int:
     total += sum(rack.run_left for lot in problem.lots for rack in lot.racks)
     for stage, machines in enumerate(map(list, problem.stage_machines)):
         slowest = problem.board_seconds[:, machines].max(axis=1, initial=0)
-        setup = 0 if problem.setups is None else problem.setups[machines].max((0, 1), initial=0)
+        setup = _longest_setups(problem, stage)
         seconds = boards * slowest + racks * (1 + problem.transfer + setup)
         total += float(seconds[problem.routes[:, stage]].sum())
     return int(total) + 1
+
+
+def _longest_setups(problem: Problem, stage: int) -> Ints:
+    """[kind]: a time that no setup for it at the stage exceeds."""
+    machines = list(problem.stage_machines[stage])
+    if problem.setups is not None:
+        return np.asarray(problem.setups[machines].max((0, 1), initial=0), dtype=np.int64)
+    feeders = [feeder for machine in machines if (feeder := problem.machines[machine].feeder)]
+    reels = [len(problem.components(kind, stage)) for kind in range(problem.kinds)]
+    times = {n: max((feeder.setup_time(n) for feeder in feeders), default=0) for n in set(reels)}
+    longest = np.array([times[count] for count in reels], dtype=np.int64)
+    for (machine, _, new), seconds in problem.measured_setups.items():
+        if machine in machines:
+            longest[new] = max(longest[new], seconds)
+    return longest

@@ -18,7 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.arrays import NEVER, Records, Shop, record, shop_of
+from solver.engine.crews import Bookings, copy_bookings, opening_bookings
+from solver.engine.feeders import SPARE, History, opening_history
 from solver.engine.jit import hot, inlined
+from solver.engine.setups import book_person, change_kind, needs_person
+from solver.engine.stops import after_work as after_work
 from solver.model.problem import Problem
 from solver.model.schedule import Ints
 
@@ -34,9 +38,13 @@ class Floor(NamedTuple):
     machine: Ints
     start: Ints  # [op]; -1 until it is scheduled.
     end: Ints  # [op]. For a finished operation, the order's release.
+    history: History  # Empty unless reels stay on.
+    setup_start: Ints  # [op]: when a person begins its setup. Empty without crews.
+    bookings: Bookings
 
     def copy(self) -> Floor:
-        return Floor(*(array.copy() for array in self))
+        arrays = {name: getattr(self, name).copy() for name in self._fields if name != "bookings"}
+        return Floor(**arrays, bookings=copy_bookings(self.bookings))
 
 
 def racks_on_machines(problem: Problem) -> dict[int, tuple[int, int]]:
@@ -67,6 +75,10 @@ def opening_floor(problem: Problem, redone: Collection[int] = ()) -> Floor:
         machine=np.full(len(shop.ops), -1),
         start=np.where(shop.ops["pending"], -1, 0),
         end=shop.orders["release"][shop.lots["order"][shop.ops["lot"]]],
+        history=opening_history(problem, shop.feeders),
+        setup_start=np.zeros(len(shop.ops) if len(shop.crews.sizes) else 0, dtype=np.int64),
+        # A setup is booked twice: as early as possible, and then again as late.
+        bookings=opening_bookings(shop.crews, 2 * len(shop.ops)),
     )
     buffers = [-1 if r.buffer is None else r.buffer for lot in problem.lots for r in lot.racks]
     pending = shop.ops["pending"] > 0
@@ -88,7 +100,7 @@ def _opening_machines(problem: Problem, shop: Shop) -> Records:
     for state, machine in zip(machines, problem.machines, strict=True):
         if machine.buffer is not None and machine.buffer < racks:
             state["places"] = machine.buffer + 1
-        if problem.setups is not None:
+        if problem.has_setups:
             state["kind"] = problem.kinds + (machine.loaded is not None)
     return machines
 
@@ -97,17 +109,6 @@ def _opening_machines(problem: Problem, shop: Shop) -> Records:
 def _resume(shop: Shop, floor: Floor, op: int, machine: int, run_left: int) -> None:
     floor.machine[op], floor.start[op] = machine, 0
     _finish(shop, floor, op, after_work(shop.stops, machine, 0, 0, run_left))
-
-
-@inlined
-def after_work(stops: Ints, machine: int, stop: int, time: int, work: int) -> int:
-    """When `work` begun at `time` ends, pausing in the machine's downtime from `stop` on."""
-    while work > 0 and time + work > stops[machine, stop, 0]:
-        if time < stops[machine, stop, 1]:
-            work -= max(stops[machine, stop, 0] - time, 0)
-            time = stops[machine, stop, 1]
-        stop += 1
-    return time + work
 
 
 @inlined
@@ -147,13 +148,13 @@ def schedule_operation(shop: Shop, floor: Floor, op: int) -> bool:
         return False
     setup = 0
     if state.kind != operation.kind:
-        setup = shop.setups[machine, state.kind, operation.kind]
-        state.setup += setup
+        free, setup = set_up(shop, floor, op, free)
     duration = shop.processing[operation.load, machine]
-    start = max(free + setup, floor.end[op - 1])
+    ready = with_parts(shop, op, floor.end[op - 1])
+    start = max(free + setup, ready)
     end = start + duration
     if end > state.stop_start:
-        start = max(after_work(shop.stops, machine, state.stop, free, setup), floor.end[op - 1])
+        start = max(after_work(shop.stops, machine, state.stop, free, setup), ready)
         start = after_work(shop.stops, machine, state.stop, start, 1) - 1
         end = after_work(shop.stops, machine, state.stop, start, duration)
         while shop.stops[machine, state.stop, 1] <= end:
@@ -172,6 +173,25 @@ def schedule_operation(shop: Shop, floor: Floor, op: int) -> bool:
 
 
 @inlined
+def set_up(shop: Shop, floor: Floor, op: int, free: int) -> tuple[int, int]:
+    """Sets a machine that is free at this time for the operation. Gives the start and the work."""
+    machine, kind = floor.machine[op], shop.ops[op].kind
+    state = floor.machines[machine]
+    work = change_kind(shop, floor.history, machine, state.kind, kind)
+    if len(floor.bookings) and work and needs_person(shop, machine, state.kind, kind):
+        free = floor.setup_start[op] = book_person(shop, floor.bookings, machine, free, work)
+    state.kind = kind
+    state.setup += work
+    return free, work
+
+
+@inlined
+def with_parts(shop: Shop, op: int, time: int) -> int:
+    """This time, or the later one at which the operation has its parts."""
+    return int(max(time, shop.supplied[op]) if len(shop.supplied) else time)
+
+
+@inlined
 def _finish(shop: Shop, floor: Floor, op: int, end: int) -> None:
     """Records an operation's end. Unless it is the rack's last, the rack now waits in a place."""
     state = floor.machines[floor.machine[op]]
@@ -184,12 +204,21 @@ def _finish(shop: Shop, floor: Floor, op: int, end: int) -> None:
 
 @inlined
 def copy_machines(source: Floor, target: Floor) -> None:
-    """Resets the machines and buffers of `target` to their state in `source`."""
+    """Resets the machines, buffers and crews of `target` to their state in `source`."""
     for machine in range(len(source.machines)):
         target.machines[machine] = source.machines[machine]
         state, mask = source.machines[machine], source.departures.shape[1] - 1
         for entry in range(state.top + 1 - state.places, state.top + 1):
             target.departures[machine, entry & mask] = source.departures[machine, entry & mask]
+        for age in range(source.history.shape[1]):
+            for column in range(source.history.shape[2]):
+                target.history[machine, age, column] = source.history[machine, age, column]
+            if source.history[machine, age, SPARE] == 0:
+                break
+    for crew in range(len(source.bookings)):
+        for entry in range(source.bookings[crew, 0, 0] + 1):
+            for column in range(source.bookings.shape[2]):
+                target.bookings[crew, entry, column] = source.bookings[crew, entry, column]
 
 
 @inlined

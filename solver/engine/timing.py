@@ -1,13 +1,20 @@
 """The timing engine: from machines and an order of operations to the earliest schedule."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from solver.engine.arrays import Shop, locate, shop_of
+from solver.engine.arrays import Shop, locate, scarce_of, shop_of
 from solver.engine.calendar import Calendar
 from solver.engine.floor import Floor, note_departure, opening_floor, redone_in, schedule_operation
+from solver.engine.following import follow_queues, latest_setups, lines_of
 from solver.engine.jit import hot, kernel
+from solver.engine.score import GOALS, scheduled_ends, score
+from solver.engine.supply import supply_times
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
+
+CREW_PASSES = 4  # Further passes gain next to nothing.
 
 
 def time_plan(problem: Problem, lot: Ints, rack: Ints, stage: Ints, machine: Ints) -> Schedule:
@@ -33,13 +40,79 @@ def time_operations(problem: Problem, ops: Ints, machines: Ints) -> Schedule:
     opening.machine[unscheduled] = machines[unscheduled]
     _check_eligible(problem, shop, np.flatnonzero(unscheduled), machines)
 
-    # Scheduling in order of start frees each buffer place in time, which may move other starts.
+    floor, scheduled = opening.copy(), np.empty(int(unscheduled.sum()), dtype=np.int64)
+    schedule_all(shop, floor, ops, scheduled)
+    timed = _Timed(shop, floor, scheduled)
+    settle = _settle_crews if len(opening.bookings) else _settle
+    return _schedule(problem, opening, resumed, *settle(problem, opening, timed))
+
+
+class _Timed(NamedTuple):
+    shop: Shop  # With the parts that its operations got.
+    floor: Floor
+    scheduled: Ints
+
+    def by_start(self) -> Ints:
+        return self.scheduled[np.argsort(self.floor.start[self.scheduled], kind="stable")]
+
+    def resupplied(self, problem: Problem) -> Shop:
+        """The shop in which parts go to the operations as they start. That delays none of them."""
+        if not (scarce := scarce_of(problem)):
+            return self.shop
+        supplied = supply_times(scarce, self.by_start(), len(self.shop.ops))
+        return self.shop._replace(supplied=supplied)
+
+
+def _settle(problem: Problem, opening: Floor, timed: _Timed) -> tuple[_Timed, Ints]:
+    """The earliest times for these queues, and the setups' starts.
+
+    Scheduling in order of start frees each buffer place in time, which may move other starts.
+    """
     while True:
-        floor, scheduled = opening.copy(), np.empty(int(unscheduled.sum()), dtype=np.int64)
-        schedule_all(shop, floor, ops, scheduled)
-        ops = scheduled[np.argsort(floor.start[scheduled], kind="stable")]
-        if np.array_equal(ops, scheduled):
-            return _schedule(problem, opening, floor, resumed, scheduled)
+        ops, shop = timed.by_start(), timed.resupplied(problem)
+        same_parts = np.array_equal(shop.supplied, timed.shop.supplied)
+        if same_parts and np.array_equal(ops, timed.scheduled):
+            return timed, latest_setups(shop, opening, timed.floor, ops)
+        timed = _Timed(shop, opening.copy(), np.empty_like(ops))
+        schedule_all(shop, timed.floor, ops, timed.scheduled)
+
+
+def _settle_crews(problem: Problem, opening: Floor, timed: _Timed) -> tuple[_Timed, Ints]:
+    """`_settle` with crews, whose people go to setups as in `timed` or as in the previous plan.
+
+    Each pass does the setups as late as they can be, which leaves gaps for those that had to wait,
+    and then all as early as they can be: forward-backward improvement (Li and Willis, 1992).
+    """
+    goal, given = GOALS.index(problem.objective), timed
+
+    def follow(shop: Shop, hints: Ints) -> _Timed:
+        found = _Timed(shop, opening.copy(), np.empty_like(given.scheduled))
+        lines = lines_of(given.scheduled, opening.machine, len(opening.machines))
+        follow_queues(shop, found.floor, lines, hints, found.scheduled)
+        return found
+
+    def cost(each: _Timed) -> tuple[float, ...]:
+        ends = scheduled_ends(each.shop, each.floor)
+        return *score(each.shop, each.floor.machines, ends, goal), ends.sum()
+
+    if problem.previous is not None:
+        timed = min(follow(timed.shop, setup_hints(problem, problem.previous)), timed, key=cost)
+    begins = latest_setups(timed.shop, opening, timed.floor, timed.scheduled)
+    for _ in range(CREW_PASSES):
+        found = follow(timed.resupplied(problem), begins)
+        if np.array_equal(found.floor.start, timed.floor.start) or cost(found) > cost(timed):
+            break
+        timed, begins = found, latest_setups(found.shop, opening, found.floor, found.scheduled)
+    return timed, begins
+
+
+def setup_hints(problem: Problem, plan: Schedule) -> Ints:
+    """[op]: the shift second at which the plan begins its setup, or 0, for `follow_queues`."""
+    shop = shop_of(problem)
+    ops, hints = locate(shop, plan.lot, plan.rack, plan.stage), np.zeros(len(shop.ops), np.int64)
+    rows = (ops >= 0) & (plan.setup_start < plan.start)
+    hints[ops[rows]] = Calendar(problem.shifts).shift_seconds(plan.setup_start[rows])
+    return hints
 
 
 def _check_eligible(problem: Problem, shop: Shop, ops: Ints, machines: Ints) -> None:
@@ -91,11 +164,11 @@ def _longest_waiting(floor: Floor, machine: int) -> int:
 
 
 def _schedule(
-    problem: Problem, opening: Floor, floor: Floor, resumed: Ints, scheduled: Ints
+    problem: Problem, opening: Floor, resumed: Ints, timed: _Timed, begins: Ints
 ) -> Schedule:
     """Converts a fully scheduled floor to a `Schedule`, in clock seconds."""
-    shop, calendar = shop_of(problem), Calendar(problem.shifts)
-    setup_start = calendar.starting(_setup_starts(shop, opening, floor, scheduled))
+    (shop, floor, scheduled), calendar = timed, Calendar(problem.shifts)
+    setup_start = calendar.starting(begins)
     start, end = calendar.starting(floor.start), calendar.ending(floor.end)
     setup_start[resumed] = start[resumed] = 0
     end = np.maximum(end, start)
@@ -108,23 +181,6 @@ def _schedule(
     lot, rack, stage = (shop.ops[name][rows].astype(np.int64) for name in ("lot", "rack", "stage"))
     times = (setup_start[rows], start[rows], end[rows], leave[rows])
     return Schedule(lot, rack, stage, floor.machine[rows], *times)
-
-
-@kernel
-def _setup_starts(shop: Shop, opening: Floor, floor: Floor, scheduled: Ints) -> Ints:
-    """The latest moment at which each setup can begin."""
-    begins = floor.start.copy()
-    machines = opening.machines.copy()
-    for op in scheduled:
-        machine, kind = floor.machine[op], shop.ops[op].kind
-        work, time = shop.setups[machine, machines[machine].kind, kind], floor.start[op]
-        machines[machine].kind = kind
-        for stop in range(shop.stops.shape[1] - 1, -1, -1):
-            down, up = shop.stops[machine, stop, 0], shop.stops[machine, stop, 1]
-            if work > 0 and time - work < up <= time:
-                work, time = work - (time - up), down
-        begins[op] = time - work
-    return begins
 
 
 @kernel

@@ -97,6 +97,15 @@ class Order:
     weight: int = 1
     """What each second of its tardiness counts."""
 
+    def urgency(self, ready: int = 0) -> tuple[bool, int, int, int]:
+        """A key that sorts by due date, then priority, then release; undated orders last.
+
+        No order counts as due before its release, or before it is `ready` in other ways.
+        """
+        wait = max(self.release, ready, 0)
+        due = wait if self.due is None else max(self.due, wait or self.due)
+        return self.due is None, due, -self.weight, self.release
+
 
 @dataclass(frozen=True)
 class Rack:
@@ -222,6 +231,16 @@ class Problem:
         """[machine]: the crew that sets it up, if any."""
         crews = {stage: index for index, crew in enumerate(self.crews) for stage in crew.stages}
         return tuple(crews.get(machine.stage) for machine in self.machines)
+
+    @cached_property
+    def begun(self) -> frozenset[int]:
+        """The lots of which a rack is on a machine or has passed a stage of its route."""
+        firsts = self.routes.argmax(axis=1).tolist() if self.stages else []
+        return frozenset(
+            number
+            for number, lot in enumerate(self.lots)
+            if any(rack.machine is not None or rack.stage > firsts[lot.kind] for rack in lot.racks)
+        )
 
     def components(self, kind: int | None, stage: int) -> Mapping[str, int]:
         """The insertions of each component in one board of the kind, at the stage."""

@@ -1,7 +1,7 @@
 """What lots take from the stock, and which component an unschedulable lot lacks."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Schedule
@@ -27,6 +27,34 @@ def lot_demand(problem: Problem, lot: int, stages: Iterable[int] | None = None) 
             boards = sum(r.size for r in racks if r.stage + (r.machine is not None) <= stage)
             demand.update({component: boards * parts[component] for component in limited})
     return +demand
+
+
+def short_lots(problem: Problem, left_out: Container[int] = ()) -> dict[int, int]:
+    """The lots that stock and receipts cannot cover, each with the first stage that lacks parts.
+
+    Lots that are begun are covered first, then those of `served_first`, then the others by their
+    priority and their due date. Those that are `left_out` for other reasons take nothing.
+    """
+    if not problem.stock:
+        return {}
+    served = {lot: turn for turn, lot in enumerate(problem.served_first)}
+
+    def claim(lot: int) -> tuple[int, ...]:
+        order = problem.orders[problem.lots[lot].order]
+        chosen = served.get(lot, len(problem.served_first))
+        return lot not in problem.begun, chosen, -order.weight, *order.urgency()
+
+    left, short = total_supply(problem), {}
+    for lot in sorted((lot for lot in range(len(problem.lots)) if lot not in left_out), key=claim):
+        demand: Counter[str] = Counter()
+        for stage in problem.route(problem.lots[lot].kind):
+            demand += lot_demand(problem, lot, [stage])
+            if any(quantity > left[component] for component, quantity in demand.items()):
+                short[lot] = stage
+                break
+        else:
+            left.subtract(demand)
+    return short
 
 
 def missing_components(problem: Problem, schedule: Schedule) -> dict[int, dict[str, int]]:

@@ -61,7 +61,7 @@ def _unforeseen_stops(problem: Problem, previous: Schedule, ops: Ints) -> Ints:
         duration[resumed], lost[resumed] = run_left, 0
     start, end = calendar.shift_seconds(previous.start), calendar.shift_seconds(previous.end)
     worked, longest = end - start, np.zeros(len(ops), dtype=np.int64)
-    for stop in range(shop.stops.shape[1] - 1):
+    for stop in range(int((shop.stops[:, :, 0] < end.max(initial=0)).sum(axis=1).max(initial=0))):
         down, up = shop.stops[previous.machine, stop].T
         overlap = np.maximum(np.minimum(end, up) - np.maximum(start, down), 0)
         worked -= overlap

@@ -5,6 +5,7 @@ import numpy as np
 from solver.engine.arrays import shop_of
 from solver.engine.budget import Budget
 from solver.engine.rng import Rng, seeded
+from solver.engine.setups import setup_table
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.thesis.fitness import Fitness
@@ -126,4 +127,6 @@ def _first_stage_setups(fitness: Fitness) -> Setups:
     problem, shop = fitness.problem, shop_of(fitness.problem)
     machines = next(filter(None, (problem.stage_machines[s] for s in stages_in_use(problem))))
     kinds = shop.ops["kind"][shop.lots["first"][fitness.lots]]
-    return Setups(shop.setups[list(machines)], kinds.astype(np.int64))
+    return Setups(
+        np.stack([setup_table(shop, machine) for machine in machines]), kinds.astype(np.int64)
+    )

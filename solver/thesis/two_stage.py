@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 
 from solver.construct.dispatch import ANY, plan_in_order
+from solver.engine.arrays import shop_of
 from solver.engine.jit import kernel
+from solver.engine.setups import setup_table
 from solver.model.effort import NotApplicableError
 from solver.model.figures import measure
 from solver.model.problem import FOREVER, Problem
@@ -88,13 +90,13 @@ def _job_times(problem: Problem) -> Floats:
     further notice is assigned nothing; dispatch gives it what no other can take."""
     times = lot_times(problem)
     kinds = np.array([lot.kind for lot in problem.lots])
-    if problem.setups is not None:
+    if problem.has_setups:
         lots_of = np.bincount(kinds, [bool(lot.racks) for lot in problem.lots], problem.kinds)
-        setups = problem.setups[:, : problem.kinds]
-        sums = np.einsum("k,mkn->mn", lots_of, setups) - lots_of * setups.diagonal(0, 1, 2)
+        tables = (setup_table(shop_of(problem), machine) for machine in range(times.shape[1]))
+        sums = np.array([np.einsum("k,kn->n", lots_of, table[:-2]) for table in tables])
         times += np.rint(sums / max(lots_of.sum() - 1, 1)).T[kinds]
     for index, machine in enumerate(problem.machines):
-        if any(end >= FOREVER for _, end in machine.downtime):
+        if any(end >= FOREVER for _, end in machine.pauses):
             times[:, index] = np.nan
     return times
 

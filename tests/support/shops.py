@@ -1,14 +1,18 @@
 """Random small shops for property tests."""
 
+import math
 import random
+from collections import Counter
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
-from solver.model.problem import Lot, Machine, Objective, Order, Problem, Rack
+from solver.model.problem import Crew, Feeder, Lot, Machine, Objective, Order, Problem, Rack
+from solver.model.stock import lot_demand
 
 HORIZON = 20_000
+RULES = ("reels", "crews", "hours", "stock")
 
 
 def random_shop(
@@ -44,6 +48,68 @@ def random_shop(
         objective=objective,
     )
     return _load(rng, problem) if loaded else problem
+
+
+def with_rules(problem, seed, rules=RULES):
+    """The shop with feeders in place of its table of setups, and with data for these rules.
+
+    Machines also get measured setups and reels on their feeders. Stock covers most lots.
+    """
+    rng = random.Random(seed)
+    names = "ABCDEFGH"
+    parts = {
+        (kind, stage): {name: rng.randint(1, 2) for name in rng.sample(names, rng.randint(0, 4))}
+        for kind, stage in np.argwhere(problem.routes).tolist()
+    }
+    machines = tuple(
+        replace(
+            machine,
+            feeder=Feeder(
+                rng.randint(4, 7),
+                changeover_minutes=rng.choice([0, 2, 5]) / 60,
+                reel_minutes=rng.choice([1, 2]) / 60,
+                reels=tuple(rng.sample(names, rng.choice([0, 0, 3]))),
+            ),
+            off_shift=_shifts(rng)[: rng.choice([0, 3, 12])] if "hours" in rules else (),
+        )
+        for machine in problem.machines
+    )
+    pairs = list(product(range(len(machines)), range(problem.kinds), range(problem.kinds)))
+    problem = replace(
+        problem,
+        machines=machines,
+        setups=None,
+        parts=parts,
+        keep_reels="reels" in rules,
+        measured_setups={rng.choice(pairs): rng.randint(0, 9) for _ in range(rng.choice([0, 3]))},
+        crews=_crews(rng, problem.stages) if "crews" in rules else (),
+    )
+    return replace(problem, stock=_stock(rng, problem, names)) if "stock" in rules else problem
+
+
+def _crews(rng, stages):
+    cut = rng.randint(1, stages)
+    return tuple(
+        Crew(
+            tuple(own),
+            rng.choice([1, 1, 2]),
+            sizes=tuple((*span, rng.randint(0, 3)) for span in _shifts(rng)[: rng.choice([0, 6])]),
+        )
+        for own in (range(cut), range(cut, stages))
+    )
+
+
+def _stock(rng, problem, names):
+    unlimited = replace(problem, stock=dict.fromkeys(names, ()))
+    demand = sum((lot_demand(unlimited, lot) for lot in range(len(problem.lots))), Counter())
+    horizon = 10 * sum(len(lot.racks) for lot in problem.lots)
+    return {
+        name: tuple(
+            (time, math.ceil(demand[name] * rng.uniform(0.28, 0.6)))
+            for time in (0, rng.randint(1, horizon), rng.randint(1, horizon))
+        )
+        for name in rng.sample(names, 3)
+    }
 
 
 def plain_shop(seed, jobs, machines, *, setups=0, buffer=None, identical=False):

@@ -46,7 +46,7 @@ class IdenticalWalk:
 
     @staticmethod
     def applies(problem: Problem) -> bool:
-        if problem.setups is not None or not StageWalk.applies(problem):
+        if problem.has_setups or not StageWalk.applies(problem):
             return False
         stages = (problem.board_seconds[:, list(machines)] for machines in problem.stage_machines)
         return all((seconds == seconds[:, :1]).all() for seconds in stages)

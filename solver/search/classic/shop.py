@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.engine.arrays import shop_of
 from solver.engine.jit import inlined
+from solver.engine.setups import setup_table
 from solver.engine.timing import time_plan
 from solver.model.problem import Objective, Problem
 from solver.model.schedule import Ints, Schedule
@@ -33,16 +35,18 @@ def is_plain(problem: Problem) -> bool:
     undated = all(order.due is None for order in problem.orders)
     racks = [rack for lot in problem.lots for rack in lot.racks]
     pairs = len(problem.machines) * len(racks) ** 2
+    given = 0 if problem.setups is None else problem.setups.size
     return (
         problem.objective in (Objective.MAKESPAN, Objective.TARDINESS if undated else None)
         and (problem.shifts is None and problem.previous is None and not problem.pins)
-        and not any(machine.downtime or machine.setup_left for machine in problem.machines)
+        and not any(machine.pauses or machine.setup_left for machine in problem.machines)
+        and not (problem.keep_reels or problem.crews or problem.stock)
         and all(order.release <= 0 for order in problem.orders)
         and len(racks) > 1
         and all(len(lot.racks) == 1 and problem.routes[lot.kind].all() for lot in problem.lots)
         and all(rack.stage == 0 and rack.machine is None for rack in racks)
         and problem.board_seconds.max() * max(rack.size for rack in racks) < LONGEST
-        and (problem.setups is None or pairs <= max(problem.setups.size, MOST_PAIRS))
+        and (not problem.has_setups or pairs <= max(given, MOST_PAIRS))
     )
 
 
@@ -63,13 +67,13 @@ def jobs_of(problem: Problem) -> Jobs:
     processing = np.zeros((len(machines), count + 1), dtype=np.int32)
     processing[:, :count] = np.where(board < 0, -1, np.ceil(sizes * board) + problem.transfer)
     first = np.cumsum([0, *map(len, problem.stage_machines)])
-    if problem.setups is None:
+    if not problem.has_setups:
         return Jobs(processing, np.zeros((len(machines), 1, 1), dtype=np.int32), 0, first)
     setups = np.zeros((len(machines), count + 1, count + 1), dtype=np.int32)
     for table, machine in zip(setups, machines, strict=True):
         loaded = problem.machines[machine].loaded
         old = np.append(kinds, problem.kinds if loaded is None else loaded)
-        table[:, :count] = problem.setups[machine][old][:, kinds] * (old[:, None] != kinds)
+        table[:, :count] = setup_table(shop_of(problem), int(machine))[old][:, kinds]
     return Jobs(processing, setups, -1, first)
 
 

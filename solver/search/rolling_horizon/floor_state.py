@@ -15,8 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.engine.arrays import Records, Shop, record
-from solver.engine.floor import Floor, after_work
+from solver.engine.crews import BUSY, TIME
+from solver.engine.feeders import History
+from solver.engine.floor import Floor, with_parts
 from solver.engine.jit import hot, inlined, unsigned, wide
+from solver.engine.setups import book_person, change_kind, needs_person
+from solver.engine.stops import after_work
 from solver.model.schedule import Ints
 from solver.search.rolling_horizon.rows import MACHINE, OP, RACKS, Rows
 
@@ -25,6 +29,10 @@ Words = NDArray[np.int32]
 BLOCKED = 1 << 30
 # The search takes a larger buffer for an unlimited one. The plan is timed with the real one.
 MOST_PLACES = 128
+# The search remembers this many runs in all, and at least that many on each machine. It takes a
+# reel that was last used before them for one that is off. The plan is timed with the whole history.
+REMEMBERED_RUNS, FEWEST_RUNS = 128, 8
+REMEMBERED_BOOKINGS = 64  # For each crew. The search begins no setup before the oldest of them.
 
 # The ring is places[low:high], and `latest` is its largest entry. Behind an unlimited buffer it is
 # empty, and `cursor` points at a 0. If more racks wait than fit, `latest` is BLOCKED + the excess.
@@ -38,13 +46,15 @@ HANDOVER = record("end machine trial_end trial_machine trial", np.int32)
 
 
 class FloorState(NamedTuple):
-    words: Words  # All that is saved. The next four fields are views of it.
+    words: Words  # All that is saved. The next six fields are views of it.
     machines: Records
     places: Words  # The rings of all machines.
     # [machine]: when the previous plan started the last run that stayed on it. Only in a
     # replan.
     turns: Words
     order_ends: Words  # [slot]: the latest end of each order in the window.
+    history: History
+    bookings: Words
     handovers: Records  # [op]
     route: NDArray[np.uint32]  # The machines of the batch being scheduled.
 
@@ -68,19 +78,43 @@ def state_of(floor: Floor, replanning: bool) -> FloorState:
     handovers["end"], handovers["machine"] = np.minimum(floor.end, BLOCKED), floor.machine
     route = np.zeros(len(machines), dtype=np.uint32)
     turns = np.zeros(len(machines) if replanning else 0, dtype=np.int32)
-    return with_orders(
-        FloorState(places, machines, places, turns, places, handovers, route), sizes[:0]
-    )
+    history = floor.history[:, : max(REMEMBERED_RUNS // len(machines), FEWEST_RUNS)]
+    parts = (machines, places, turns, places, history, _last_bookings(floor), handovers, route)
+    return with_orders(FloorState(places, *parts), sizes[:0])
+
+
+def _last_bookings(floor: Floor) -> Words:
+    bookings = np.zeros((len(floor.bookings), REMEMBERED_BOOKINGS, 3), dtype=np.int32)
+    for short, whole in zip(bookings, floor.bookings, strict=True):
+        entries = whole[1 : whole[0, 0] + 1]
+        entries = entries[entries[:, TIME] < BLOCKED][1 - REMEMBERED_BOOKINGS :]
+        short[0], short[1 : len(entries) + 1] = (len(entries), 0, BLOCKED), entries
+        short[len(entries), BUSY] = 0
+    return bookings
 
 
 def with_orders(now: FloorState, order_ends: Ints | Words) -> FloorState:
     """A copy with a slot for each of these ends. It shares the handovers."""
-    parts = (now.machines.view(np.int32), now.places, now.turns, order_ends)
+    parts: tuple[Ints | Words, ...] = (
+        now.machines.view(np.int32),
+        now.places,
+        now.turns,
+        order_ends,
+    )
+    parts += (now.history.ravel(), now.bookings.ravel())
     words = np.concatenate(parts, dtype=np.int32)
     edges = np.cumsum([len(part) for part in parts[:-1]])
-    machines, places, turns, ends = np.split(words, edges)
+    machines, places, turns, ends, history, bookings = np.split(words, edges)
     return FloorState(
-        words, machines.view(STATE), places, turns, ends, now.handovers, now.route.copy()
+        words=words,
+        machines=machines.view(STATE),
+        places=places,
+        turns=turns,
+        order_ends=ends,
+        history=history.reshape(now.history.shape),
+        bookings=bookings.reshape(now.bookings.shape),
+        handovers=now.handovers,
+        route=now.route.copy(),
     )
 
 
@@ -120,7 +154,9 @@ def schedule_batch(
         for step in range(steps):
             machine = now.route[step]
             state = now.machines[machine]
-            start = max(ready, max(state.end, now.places[state.cursor]))
+            start = max(
+                with_parts(shop, op + step, ready), max(state.end, now.places[state.cursor])
+            )
             ready = start + shop.processing[load, machine]
             if ready > state.stop_start:
                 start, ready, state.stop_start = _around_stops(
@@ -152,8 +188,10 @@ def _set_up(shop: Shop, now: FloorState, rows: Rows, row: int) -> int:
         machine = now.route[steps] = unsigned(rows[row, column])
         steps += 1
         state = now.machines[machine]
-        setup = shop.setups[machine, unsigned(state.kind), unsigned(kind)]
-        free = free_from(now, machine)
+        setup = change_kind(shop, now.history, machine, state.kind, kind)
+        free = wide(free_from(now, machine))
+        if len(now.bookings) and setup and needs_person(shop, machine, state.kind, kind):
+            free = book_person(shop, now.bookings, machine, free, setup)
         end = free + setup
         if end > state.stop_start:
             end = min(after_work(shop.stops, machine, 0, free, setup), BLOCKED)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.arrays import NEVER, Shop
-from solver.engine.estimate import Arrival, estimate_run
-from solver.engine.floor import after_work
+from solver.engine.estimate import Arrival, estimate_after
 from solver.engine.jit import hot, inlined, wide
+from solver.engine.setups import next_setup
+from solver.engine.stops import after_work
 from solver.model.schedule import Floats
 from solver.search.rolling_horizon.costs import CostWeights, batch_cost, outlook
 from solver.search.rolling_horizon.floor_state import (
@@ -113,8 +114,9 @@ def _choose_machines(shop: Shop, now: FloorState, rows: Rows, row: int, trial: i
             if duration < 0 or OPEN != wanted != machine:
                 continue
             state, free = now.machines[machine], wide(free_from(now, machine))
-            start, _, end = estimate_run(
-                shop, machine, wide(state.kind), free, wide(0), wide(NEVER), arrival
+            setup = next_setup(shop, now.history, machine, state.kind, shop.ops[op].kind)
+            start, _, end = estimate_after(
+                shop, machine, setup, free, wide(0), wide(NEVER), arrival
             )
             if end > state.stop_start:  # Downtime delays the whole run, its waits included.
                 end = after_work(shop.stops, machine, 0, free, end - free)
