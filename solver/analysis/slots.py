@@ -9,6 +9,7 @@ from solver.engine.arrays import NEVER, Records, Shop, record
 from solver.engine.estimate import Arrival, estimate_run
 from solver.engine.floor import Floor
 from solver.engine.jit import hot, kernel
+from solver.engine.setups import setup_between
 from solver.model.problem import FOREVER
 from solver.model.schedule import Ints
 
@@ -93,7 +94,7 @@ def _latest_starts(shop: Shop, floor: Floor, order: Ints, frees: Ints, limits: I
     for op in order:
         machine, kind = floor.machine[op], shop.ops[op].kind
         if kinds[machine] >= 0:
-            setups[op] = shop.setups[machine, kinds[machine], kind]
+            setups[op] = setup_between(shop, machine, kinds[machine], kind)
         kinds[machine] = kind
     needed_at = np.full(len(floor.machines), NEVER)
     for op in order[::-1]:
@@ -156,9 +157,9 @@ def _estimate(shop: Shop, slots: Records, index: int, ops: Ints, flow: _Flow) ->
     clear_by = slot.next_latest
     if slot.next_kind >= 0:
         later = slots[index + 1]
-        if later.free + shop.setups[machine, later.kind, first.kind] <= flow.first:
+        if later.free + setup_between(shop, machine, later.kind, first.kind) <= flow.first:
             return unfit  # The next slot is as good, and overtakes less.
-        clear_by -= shop.setups[machine, first.kind, slot.next_kind]
+        clear_by -= setup_between(shop, machine, first.kind, slot.next_kind)
     arrival = Arrival(ops[0], ops[-1], len(ops), flow.first, flow.last)
     start, first_end, end = estimate_run(shop, machine, slot.kind, slot.free, 0, -1, arrival)
     if 0 < flow.places <= len(ops) and start + (len(ops) - flow.places) * duration > flow.clear_by:

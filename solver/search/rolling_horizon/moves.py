@@ -7,6 +7,7 @@ import numpy as np
 from solver.engine.arrays import NEVER, Shop
 from solver.engine.jit import hot, inlined, wide
 from solver.engine.rng import Rng, below, coin, uniform
+from solver.engine.setups import setup_between
 from solver.model.schedule import Ints
 from solver.search.rolling_horizon.rows import (
     GROUP,
@@ -195,7 +196,7 @@ def _follow(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: Rng)
     for _ in range(min(count, FOLLOW_SAMPLE)):
         other = below(rng, count)
         if other != row and rows[other, column] >= 0:
-            setup = shop.setups[rows[row, column], shop.ops[rows[other, OP]].kind, kind]
+            setup = setup_between(shop, rows[row, column], shop.ops[rows[other, OP]].kind, kind)
             if setup < least:
                 leader, least = other, setup
     if leader < 0:
