@@ -12,6 +12,7 @@ from plant.forms import master as forms
 from plant.forms.tracked import search_text
 from plant.models import Board, Machine, Placement, Process, TvFamily, TvModel
 from plant.selectors.eligibility import board_on_machine
+from plant.selectors.search import containing
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
 from plant.views.editor import Editor
@@ -30,7 +31,7 @@ def boards(request: HttpRequest) -> HttpResponse:
     rows = Board.objects.all()
     if text := search_text(request):
         using = Placement.objects.filter(component__code__iexact=text).values("board")
-        rows = rows.filter(Q(code__icontains=text) | Q(name__icontains=text) | Q(pk__in=using))
+        rows = rows.filter(containing(text, "code", "name") | Q(pk__in=using))
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     shown = list(page)
     plant = stored_plant()

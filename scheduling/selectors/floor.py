@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from plant.models import Machine
+from plant.selectors.search import containing
 from scheduling.floor.state import Floor
 from scheduling.models import Order, Report
 
@@ -17,7 +18,7 @@ def orders_to_correct(search: str) -> QuerySet[Order]:
     """The orders whose number contains `search`. With no search, the orders in progress."""
     orders = Order.objects.select_related("tv_model", "board")
     if search:
-        return orders.with_plan().filter(number__icontains=search).order_by("-id")
+        return orders.with_plan().filter(containing(search, "number")).order_by("-id")
     return orders.in_state(Order.State.IN_PROGRESS).order_by("forecast__end", "id")
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from plant.models import Process
+from plant.selectors.search import containing
 from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
 from scheduling.plans.view import PlanView
@@ -42,8 +43,7 @@ def search_orders(words: str, family: str) -> QuerySet[Order]:
     """The orders that have every word in their number or item, optionally in one TV family."""
     orders = Order.objects.with_plan()
     for word in words.replace("\0", "").split()[:10]:
-        item = Q(tv_model__code__icontains=word) | Q(board__code__icontains=word)
-        orders = orders.filter(Q(number__icontains=word) | item)
+        orders = orders.filter(containing(word, "number", "tv_model__code", "board__code"))
     family = family.replace("\0", "")
     return orders.filter(tv_model__family__code=family) if family else orders
 
