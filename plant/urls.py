@@ -44,4 +44,5 @@ urlpatterns = [
     *editor_routes("shifts/holidays", calendar.holiday_editor),
     *editor_routes("variability", variability_editor),
     path("changes/", audit.changes, name="changes"),
+    path("changes/<int:revision>/undo/", audit.undo, name="undo"),
 ]

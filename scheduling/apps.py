@@ -6,3 +6,6 @@ class SchedulingConfig(AppConfig):
 
     def ready(self) -> None:
         from scheduling import signals  # noqa: F401  Importing it connects the receivers.
+        from scheduling.services import undo
+
+        undo.register()

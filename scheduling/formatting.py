@@ -17,6 +17,7 @@ TRIGGERS = {
     "move": gettext_lazy("Moved run"),
     "pin": gettext_lazy("Pinned run"),
     "scenario": gettext_lazy("Scenario"),
+    "undo": gettext_lazy("Undo"),
     "manual": gettext_lazy("Asked for"),
     "retry": gettext_lazy("Retry"),
     "catch-up": gettext_lazy("Catching up with the data"),

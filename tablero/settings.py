@@ -73,6 +73,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "plant.middleware.plant_time_zone",
+    "plant.middleware.report_edits",
     "tablero.idempotency.replay_repeated_posts",
 ]
 

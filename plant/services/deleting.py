@@ -27,7 +27,7 @@ from plant.models.calendar import Overtime
 from plant.models.resources import Crew
 from plant.selectors.spec import stored_plant
 from plant.services.editing import Actor, editing
-from plant.services.products import TRIGGER
+from plant.services.products import TRIGGER, save_board
 from plant.services.resources import sizes_in
 
 MAX_NAMES_SHOWN = 20
@@ -84,6 +84,10 @@ def delete(row: Tracked, actor: Actor) -> None:
         for other, codes in _lists_that_name(row):
             codes.remove(str(row))
             edit.save_many([other])
+        if isinstance(row, Machine):
+            # The boards' histories then record the exclusions, so that an undo brings them back.
+            for board in Board.objects.filter(exclusions__machine=row):
+                save_board(board, actor, excluded=set(board.excluded_machines) - {row})
         edit.delete(row)
         Component.objects.filter(placements=None).delete()
 

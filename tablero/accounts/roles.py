@@ -93,5 +93,5 @@ def capabilities(request: HttpRequest) -> dict[str, dict[str, Callable[[], bool]
 def _ask_to_sign_in(request: HttpRequest) -> HttpResponseBase:
     if "HX-Request" in request.headers:
         # Following a redirect would put the sign-in form inside the page.
-        return HttpResponse(status=401, headers={"HX-Refresh": "true"})
+        return HttpResponse(status=401)
     return redirect_to_login(request.get_full_path())

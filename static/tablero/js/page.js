@@ -1,5 +1,6 @@
 // Behaviour that every page shares. An element turns it on with a data attribute.
 
+import { giveFeedback } from "./feedback.js";
 import { TYPED_IN, refreshRegions, watchPlan } from "./live.js";
 import { dayAndClock, now } from "./time.js";
 
@@ -79,6 +80,7 @@ function tick() {
   for (const clock of document.querySelectorAll("[data-clock]")) clock.textContent = dayAndClock(now());
 }
 
+giveFeedback();
 tick();
 setInterval(tick, 5000);
 document.querySelector("[aria-invalid=true]")?.focus();

@@ -43,7 +43,7 @@ _RULES = [
         MAINTENANCE,
         MAINTENANCE,
         """
-        maintenance-up downtime-add downtime-extend downtime-end downtime-cancel
+        undo maintenance-up downtime-add downtime-extend downtime-end downtime-cancel
         ask-service ask-reliability question-apply question-discard
         """,
     ),

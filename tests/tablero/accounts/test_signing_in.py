@@ -88,9 +88,9 @@ def test_a_password_typed_as_the_name_is_neither_logged_nor_stored(caplog):
     assert PASSWORD not in caplog.text + str(list(SignInAttempt.objects.values()))
 
 
-def test_an_expired_session_reloads_the_page_instead_of_swapping_the_form_into_it(client):
+def test_an_expired_session_does_not_swap_the_sign_in_form_into_the_page(client):
     answer = client.get("/status/", headers={"HX-Request": "true"})
-    assert (answer.status_code, answer["HX-Refresh"]) == (401, "true")
+    assert (answer.status_code, answer.content) == (401, b"")
 
 
 def test_signing_out_ends_the_session(planner):
