@@ -37,7 +37,7 @@ _HEADINGS = {
         número de parte del fabricante, no de parte del fabricante, referencia del fabricante,
         ref fabricante, código del fabricante""",
     "value": """value, val, valor, comment, designation, designación, part value, comentario,
-        part type""",
+        value or part, value part, part type""",
     "package": """footprint, package, pcb footprint, footprint name, package case, case, pattern,
         pkg, pcb decal, decal, encapsulado, huella, empaque, paquete, cápsula, empaquetado,
         package reference, footprint lib, size, tamaño""",
@@ -45,7 +45,8 @@ _HEADINGS = {
         part description, item description,
         component description, material description, object description, part name, denominación,
         descripción del componente, descripción del material, texto breve, texto breve de material,
-        texto breve objeto, detalle, libref, libpart""",
+        texto breve objeto, detalle, properties, specs, specification, especificación,
+        características, libref, libpart""",
     "mounting": """mounting type, mounting, mount type, technology, smd tht, smt tht, smt th,
         tipo de montaje, montaje, tecnología, tipo de inserción, inserción, process, proceso, type,
         tipo""",
@@ -68,6 +69,8 @@ HEADINGS = {
 """A normalised heading -> its role, and its rank among that role's headings. The lowest wins."""
 VAGUE = frozenset({"part", "parte", "component", "componente", "item", "pieza"})
 """Tools put these headings over designators, values, part numbers or row numbers."""
+PERHAPS_CODES = frozenset({"material", "code", "cod"})
+"""These may also stand over a capacitor's dielectric or marking, which is no part number."""
 SUPPLIERS = (
     "digikey|mouser|lcsc|jlc(?:pcb)?|farnell|newark|tme|supplier|vendor|distributor|proveedor"
 )
@@ -130,6 +133,8 @@ def columns_by_heading(header: Sequence[str], rows: Rows) -> Columns:
         cells = _column(rows, at)
         if role in ("vague", "part_number") and _are_row_numbers(cells):
             continue
+        if heading(header[at]) in PERHAPS_CODES and not _are_codes(cells):
+            continue
         if role == "vague" or (
             role == "designators" and designators is None and _is_ref(header[at])
         ):
@@ -173,13 +178,25 @@ def _designator_column(header: Sequence[str], rows: Rows) -> int | None:
     for at, title in enumerate(header):
         role, rank = role_of(title) or ("vague", 0)
         cells = _column(rows, at)
-        if role == "designators" and (
-            re.search("design|refdes", heading(title)) or _share(cells, are_designators) >= 0.4
-        ):
+        if role == "designators" and re.search("design|refdes", heading(title)):
+            candidates.append((rank, at))
+        elif _are_counted_codes(header, rows, at):
+            continue
+        elif role == "designators" and _share(cells, are_designators) >= 0.4:
             candidates.append((rank, at))
         elif role == "vague" and _share(cells, are_designators) >= 0.7:
             candidates.append((UNRANKED, at))
     return min(candidates)[1] if candidates else None
+
+
+def _are_counted_codes(header: Sequence[str], rows: Rows, at: int) -> bool:
+    """Whether each row has one word here, whatever its quantity. Those are part numbers."""
+    places = (
+        place for place, title in enumerate(header) if (role_of(title) or ())[:1] == ("quantity",)
+    )
+    quantities = _column(rows, next(places, len(header)))
+    single = all(cell.isalnum() for cell in _column(rows, at))
+    return single and len(set(quantities)) > 2 and 2 * quantities.count("1") < len(quantities)
 
 
 def _designator_score(cells: Sequence[str]) -> int:
@@ -210,7 +227,7 @@ def _are_row_numbers(cells: Sequence[str]) -> bool:
 
 
 def _are_codes(cells: Sequence[str]) -> bool:
-    return _share(cells, re.compile(r"(?=.*\d)(?![\d.]+[pnuµ]F$)\S{5,}").fullmatch) >= 0.8
+    return _share(cells, re.compile(r"(?=.*\d)(?![\d.]+[pnuµ]F$)\S{4,}").fullmatch) >= 0.8
 
 
 def _column(rows: Rows, at: int) -> list[str]:

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from plant import limits
 from plant.bom.packages import CHIP_SIZES, words_of
+from plant.files.words import DASHES
 
 PLACEHOLDER = re.compile(
     r"(?i)[\W_]*|n/?[ad]|s/n|tb[dc]|none|null|any|generic[oa]?|genérico|pendiente|val\*\*|#\w+[!?]"
@@ -28,7 +29,7 @@ HASH_LENGTH = 6
 def component_code(part_number: str, value: str, package: str, prefix: str) -> str:
     """Return the part number or else the value and package. `prefix` is that of the designators."""
     code = part_number or f"{standard_value(value, prefix)} {standard_package(package)}"
-    code = " ".join(code.split())
+    code = " ".join(code.translate(DASHES).split())
     if len(code) <= limits.CODE_LENGTH:
         return code
     digest = hashlib.sha256(code.casefold().encode()).hexdigest()[:HASH_LENGTH]

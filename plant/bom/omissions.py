@@ -23,7 +23,7 @@ NO_PART = re.compile(
     r"\b(?:logo|fiducial|fiduciari|hole pattern|net ?tie|solder ?(?:jumper|bridge)|board outline"
     r"|test ?(?:point )?pad|silk ?screen|serigraf|mouse ?bite|oshw|creative commons)"
     r"|^(?:[a-z]+ )?(?:mount(?:ing)? ?(?:hole|pad)|tooling hole)"
-    r"|^(?:fid|vias?|frame|short|holes?|sj|symbol|outline|contorno"
+    r"|^(?:fid|vias?|frame|short|tp(?:b|pad|sq)|kibuzzard|holes?|sj|symbol|outline|contorno"
     r"|(?:agujero|barreno|orificio|taladro)s?|perforacion(?:es)?)\b"
 )
 BARE_BOARD = re.compile(
@@ -31,7 +31,7 @@ BARE_BOARD = re.compile(
 )
 ON_THE_BOARD = re.compile(
     r"to board|board (?:to|mount|level|lock|edge)|on board|breakout|daughter|modul|conn|conector"
-    r"|header|socket|terminal|arduino|dev|eval|switch|relay|antenna|jack|mount(?:ed)? [a-z]{3}"
+    r"|header|socket|terminal|arduino|dev|eval|switch|relay|antenna|jack"
 )
 NO_PART_PREFIXES = frozenset({"FD", "MH", "FRAME", "HOLE", "VIA"})
 PIECES = frozenset(
@@ -60,7 +60,7 @@ def is_fitted(cell: str, *, heading_says_fitted: bool) -> bool:
 
 def is_no_part(prefix: str, package: str, name: str, *, has_part_number: bool) -> bool:
     """Whether a row is a drawing on the board, such as a logo or a hole, or the board itself."""
-    if prefix in ("PCB", "FID", "LOGO"):
+    if prefix in ("PCB", "FID", "LOGO", "#PWR", "#FLG") or name == "G***":
         return True
     texts = [words_of(package.rpartition(":")[2]), words_of(name)]
     if any(map(ON_THE_BOARD.search, texts)) and not NO_PART.search(texts[0]):

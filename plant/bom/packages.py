@@ -29,10 +29,17 @@ MOUNTINGS = tuple(
     for mounting, pattern in (
         (Mounting.SURFACE, r"\b(?:smd|smt|surface|superficial|metric)\b"),
         (Mounting.EYELET, r"\b(?:eyelet|ojillo|ojal|ojete|remache)"),
-        (Mounting.JUMPER, r"\b(?:jumper wire|wire jumper|wire link|puente de alambre)|^puentes?$"),
+        (
+            Mounting.JUMPER,
+            r"\b(?:jumper wire|wire jumper|wire link|puente de alambre)|^puentes?(?: \d+ mm|$)",
+        ),
         (Mounting.RADIAL, r"\baxial\b.*\bvertical\b"),
-        (Mounting.AXIAL, r"\baxial|\bdo (?:7|15|27|34|35|41|201|204)\b|\bdin 0[2-6]"),
+        (
+            Mounting.AXIAL,
+            r"\baxial|\bdo (?:7|15|27|34|35|41|201|204)\b|(?:^|din )0(?:20[47]|309|41[14])",
+        ),
         (Mounting.RADIAL, r"\brad\b|\bradial|\bto 92\b|\bc (?:disc|rect)\b|\bled (?:d )?[35] "),
+        (Mounting.RADIAL, r"^c (?:025|050|075) |^e \d(?: 5)? \d+$|^led [35] mm"),  # Eagle's names
         (
             Mounting.HAND,
             r"\b(?:p?dip|dil|sip|sil|hc 49)\b|\bto (?:3|5|18|39|126|218|220|247|264)\b"
@@ -48,7 +55,8 @@ KINDS_OF_PART = tuple(
     for mounting, pattern in (
         (
             Mounting.HAND,
-            r"conn|conector|header|pinhead|\bhdr\b|socket|zocalo|\bjack|terminal|bornera|switch"
+            r"conn|conector|header|pinhead|pinhd|^[12] x \d\d|\bhdr\b|socket|zocalo"
+            r"|\bjack|terminal|bornera|switch"
             r"|interruptor|pulsador|potenti|potenci|\bpot\b|trim|relay|relevador|\brele\b|transform"
             r"|heat ?sink|disipador|holder|battery|bateria|\bmodul|screw|tornillo|buzzer|\bidc\b",
         ),

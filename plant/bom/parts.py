@@ -12,7 +12,7 @@ from plant import limits
 from plant.bom import omissions
 from plant.bom.columns import Columns
 from plant.bom.components import PLACEHOLDER, component_code, package_as_meant
-from plant.bom.designators import DESIGNATOR, are_designators, designators_in, prefix_of
+from plant.bom.designators import DESIGNATOR, NOTE, are_designators, designators_in, prefix_of
 from plant.bom.packages import Mounting, mounting_of, named_for
 from plant.files.faults import CellError, Findings, Remark
 
@@ -172,7 +172,7 @@ class _RowReader:
             return None, True
         if re.fullmatch(r"(?i)a/?r|as (?:required|needed)|ref|c/?n|seg[uú]n .*", cell):
             return None, False
-        found = QUANTITY.fullmatch(cell)
+        found = QUANTITY.fullmatch(NOTE.sub("", cell).strip())
         if not found or not (found[1] or found[2]) or int(found[1] or 0) > limits.MAX_COUNT:
             raise CellError(_("This is no quantity. Write a whole number, like 4."))
         whole = not (found[2] or "").strip("0")

@@ -128,6 +128,15 @@ def test_an_erp_list_without_designators_uses_its_part_numbers():
     assert (placed, left_out) == ({"00012345": 15}, {3: "not counted in pieces"})
 
 
+def test_columns_are_told_apart_by_their_cells():
+    assert read("Referencia,Cantidad\nR1001,12\nC2040,4\nD310,2\n")[0] == {
+        "R1001": 12,
+        "C2040": 4,
+        "D310": 2,
+    }
+    assert read("Ref,Value,Material\nC1,1n,X7R\nC2,2n,X7R\n")[0] == {"1nF": 1, "2nF": 1}
+
+
 def test_a_part_number_comes_before_the_value_and_a_disagreement_is_told():
     placed, _, warnings = read(
         "Ref,Qty,Value,Mouser P/N,MPN\nA1,2,Socket,m-1,S-8\u200e\nR1,1,1k,m-2,N/A\nR2,1,1k,,\n"
