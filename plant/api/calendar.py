@@ -9,7 +9,6 @@ from plant import limits, models
 from plant.api import filters
 from plant.api.base import TrackedViewSet
 from plant.api.fields import Deadline, TrackedSerializer
-from plant.models.calendar import Overtime
 from plant.services.resources import save_shift
 
 
@@ -73,12 +72,12 @@ class HolidayViewSet(TrackedViewSet[models.Holiday]):
     filterset_class = HolidayFilter
 
 
-class OvertimeSerializer(TrackedSerializer[Overtime]):
+class OvertimeSerializer(TrackedSerializer[models.Overtime]):
     end = Deadline(help_text="A date alone is that day's end.")
     machines = code_list(WORKED_BY)
 
     class Meta:
-        model = Overtime
+        model = models.Overtime
         fields = ("id", "version", "start", "end", "machines", "reason")
 
 
@@ -87,9 +86,9 @@ class OvertimeFilter(django_filters.FilterSet):  # type: ignore[misc]
     end = filters.moment(field_name="start", lookup_expr="lt", help_text="Only what starts before.")
 
 
-class OvertimeViewSet(TrackedViewSet[Overtime]):
+class OvertimeViewSet(TrackedViewSet[models.Overtime]):
     """Hours that are worked besides the shifts, on a holiday too."""
 
-    queryset = Overtime.objects.all()
+    queryset = models.Overtime.objects.all()
     serializer_class = OvertimeSerializer
     filterset_class = OvertimeFilter

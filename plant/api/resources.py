@@ -6,7 +6,7 @@ from plant.api import filters
 from plant.api.base import TrackedViewSet
 from plant.api.calendar import code_list
 from plant.api.fields import TrackedSerializer
-from plant.models.resources import Crew, Stock
+from plant.models import Crew, Stock
 from plant.services.resources import save_crew, save_stock
 
 

@@ -19,6 +19,7 @@ MAX_LINES = 12
 PART_LABELS = {
     "placements": gettext_lazy("placements"),
     "excluded_machines": gettext_lazy("excluded machines"),
+    "slots": gettext_lazy("feeder slot"),
     "boards": gettext_lazy("boards"),
 }
 

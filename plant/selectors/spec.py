@@ -4,8 +4,6 @@ from collections import defaultdict
 from datetime import datetime
 
 from plant import models, spec
-from plant.models.calendar import Overtime
-from plant.models.resources import Crew, Stock
 
 
 def stored_plant(downtime_after: datetime | None = None) -> spec.PlantSpec:
@@ -63,19 +61,21 @@ def stored_shifts() -> tuple[spec.ShiftSpec, ...]:
 def stored_overtime() -> tuple[spec.OvertimeSpec, ...]:
     return tuple(
         spec.OvertimeSpec(row.start, row.end, tuple(row.machines), row.reason)
-        for row in Overtime.objects.order_by("id")
+        for row in models.Overtime.objects.order_by("id")
     )
 
 
 def stored_crews() -> tuple[spec.CrewSpec, ...]:
     return tuple(
         spec.CrewSpec(row.name, tuple(row.processes), row.size, row.shift)
-        for row in Crew.objects.order_by("id")
+        for row in models.Crew.objects.order_by("id")
     )
 
 
 def stored_stock() -> tuple[spec.StockSpec, ...]:
-    rows = Stock.objects.order_by("id").values_list("component", "quantity", "date", "counted")
+    rows = models.Stock.objects.order_by("id").values_list(
+        "component", "quantity", "date", "counted"
+    )
     return tuple(spec.StockSpec(*row) for row in rows)
 
 

@@ -15,16 +15,16 @@ from django.utils.translation import gettext as _
 from plant.models import (
     Board,
     Component,
+    Crew,
     Machine,
     ModelBoard,
+    Overtime,
     Placement,
     Process,
     Shift,
     Tracked,
     TvModel,
 )
-from plant.models.calendar import Overtime
-from plant.models.resources import Crew
 from plant.selectors.spec import stored_plant
 from plant.services.editing import Actor, editing
 from plant.services.products import TRIGGER, save_board

@@ -4,8 +4,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from plant.crews import crew_faults
-from plant.models import Shift
-from plant.models.resources import Crew, Stock
+from plant.models import Crew, Shift, Stock
 from plant.selectors.spec import stored_crews
 from plant.services.editing import Actor, editing
 from plant.services.products import TRIGGER

@@ -51,6 +51,10 @@ def warnings(plant: PlantSpec) -> Iterator[Issue]:
     if not plant.shifts:
         text = _("There are no shifts, so the plant works round the clock.")
         yield Issue(text, _("Add shifts if it does not."), "shifts")
+    for machine in plant.machines if plant.shifts else ():
+        if not any(machine.is_among(shift.machines) for shift in plant.shifts):
+            text = _("No shift names the machine %(machine)s, so it works only in overtime.")
+            yield Issue(text % {"machine": machine.code}, _("Add it to a shift."), "shifts")
     for order in plant.orders:
         if due_by_release(order.release, order.due):
             text = _("The order %(order)s is due before it is released.") % {"order": order.number}
@@ -83,7 +87,7 @@ def _no_machine(plant: PlantSpec, board: str, process: str) -> Issue:
     if not machines:
         text = _("The board %(board)s visits %(process)s, which has no machine.")
         return Issue(text % words, _("Add a machine."), "machines")
-    allowed = [m for m in machines if plant.obstacle(m.code, board) is not Obstacle.EXCLUDED]
+    allowed = [m for m in machines if plant.obstacle(m.code, board) is Obstacle.FEEDER_TOO_SMALL]
     if not allowed:
         text = _("The board %(board)s is excluded from every machine of %(process)s.")
         return Issue(text % words, _("Remove an exclusion."), "board", board)

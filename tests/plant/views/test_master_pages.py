@@ -154,7 +154,7 @@ def test_a_new_order_that_was_due_a_year_ago_is_questioned(planner):
     assert not Order.objects.filter(number="N")
 
 
-def test_an_override_is_shown_beside_the_computed_time_and_questioned_if_of_no_use(planner):
+def test_an_override_is_shown_beside_the_computed_time_and_questioned_if_it_adds_a_step(planner):
     stored = models.CycleOverride.objects.get()
     computed = replace(stored_plant(), cycle_overrides={}).cycle_seconds("A2", "X")
     assert computed != stored.seconds
@@ -164,7 +164,7 @@ def test_an_override_is_shown_beside_the_computed_time_and_questioned_if_of_no_u
     )
     values = {"machine": machine("B1").pk, "board": models.Board.objects.get(code="Y").pk}
     asked = send(planner, reverse("cycle-override-add"), seconds=3, **values)
-    assert ("would not be used" in asked.text, models.CycleOverride.objects.count()) == (True, 1)
+    assert ("adds the process" in asked.text, models.CycleOverride.objects.count()) == (True, 1)
 
 
 def test_a_stale_form_shows_what_changed_and_keeps_both_edits(planner, administrator):
