@@ -121,7 +121,9 @@ class KpisSerializer(serializers.Serializer[Any]):
     ends = serializers.DateTimeField()
     behind = serializers.BooleanField(help_text="The data has changed since the plan.")
     figures = FiguresSerializer()
-    dispatch = FiguresSerializer(help_text="What earliest-due-date dispatch would give.")
+    dispatch = FiguresSerializer(
+        help_text="What earliest-due-date dispatch would give, without pins or frozen work."
+    )
     makespan_bound = serializers.IntegerField(help_text="No plan has a shorter makespan.")
     optimal = serializers.BooleanField()
     late = _codes()

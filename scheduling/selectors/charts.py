@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from plant import limits
 from plant.models import Downtime
-from scheduling.floor.calendar import DAY, epoch, instant
+from scheduling.floor.calendar import DAY, Hours, epoch, instant
 from scheduling.floor.operations import Operations
 from scheduling.plans.reading import current_plan, timeline, view_of
 from scheduling.plans.view import PlanView
@@ -102,13 +102,20 @@ def axes(scope: ChartScope) -> Data:
     }
 
 
+def open_hours(hours: Hours) -> Data:
+    """When the plant works, breaks aside, and when each machine with its own hours does."""
+    return {"open": hours.shifts, "own": dict(hours.own_shifts)}
+
+
 def live_axes(scope: ChartScope) -> Data:
     """The axes, with the shifts and the downtime that are stored in the database."""
     data = axes(scope)
     if scope.shop.shifts:
+        period = scope.start - BEFORE, scope.end + BEFORE
+        data["calendar"] |= open_hours(scope.shop.hours(*period))
         data["calendar"]["shifts"] = [
             {"start": epoch(shift.start), "end": epoch(shift.end)}
-            for shift in scope.shop.shifts_within(scope.start - BEFORE, scope.end + BEFORE)
+            for shift in scope.shop.shifts_within(*period)
         ]
     data["covers"] = [epoch(scope.start), epoch(scope.end)]
     data["downtime"] = [

@@ -21,6 +21,7 @@ from scheduling.models import Order
 from scheduling.plans.reading import current_plan, current_view
 from scheduling.plans.view import PlanView
 from scheduling.selectors.activity import machine_states
+from scheduling.selectors.baselines import planned_at_shift_start
 from scheduling.selectors.charts import (
     ChartScope,
     Data,
@@ -28,6 +29,7 @@ from scheduling.selectors.charts import (
     fast_reverse,
     json_response,
     live_axes,
+    open_hours,
 )
 from scheduling.selectors.dispatch import add_orders_and_reels, queue, window_of
 from scheduling.selectors.due_status import due_status
@@ -39,6 +41,19 @@ RUNS_PER_PAGE = 20
 
 def gantt_data(scope: ChartScope) -> Data:
     return _with_work(live_axes(scope), scope)
+
+
+def compared_gantt_data(scope: ChartScope, machine: Machine | None = None) -> Data:
+    """The Gantt's data, of one machine or of all, with what was planned at each shift's start."""
+    planned = planned_at_shift_start(scope.start, scope.end)
+    if machine:
+        scope = replace(scope, operations=scope.operations.on_machine(machine.code))
+        planned = planned.on_machine(machine.code)
+    runs = planned.runs().rows()
+    baseline = [
+        (r.machine, r.order, r.board, r.boards, r.setup_start, r.start, r.end) for r in runs
+    ]
+    return gantt_data(scope) | {"baseline": baseline}
 
 
 def order_gantt_data(order: Order) -> Data:
@@ -57,6 +72,7 @@ def gantt_response(view: PlanView) -> JsonResponse:
     data = axes(scope)
     if view.hours.shifts is not None:
         data["calendar"]["shifts"] = [{"start": a, "end": b} for a, b in view.hours.shifts]
+    data["calendar"] |= open_hours(view.hours)
     data["downtime"] = [
         {"machine": machine, "start": start, "end": end if end < 2**35 else None}
         for machine, spans in view.hours.downtime.items()
@@ -86,6 +102,7 @@ def _with_work(data: Data, scope: ChartScope) -> Data:
         "setup": work.start - work.setup_start,
         "run": work.end - work.start,
         "blocked": work.leave - work.end,
+        "source": work.source,
     }
     pinned = [int((*lot, m) in scope.view.pinned) for lot, m in zip(lots, machines, strict=True)]
     return data | {

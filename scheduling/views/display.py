@@ -59,7 +59,7 @@ def _poll(request: HttpRequest, signed_in: bool) -> HttpResponse:
     return HttpResponse(content, content_type="application/json", headers=headers)
 
 
-def asked_language(request: HttpRequest) -> str:
+def asked_language(request: HttpRequest) -> str | None:
     """A screen that nobody signs in to sets its language with `?lang=es`."""
     asked = request.GET.get("lang", "")
     return asked if asked in dict(settings.LANGUAGES) else translation.get_language()

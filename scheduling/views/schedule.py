@@ -1,7 +1,5 @@
 """The Gantt chart of the plant, and the page of one machine."""
 
-from dataclasses import replace
-
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -9,7 +7,7 @@ from plant.models import Machine
 from scheduling.plans.reading import current_view
 from scheduling.selectors.charts import ChartScope, json_response
 from scheduling.selectors.orders import unschedulable_lots
-from scheduling.selectors.schedule import gantt_data, machine_context
+from scheduling.selectors.schedule import compared_gantt_data, machine_context
 from scheduling.views.cache import cache_refreshes
 from tablero.accounts.roles import VIEW, requires
 
@@ -24,7 +22,7 @@ def schedule(request: HttpRequest) -> HttpResponse:
 @requires(VIEW)
 @cache_refreshes
 def schedule_data(request: HttpRequest) -> HttpResponse:
-    return json_response(gantt_data(ChartScope.from_request(request)))
+    return json_response(compared_gantt_data(ChartScope.from_request(request)))
 
 
 @requires(VIEW)
@@ -37,6 +35,4 @@ def machine_page(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(VIEW)
 def machine_data(request: HttpRequest, pk: int) -> HttpResponse:
     machine, scope = get_object_or_404(Machine, pk=pk), ChartScope.from_request(request)
-    return json_response(
-        gantt_data(replace(scope, operations=scope.operations.on_machine(machine.code)))
-    )
+    return json_response(compared_gantt_data(scope, machine))

@@ -65,6 +65,15 @@ def test_the_gantt_keeps_the_past_after_a_replan(planned, clock, manager):
     assert [(stop["machine"], minutes(stop["end"])) for stop in data["downtime"]] == [("A1", 115)]
 
 
+def test_the_gantt_has_what_was_planned_at_the_shifts_start(planned, clock, manager):
+    clock.advance(minutes=25)
+    break_down(Machine.objects.get(code="B1"), "Jam", timedelta(hours=1), None)
+    assert minutes(replan().orders["O1"].end) == 160
+    data = manager.get(f"{page_of_machine('B1')}data/").json()
+    runs = [(order, boards, minutes(end)) for _, order, _, boards, _, _, end in data["baseline"]]
+    assert runs == [("O1", 40, 100), ("O2", 20, 150), ("O3", 20, 190)]
+
+
 def test_the_gantt_opens_on_the_first_racks_and_not_on_their_early_setups(db, clock, manager):
     store(line(orders=[order("O1", "X", release=at(7 * 24))]))
     replan()

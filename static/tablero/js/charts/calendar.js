@@ -5,25 +5,20 @@ import { DAY, HOUR, fromWall, toWall } from "../time.js";
 const WHOLE_DAYS = { day: 1, week: 7, month: 31 };
 
 export class Calendar {
-  /** `shifts` is null when the plant never stops; `day_start` is in seconds after midnight. */
-  constructor({ shifts, day_start: dayStart }) {
-    this.shifts = shifts;
-    this.dayStart = dayStart;
+  /**
+   * `shifts` is null when the plant never stops; `day_start` is in seconds after midnight.
+   * `open` has the spans that are worked, without breaks, and `own` those of machines that differ.
+   */
+  constructor({ shifts, day_start: dayStart, open, own }) {
+    Object.assign(this, { shifts, dayStart, open, own: new Map(Object.entries(own ?? {})) });
   }
 
-  shiftAt(moment) {
-    return this.shifts?.find(({ start, end }) => start <= moment && moment < end);
-  }
-
-  isOff(moment) {
-    return Boolean(this.shifts) && !this.shiftAt(moment);
-  }
-
-  offShift(from, to) {
-    if (!this.shifts) return [];
+  /** The parts of a window in which the plant, or the machine with this code, does not work. */
+  offShift(from, to, machine) {
+    if (!this.open) return [];
     const gaps = [];
     let free = from;
-    for (const { start, end } of this.shifts) {
+    for (const [start, end] of this.own.get(machine) ?? this.open) {
       if (start > free && free < to) gaps.push([free, Math.min(start, to)]);
       free = Math.max(free, end);
     }

@@ -72,19 +72,30 @@ export function gridTrace(moments, rows, { range: [start], from, to, perPixel, h
   return boxes.trace("grid", colour("grid"));
 }
 
-export function offShiftTrace(calendar, { height, from, to, colour }) {
+export function offShiftTrace(calendar, rows, { height, from, to, colour }) {
   const boxes = new Boxes();
-  for (const [start, end] of calendar.offShift(from, to)) boxes.add(start, end, 0, height);
+  const closed = calendar.offShift(from, to);
+  for (const [start, end] of closed) boxes.add(start, end, 0, height);
+  for (const { machine, top, height: rowHeight } of rows.filter((row) => calendar.own.has(row.machine?.code))) {
+    // Only the hours in which the rest of the plant works are added, as overlapping boxes would cancel out.
+    for (const [opens, closes] of calendar.open.filter(([start, end]) => start < to && end > from)) {
+      for (const [start, end] of calendar.offShift(opens, closes, machine.code)) boxes.add(start, end, top, top + rowHeight);
+    }
+  }
   return boxes.trace("off shift", colour("off-shift"), { opacity: 0.86 });
 }
 
-export function downtimeTrace(downtime, rows, { from, to, colour }) {
-  const boxes = new Boxes();
-  for (const { machine, start, end } of downtime) {
+/** One trace for breakdowns, and one for planned work. */
+export function downtimeTraces(downtime, rows, { from, to, colour }) {
+  const [broken, serviced] = [new Boxes(), new Boxes()];
+  for (const { machine, start, end, planned } of downtime) {
     if (start >= to || (end ?? to) <= from) continue;
     for (const { top, height } of rows.filter((row) => row.machine?.code === machine)) {
-      boxes.add(Math.max(start, from), Math.min(end ?? to, to), top + 1, top + height - 1);
+      (planned ? serviced : broken).add(Math.max(start, from), Math.min(end ?? to, to), top + 1, top + height - 1);
     }
   }
-  return boxes.trace("down", colour("bad-soft"), hatched(colour("down"), colour("bad-soft")));
+  return [
+    serviced.trace("planned work", colour("service-soft"), hatched(colour("service"), colour("service-soft"))),
+    broken.trace("down", colour("bad-soft"), hatched(colour("down"), colour("bad-soft"))),
+  ];
 }

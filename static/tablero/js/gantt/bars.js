@@ -1,9 +1,9 @@
 // The Gantt's traces: runs when zoomed out, their racks when zoomed in.
 
-import { Boxes, downtimeTrace, gather, labels, offShiftTrace } from "../charts/traces.js";
-import { HOUR } from "../time.js";
-import { overlaps } from "./plan.js";
-import { barOf } from "./rows.js";
+import { Boxes, downtimeTraces, gather, labels, offShiftTrace } from "../charts/traces.js";
+import { HOUR, now } from "../time.js";
+import { SOURCES, overlaps } from "./plan.js";
+import { barOf, stripOf } from "./rows.js";
 
 const RACKS_UP_TO = 12.5 * HOUR;
 const FAMILY_COLOURS = 12;
@@ -18,17 +18,19 @@ function label(run, row, view, gantt) {
   const { calendar } = gantt;
   const [from, to] = view.range;
   let start = Math.max(run.start, from);
-  if (calendar.isOff(start)) start = calendar.shifts.find((shift) => shift.start > start)?.start ?? to;
+  const [closed] = calendar.offShift(start, to, run.machine.code);
+  if (closed?.[0] === start) start = closed[1];
   const end = Math.min(run.end, to);
   if ((end - start) / view.perPixel < 2 * view.em) return null;
   const downtime = gantt.downtimeOf(run.machine).filter((each) => (each.end ?? end) > start);
-  const stop = Math.min(end, calendar.offShift(start, end)[0]?.[0] ?? end, ...downtime.map((each) => each.start));
+  const stop = Math.min(end, calendar.offShift(start, end, run.machine.code)[0]?.[0] ?? end, ...downtime.map((each) => each.start));
   const letters = ((stop - start) / view.perPixel - view.em / 2) / (view.em * LETTER);
   const marks = `${run.order.dueStatus === "late" ? "! " : ""}${run.pinned ? "◆ " : ""}`;
   const { number } = run.order;
   const wordings = row.order ? [] : [`${number} · ${run.board}`, number, ...(/\d{3,}$/.exec(number) ?? [])];
   const text = [...wordings.map((words) => marks + words), marks].find(({ length }) => length <= letters);
-  return text && { x: start + (view.perPixel * view.em) / 4, y: row.top + row.height / 2, text };
+  const [top, bottom] = barOf(row, run);
+  return text && { x: start + (view.perPixel * view.em) / 4, y: (top + bottom) / 2, text };
 }
 
 class Painter {
@@ -36,7 +38,7 @@ class Painter {
   words = [];
 
   constructor(gantt, view) {
-    Object.assign(this, { gantt, view, racks: showsRacks(view.range) && !gantt.hasAttribute("still") });
+    Object.assign(this, { gantt, view, now: now(), racks: showsRacks(view.range) && !gantt.hasAttribute("still") });
   }
 
   layer(name, colour, opacity = 1) {
@@ -53,10 +55,38 @@ class Painter {
     }
   }
 
+  colourOf({ order, board }) {
+    const { choices, boardColours } = this.gantt;
+    if (choices.colour === "lateness") return order.dueStatus ?? "no-family";
+    return familyColour((boardColours ? boardColours.get(board) : order.family) ?? null);
+  }
+
+  /** A run as it was planned at the shift's start. */
+  planned(run, row) {
+    const [top, bottom] = stripOf(row);
+    const { selected } = this.gantt;
+    const opacity = !selected || (selected.order === run.order && selected.board === run.board) ? 1 : 0.2;
+    this.bar(this.layer("baseline", "setup", opacity), run.setupStart, run.start, top, bottom);
+    this.bar(this.layer("baseline", this.colourOf(run), opacity), run.start, run.end, top, bottom);
+  }
+
+  /** Pales the past work that no machine reported. */
+  assumed(run, top, bottom) {
+    const spans = [];
+    let joins = false;
+    for (const rack of run.start < this.now ? run.racks : []) {
+      const isAssumed = rack.source === SOURCES.plan && rack.start < this.now;
+      if (isAssumed && joins) spans.at(-1)[1] = rack.end;
+      else if (isAssumed) spans.push([rack.start, rack.end]);
+      joins = isAssumed;
+    }
+    for (const [start, end] of spans) this.bar(this.layer("assumed", "surface", 0.5), start, Math.min(end, this.now), top, bottom);
+  }
+
   run(run, row) {
     const [top, bottom] = barOf(row, run);
     const lit = this.gantt.isLit(run);
-    const colour = this.gantt.choices.colour === "lateness" ? run.order.dueStatus : familyColour(run.order.family);
+    const colour = this.colourOf(run);
     if (!lit) {
       this.bar(this.layer("other runs", colour, 0.2), run.setupStart, run.leave, top, bottom);
       return;
@@ -67,6 +97,7 @@ class Painter {
     } else {
       this.bar(this.layer("runs", colour), run.start, run.end, top, bottom);
     }
+    if (!this.gantt.hasAttribute("still")) this.assumed(run, top, bottom);
     if (row.lanes) return;
     this.stops(run, top, bottom);
     const words = label(run, row, this.view, this.gantt);
@@ -92,7 +123,10 @@ class Painter {
   }
 }
 
-const STACKING = ["headings", "other runs", "between racks", "runs", "racks", "setups", "blocked", "off shift", "down", "marks", "due", "labels"];
+const STACKING = [
+  "headings", "other runs", "between racks", "runs", "racks", "assumed", "setups", "blocked", "baseline",
+  "off shift", "planned work", "down", "marks", "due", "labels",
+];
 
 export function ganttTraces(gantt, view) {
   const painter = new Painter(gantt, view);
@@ -101,6 +135,7 @@ export function ganttTraces(gantt, view) {
     if (row.heading) painter.layer("headings", "surface-2").add(view.from, view.to, row.top, row.top + row.height);
     if (row.order) painter.due(row);
     for (const run of row.runs ?? []) if (overlaps(run, view.from, view.to)) painter.run(run, row);
+    for (const run of row.baseline ?? []) painter.planned(run, row);
     if (row.tone === "marked") painter.layer("marks", "good", 0.14).add(view.from, view.to, row.top, row.top + row.height);
     for (const { machine, start, end, colour = "accent" } of gantt.marks) {
       if (machine === row.machine?.code) painter.bar(painter.layer("marks", colour), start, end, row.top, row.top + 3);
@@ -108,8 +143,8 @@ export function ganttTraces(gantt, view) {
   }
   return [
     ...[...painter.layers.values()].map(({ name, colour, opacity, boxes }) => boxes.trace(name, view.colour(colour), { opacity })),
-    offShiftTrace(gantt.calendar, view),
-    downtimeTrace(gantt.data.downtime, rows, view),
+    offShiftTrace(gantt.calendar, rows, view),
+    ...downtimeTraces(gantt.data.downtime, rows, view),
     labels(painter.words, view.colour("on-bar"), view.em),
   ].sort((a, b) => STACKING.indexOf(a.name) - STACKING.indexOf(b.name));
 }

@@ -1,11 +1,12 @@
 // What the Gantt says in words: its tooltips, the panel of the selected run and the legend.
 
 import { element, facts, fill } from "../dom.js";
-import { between, dayAndClock, deadline, duration, number } from "../time.js";
+import { between, dayAndClock, deadline, duration, now, number } from "../time.js";
 import { familyColour } from "./bars.js";
-import { boardsIn } from "./plan.js";
+import { SOURCES, boardsIn, overlaps } from "./plan.js";
 
 const dueLabels = () => ({ "on-time": gettext("On time"), "at-risk": gettext("At risk"), late: gettext("Late") });
+const MOST_BOARDS_NAMED = 12;
 const TONES = { "on-time": "good", "at-risk": "warn", late: "bad" };
 
 const title = (run) => `${run.order.number} · ${run.board}`;
@@ -13,6 +14,17 @@ const title = (run) => `${run.order.number} · ${run.board}`;
 function dueBadge({ dueStatus, due, end }) {
   const text = dueStatus === "late" && end ? fill(gettext("%(duration)s late"), { duration: duration(end - due) }) : dueLabels()[dueStatus];
   return due && element("span", { class: `badge ${TONES[dueStatus]}` }, text);
+}
+
+/** Where the past of a run comes from. A run that has not begun has no past. */
+function sourceOf(run) {
+  const sources = new Set(run.racks.filter((rack) => rack.end <= now()).map((rack) => rack.source));
+  const names = [
+    [SOURCES.reported, gettext("Reported by the machine")],
+    [SOURCES.simulated, gettext("Simulated")],
+    [SOURCES.plan, gettext("Assumed from the plan")],
+  ];
+  return names.filter(([source]) => sources.has(source)).map(([, name]) => name).join(" · ");
 }
 
 function runFacts(gantt, run) {
@@ -28,6 +40,7 @@ function runFacts(gantt, run) {
     [gettext("Boards"), racks],
     [gettext("Setup"), setup && duration(setup)],
     [gettext("Blocked"), blocked && duration(blocked)],
+    [gettext("Racks done"), sourceOf(run)],
     [gettext("Item"), run.order.item],
     [gettext("Due"), run.order.due && deadline(run.order.due)],
   ];
@@ -41,9 +54,17 @@ export function runTip(gantt, run, rack) {
   ];
 }
 
-export function downtimeTip(machine, { start, end, reason }) {
+export function baselineTip(run) {
   return [
-    element("strong", {}, fill(gettext("%(code)s is down"), machine)),
+    element("strong", {}, title(run)),
+    element("span", {}, gettext("Planned at the shift's start")),
+    facts([[gettext("Run"), between(run.start, run.end)], [gettext("Boards"), number(run.boards)]]),
+  ];
+}
+
+export function downtimeTip(machine, { start, end, reason, planned }) {
+  return [
+    element("strong", {}, fill(planned ? gettext("Planned work on %(code)s") : gettext("%(code)s is down"), machine)),
     facts([
       [gettext("From"), dayAndClock(start)],
       [gettext("Until"), end ? dayAndClock(end) : gettext("further notice")],
@@ -81,11 +102,18 @@ export function fillPanel(gantt, run) {
 
 export const spoken = (run) => `${title(run)}, ${run.machine.code}, ${between(run.start, run.end)}`;
 
+function colourNames(gantt) {
+  if (gantt.choices.colour === "lateness") return Object.entries(dueLabels());
+  const runs = gantt.timeline.rows.flatMap((row) => row.runs ?? []);
+  if (gantt.boardColours) {
+    const boards = [...new Set(runs.filter((run) => overlaps(run, ...gantt.range)).map((run) => run.board))].sort();
+    return boards.length > MOST_BOARDS_NAMED ? [] : boards.map((board) => [familyColour(gantt.boardColours.get(board)), board]);
+  }
+  const used = new Set(runs.map((run) => run.order.family));
+  return [...gantt.data.families.entries(), [null, gettext("Single boards")]]
+    .filter(([family]) => used.has(family)).map(([family, name]) => [familyColour(family), name]);
+}
+
 export function colourKey(gantt) {
-  const used = new Set(gantt.timeline.rows.flatMap((row) => row.runs ?? []).map((run) => run.order.family));
-  const entries = gantt.choices.colour === "lateness"
-    ? Object.entries(dueLabels())
-    : [...gantt.data.families.entries(), [null, gettext("Single boards")]]
-      .filter(([family]) => used.has(family)).map(([family, name]) => [familyColour(family), name]);
-  return entries.map(([colour, name]) => element("span", {}, element("i", { style: `background:var(--${colour})` }), name));
+  return colourNames(gantt).map(([colour, name]) => element("span", {}, element("i", { style: `background:var(--${colour})` }), name));
 }

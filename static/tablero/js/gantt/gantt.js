@@ -8,13 +8,17 @@ import { TimeChart } from "../charts/chart.js";
 import { fitted } from "../charts/timeline.js";
 import { element } from "../dom.js";
 import { ganttTraces, showsRacks } from "./bars.js";
-import { colourKey, downtimeTip, fillPanel, runTip, spoken } from "./details.js";
+import { baselineTip, colourKey, downtimeTip, fillPanel, runTip, spoken } from "./details.js";
 import { listen, runAt } from "./handling.js";
-import { counterpart, least, overlaps, unpackRuns } from "./plan.js";
-import { barOf, byLot, byMachine, byOrder } from "./rows.js";
+import { counterpart, least, overlaps, unpackBaseline, unpackRuns } from "./plan.js";
+import { barOf, byLot, byMachine, byOrder, stripOf } from "./rows.js";
+
+/** A text without its case and accents, for searching. */
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 class PlanGantt extends TimeChart {
   runs = [];
+  baseline = [];
   selected = null;
   marks = [];
   takesArrows = true;
@@ -71,6 +75,11 @@ class PlanGantt extends TimeChart {
 
   read(data) {
     this.runs = unpackRuns(data);
+    this.baseline = unpackBaseline(data);
+    // With no TV models there are no families, so each board has a colour instead.
+    const byBoard = data.orders.every((order) => order.family === null);
+    this.boardColours = byBoard ? new Map(data.boards.map((board, index) => [board, index])) : null;
+    this.querySelector("[data-choice=colour] [value=family]")?.replaceChildren(byBoard ? gettext("Colour by board") : gettext("Colour by family"));
     this.fillChoice("process", data.processes.map(({ code, name }) => [code, name]));
     this.fillChoice("family", data.families.map((family) => [family, family]));
     if (this.selected) this.#setSelected(counterpart(this.runs, this.selected));
@@ -83,15 +92,18 @@ class PlanGantt extends TimeChart {
     return least(named, (run) => (run.machine.code === on ? 0 : 2) + (this.range && overlaps(run, ...this.range) ? 0 : 1));
   }
 
+  /** Returns the test of whether an order passes the filters. */
+  orderFilter() {
+    const { family } = this.choices;
+    const text = folded(this.choices.order ?? "");
+    const exact = text && this.data.orders.some(({ number }) => folded(number) === text);
+    const named = ({ number }) => !text || (exact ? folded(number) === text : folded(number).includes(text));
+    return (order) => (!family || this.data.families[order.family] === family) && named(order);
+  }
+
   #filtered() {
     const machines = new Set(this.machinesShown());
-    const { family } = this.choices;
-    const text = (this.choices.order ?? "").toLowerCase();
-    const exact = this.data.orders.some(({ number }) => number.toLowerCase() === text);
-    const orders = new Set(this.data.orders.filter((order) => (
-      (!family || this.data.families[order.family] === family)
-      && (exact ? order.number.toLowerCase() === text : order.number.toLowerCase().includes(text))
-    )));
+    const orders = new Set(this.data.orders.filter(this.orderFilter()));
     return this.runs.filter((run) => orders.has(run.order) && machines.has(run.machine));
   }
 
@@ -129,6 +141,7 @@ class PlanGantt extends TimeChart {
   traces(view) {
     this.querySelector(".legend-colours")?.replaceChildren(...colourKey(this));
     this.querySelector(".legend-due")?.toggleAttribute("hidden", !this.timeline.rows.some((row) => row.order));
+    this.querySelector(".legend-baseline")?.toggleAttribute("hidden", !this.timeline.rows.some((row) => row.baseline));
     this.#placeOutline();
     return ganttTraces(this, view);
   }
@@ -151,7 +164,7 @@ class PlanGantt extends TimeChart {
 
   /** The part of a span that is in shift time and outside the machine's downtime. */
   workingSeconds(machine, start, end) {
-    const stops = [...this.calendar.offShift(start, end), ...this.downtimeOf(machine).map((stop) => [stop.start, stop.end ?? end])];
+    const stops = [...this.calendar.offShift(start, end, machine.code), ...this.downtimeOf(machine).map((stop) => [stop.start, stop.end ?? end])];
     let [total, at] = [0, start];
     for (const [from, to] of stops.sort(([a], [b]) => a - b)) {
       total += Math.max(0, Math.min(from, end) - at);
@@ -162,6 +175,8 @@ class PlanGantt extends TimeChart {
 
   describe(point) {
     const { row, moment } = point;
+    const planned = row?.baseline?.find((run) => point.y <= stripOf(row)[1] && run.setupStart <= moment && moment < run.end);
+    if (planned) return baselineTip(planned);
     const stop = this.downtimeOf(row?.machine).find(({ start, end }) => start <= moment && moment < (end ?? Infinity));
     if (stop) return downtimeTip(row.machine, stop);
     const run = runAt(point);

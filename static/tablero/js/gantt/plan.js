@@ -1,5 +1,8 @@
 // The server's compact columns (scheduling/selectors/schedule.py), unpacked into runs and racks.
 
+/** Where a rack's times come from: `Source` in scheduling/floor/operations.py. */
+export const SOURCES = { plan: 0, reported: 1, simulated: 2 };
+
 /** A run is one lot on one machine. Times are seconds since the epoch. */
 export function unpackRuns({ runs, racks, orders, boards, machines, origin }) {
   const lots = new Map();
@@ -9,7 +12,7 @@ export function unpackRuns({ runs, racks, orders, boards, machines, origin }) {
     const start = setupStart + racks.setup[at];
     const end = start + racks.run[at];
     clock = end + racks.blocked[at];
-    return { number: racks.number[at], boards: racks.boards[at++], setupStart, start, end, leave: clock };
+    return { number: racks.number[at], source: racks.source[at], boards: racks.boards[at++], setupStart, start, end, leave: clock };
   };
   const unpacked = runs.racks.map((count, index) => {
     const [order, board] = [orders[runs.order[index]], boards[runs.board[index]]];
@@ -25,6 +28,14 @@ export function unpackRuns({ runs, racks, orders, boards, machines, origin }) {
   });
   for (const lot of lots.values()) lot.runs.sort((a, b) => a.machine.process - b.machine.process || a.start - b.start);
   return unpacked;
+}
+
+/** The runs that were planned at each shift's start. An order that has left the chart keeps its number. */
+export function unpackBaseline({ baseline = [], orders }) {
+  const named = new Map(orders.map((order) => [order.number, order]));
+  return baseline.map(([machine, number, board, boards, setupStart, start, end]) => (
+    { machine, order: named.get(number) ?? { number }, board, boards, setupStart, start, end }
+  ));
 }
 
 export const boardsIn = (run) => run.racks.reduce((sum, rack) => sum + rack.boards, 0);

@@ -14,9 +14,16 @@ function grouped(runs, keyOf) {
 export function byMachine(gantt, runs) {
   const machines = gantt.machinesShown();
   const queues = grouped(runs, (run) => run.machine);
-  const height = gantt.rowHeight ?? (machines.length > 16 ? 20 : 34);
+  const [from, to] = gantt.range;
+  const shows = gantt.orderFilter();
+  const planned = gantt.baseline.filter((run) => run.setupStart < to && run.end > from && shows(run.order));
+  const baselines = grouped(planned, (run) => run.machine);
+  const strip = gantt.baseline.length && (machines.length > 16 ? 5 : 10);
+  const height = gantt.rowHeight ?? (machines.length > 16 ? 20 : 34) + strip;
   return gantt.machineRows(machines, height, (machine) => ({
     runs: queues.get(machine) ?? [],
+    baseline: baselines.get(machine.code),
+    strip,
     tone: gantt.markedMachines && (gantt.markedMachines.includes(machine.code) ? "marked" : "faded"),
   }));
 }
@@ -45,10 +52,13 @@ export function byLot(gantt, runs) {
   ]);
 }
 
+/** The top and bottom of the strip, above a row's bars, that shows the plan at the shift's start. */
+export const stripOf = (row) => [row.top + 2, row.top + 2 + row.strip * 0.9];
+
 /** The top and bottom of a run's bar. */
 export function barOf(row, run) {
   const margin = Math.round(row.height * (row.height > 100 ? 0.2 : 0.11));
-  if (!row.lanes) return [row.top + margin, row.top + row.height - margin];
+  if (!row.lanes) return [row.top + margin + (row.strip ?? 0), row.top + row.height - margin];
   const lane = (row.height - 2 * margin) / row.lanes;
   const top = row.top + margin + lane * run.machine.process;
   return [top, top + lane - 0.5];

@@ -2,7 +2,7 @@
 
 import { TimeChart } from "../charts/chart.js";
 import { Timeline } from "../charts/timeline.js";
-import { Boxes, downtimeTrace, gather, offShiftTrace } from "../charts/traces.js";
+import { Boxes, downtimeTraces, gather, offShiftTrace } from "../charts/traces.js";
 import { element, facts, fill } from "../dom.js";
 import { dayAndClock, number } from "../time.js";
 import { Levels } from "./levels.js";
@@ -63,9 +63,9 @@ class PlanWip extends TimeChart {
     const headings = new Boxes();
     for (const row of rows) if (row.heading) headings.add(view.from, view.to, row.top, row.top + row.height);
     return [
-      { ...offShiftTrace(this.calendar, view), opacity: 0.7 },
+      { ...offShiftTrace(this.calendar, rows, view), opacity: 0.7 },
       headings.trace("headings", view.colour("surface-2")),
-      { ...downtimeTrace(this.data.downtime, rows, view), opacity: 0.7 },
+      ...downtimeTraces(this.data.downtime, rows, view).map((trace) => ({ ...trace, opacity: 0.7 })),
     ];
   }
 
