@@ -84,7 +84,7 @@ def _plan(folder: Path, at: str, algorithm: str, effort: Effort) -> tuple[Run, s
     from scheduling.plans.view import PlanView
 
     solution = solve(snapshot.problem, algorithm, effort)
-    plan = plan_csv(PlanView.of(snapshot, solution).operations, snapshot.plant.zone)
+    plan = plan_csv(PlanView.of(snapshot, solution), snapshot.plant.zone)
     return replace(_run_of(solution), megabytes=_peak_megabytes()), plan
 
 

@@ -3,7 +3,7 @@
 from django.urls import URLPattern, path
 from django.views.generic import RedirectView
 
-from plant.views import audit, bom, calendar, machines, products
+from plant.views import audit, bom, calendar, machines, products, resources
 from plant.views.editor import Editor
 from plant.views.variability import variability_editor
 from tablero.accounts.roles import PLAN, VIEW, requires
@@ -43,6 +43,12 @@ urlpatterns = [
     *editor_routes("shifts", calendar.shift_editor),
     *editor_routes("shifts/holidays", calendar.holiday_editor),
     *editor_routes("variability", variability_editor),
+    path("overtime/", calendar.overtime, name="overtime-calendar"),
+    *editor_routes("overtime", calendar.overtime_editor),
+    path("crews/", resources.crews, name="crews"),
+    *editor_routes("crews", resources.crew_editor),
+    path("stock/", resources.stock, name="stock"),
+    *editor_routes("stock", resources.stock_editor),
     path("changes/", audit.changes, name="changes"),
     path("changes/<int:revision>/undo/", audit.undo, name="undo"),
 ]

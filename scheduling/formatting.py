@@ -36,6 +36,9 @@ def why_unschedulable(lot: UnschedulableLot) -> str:
             "Every machine of %(process)s that takes board %(board)s is down until further "
             "notice: %(machines)s."
         ),
+        UnschedulableReason.NO_STOCK: _(
+            "The stock and its receipts have too few of %(components)s for board %(board)s."
+        ),
     }[lot.reason]
     names = {"board": lot.board, "process": lot.process, "machines": ", ".join(lot.machines)}
-    return message % names
+    return message % (names | {"components": ", ".join(lot.components)})

@@ -7,10 +7,12 @@ has them, its modules in selectors/ and forms/.
 from django.urls import include, path
 
 from scheduling.views import (
+    crews,
     data_check,
     dispatch,
     display,
     export,
+    feeders,
     floor,
     imports,
     maintenance,
@@ -21,6 +23,7 @@ from scheduling.views import (
     plant_settings,
     runs,
     schedule,
+    shortages,
     start,
     wip,
 )
@@ -28,13 +31,16 @@ from scheduling.views import (
 urlpatterns = [
     path("", overview.overview, name="overview"),
     path("", include("scheduling.questions.urls")),
+    path("crews/data/", crews.crews, name="crews-data"),
     path("data-check/", data_check.data_check, name="data-check"),
     path("dispatch/", dispatch.dispatch, name="dispatch"),
+    path("dispatch/picks/", dispatch.picks, name="dispatch-picks"),
     path("display/", display.display, name="display"),
     path("display/<str:key>/", display.linked_display, name="display-link"),
     path("export/", export.export, name="export"),
     path("export/plan.<str:suffix>", export.export_plan, name="export-plan"),
     path("export/<str:name>", export.export_file, name="export-file"),
+    path("feeders/<int:pk>/", feeders.slots, name="feeder-slots"),
     path("floor/", floor.floor, name="floor"),
     path("floor/orders/<int:pk>/", floor.floor_order, name="floor-order"),
     path("floor/orders/<int:pk>/close/", floor.close_order, name="floor-order-close"),
@@ -68,6 +74,7 @@ urlpatterns = [
     path("schedule/data/", schedule.schedule_data, name="schedule-data"),
     path("schedule/machines/<int:pk>/", schedule.machine_page, name="machine-plan"),
     path("schedule/machines/<int:pk>/data/", schedule.machine_data, name="machine-plan-data"),
+    path("shortages/", shortages.shortages, name="shortages"),
     path("start/", start.start, name="start"),
     path("demo/load/", start.load_demo, name="load-demo"),
     path("demo/clear/", start.clear_demo, name="clear-demo"),

@@ -6,7 +6,6 @@ from typing import Any, Generic, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext, gettext_lazy
 
 from plant import formatting, limits, models
@@ -129,28 +128,6 @@ class TvModelForm(MasterForm[models.TvModel]):
 
     def store(self, actor: Actor) -> None:
         products.save_tv_model(self.instance, actor, self.cleaned_data["boards"])
-
-
-class ShiftForm(MasterForm[models.Shift]):
-    days = forms.TypedMultipleChoiceField(
-        choices=list(WEEKDAYS.items()),
-        coerce=int,
-        widget=forms.CheckboxSelectMultiple,
-        label=gettext_lazy("Days on which it starts"),
-    )
-
-    class Meta:
-        model = models.Shift
-        fields = ("name", "days", "start", "end")
-
-    def clean_days(self) -> list[int]:
-        return sorted(set(self.cleaned_data["days"]))
-
-
-class HolidayForm(MasterForm[models.Holiday]):
-    class Meta:
-        model = models.Holiday
-        fields = ("date", "name")
 
 
 class CycleOverrideForm(MasterForm[models.CycleOverride]):

@@ -14,9 +14,9 @@ from plant.files.tables import TABLES
 from plant.models import PlantSettings, Process
 from scheduling.exchange.store import stored_with_orders
 from scheduling.floor.calendar import instant
-from scheduling.floor.operations import Operations
-from scheduling.plans.export import COLUMNS, plan_rows
+from scheduling.plans.export import plan_columns, plan_rows, reel_cells
 from scheduling.plans.reading import current_view
+from scheduling.plans.view import PlanView
 from scheduling.runs.queue import locked
 
 CONTENT_TYPES = {
@@ -55,22 +55,24 @@ def _tables(name: str) -> list[Table]:
 def _plan_pages(name: str) -> list[OutputTable]:
     if (view := current_view()) is None:
         raise Http404
-    zone = PlantSettings.load().zone
+    zone, columns = PlantSettings.load().zone, plan_columns(view)
     if name.endswith(".csv"):
-        return [OutputTable("plan", COLUMNS, plan_rows(view.operations, zone), zone)]
-    return list(_process_pages(view.operations, zone)) or [OutputTable("plan", COLUMNS, [], zone)]
+        return [OutputTable("plan", columns, plan_rows(view, zone), zone)]
+    return list(_process_pages(view, zone)) or [OutputTable("plan", columns, [], zone)]
 
 
-def _process_pages(operations: Operations, zone: ZoneInfo) -> Iterator[OutputTable]:
+def _process_pages(view: PlanView, zone: ZoneInfo) -> Iterator[OutputTable]:
     """One sheet for each process, sorted by machine and then by time."""
     sheets: dict[str, list[tuple[object, ...]]] = {
         code: [] for code in Process.objects.values_list("code", flat=True)
     }
-    for row in sorted(operations.rows(), key=lambda row: (row.machine, row.start)):
+    for row in sorted(view.operations.rows(), key=lambda row: (row.machine, row.start)):
         times = map(instant, (row.setup_start, row.start, row.end, row.leave))
         cells = (row.order, row.board, row.rack, row.boards, row.process, row.machine, *times)
-        sheets.setdefault(row.process, []).append(cells)
-    return (OutputTable(process, COLUMNS, rows, zone) for process, rows in sheets.items())
+        sheets.setdefault(row.process, []).append((*cells, *reel_cells(view, row)))
+    return (
+        OutputTable(process, plan_columns(view), rows, zone) for process, rows in sheets.items()
+    )
 
 
 def _download(name: str, pages: list[OutputTable]) -> HttpResponse:

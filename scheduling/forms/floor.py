@@ -3,6 +3,7 @@ from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from plant.models import Board, Machine, Process
@@ -61,4 +62,7 @@ class FeederForm(forms.Form):
     def __init__(self, machine: Machine, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         board = cast("forms.ModelChoiceField[Board]", self.fields["board"])
-        board.queryset = Board.objects.filter(placements__process=machine.process).distinct()
+        placed = Q(placements__process=machine.process)
+        board.queryset = Board.objects.filter(
+            placed | Q(cycle_overrides__machine=machine)
+        ).distinct()

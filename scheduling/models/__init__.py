@@ -1,6 +1,7 @@
 """Orders, reports from the floor, replans and plans."""
 
 from scheduling.models.baselines import DayTarget, ShiftBaseline
+from scheduling.models.feeders import SlotReport
 from scheduling.models.floor import History, Pin, Report, Shelf
 from scheduling.models.imports import FileLayout, OrderBalance
 from scheduling.models.orders import Forecast, Order
@@ -23,6 +24,7 @@ __all__ = [
     "Run",
     "Shelf",
     "ShiftBaseline",
+    "SlotReport",
     "StationLink",
     "StationStop",
 ]

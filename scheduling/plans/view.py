@@ -16,8 +16,11 @@ from scheduling.floor.operations import LotKey, Operations, Runs, indices, joine
 from scheduling.floor.routings import misplaced_step
 from scheduling.floor.state import Feeder, Floor, adopt_plan, follow_plan, racks_from_json
 from scheduling.plans.packing import pack, unpack
+from scheduling.plans.resources import Resources
 from scheduling.snapshot.snapshot import PinSpec, Snapshot
 from solver.model.figures import Figures
+from solver.model.schedule import Schedule
+from solver.model.stock import missing_components
 
 if TYPE_CHECKING:
     from solver import Solution
@@ -27,6 +30,7 @@ class UnschedulableReason(StrEnum):
     MACHINES_DOWN = "machines-down"
     NO_MACHINE = "no-machine"
     NO_ROUTE = "no-route"
+    NO_STOCK = "no-stock"
 
 
 class UnschedulableLot(NamedTuple):
@@ -38,6 +42,8 @@ class UnschedulableLot(NamedTuple):
     reason: UnschedulableReason
     machines: tuple[str, ...]
     """The machines that could take it if they were not down until further notice."""
+    components: tuple[str, ...] = ()
+    """The components of which the stock and its receipts have too few."""
 
 
 class OrderEnd(NamedTuple):
@@ -90,11 +96,12 @@ class PlanView:
     bound: int = 0
     """No plan has a shorter makespan."""
     optimal: bool = False
+    resources: Resources = field(default_factory=Resources)
 
     @classmethod
     def of(cls, snapshot: Snapshot, solution: Solution) -> PlanView:
         operations = snapshot.operations(solution.schedule)
-        unschedulable = tuple(_unschedulable_lots(snapshot, solution.schedule.held))
+        unschedulable = tuple(_unschedulable_lots(snapshot, solution.schedule))
         broken = broken_pins(snapshot, solution)
         return cls(
             at=instant(snapshot.origin),
@@ -110,6 +117,7 @@ class PlanView:
             dispatch=solution.dispatch,
             bound=int(solution.bounds.makespan),
             optimal=bool(solution.optimal),
+            resources=Resources.of(snapshot, solution.schedule),
         )
 
     @property
@@ -140,6 +148,8 @@ class PlanView:
             "feeders": self.floor.feeders,
             "shifts": self.hours.shifts,
             "downtime": self.hours.downtime,
+            "own_shifts": self.hours.own_shifts,
+            "resources": self.resources.to_json(),
             "orders": self.orders,
             "held": self.unschedulable,
             "pinned": sorted(self.pinned),
@@ -153,7 +163,7 @@ class PlanView:
     @classmethod
     def from_bytes(cls, packed: bytes | memoryview) -> PlanView:
         header, (operations, waiting) = unpack(packed)
-        shifts, downtime = header["shifts"], header["downtime"]
+        shifts = header["shifts"]
         return cls(
             at=instant(header["at"]),
             operations=operations,
@@ -164,19 +174,25 @@ class PlanView:
             ),
             hours=Hours(
                 None if shifts is None else [(start, end) for start, end in shifts],
-                {code: [(start, end) for start, end in spans] for code, spans in downtime.items()},
+                _spans_by_machine(header["downtime"]),
+                _spans_by_machine(header.get("own_shifts", {})),
             ),
             orders={number: OrderEnd(*order) for number, order in header["orders"].items()},
             unschedulable=tuple(
-                UnschedulableLot(order, board, stage, UnschedulableReason(reason), tuple(machines))
-                for order, board, stage, reason, machines in header["held"]
+                UnschedulableLot(order, board, stage, UnschedulableReason(why), *map(tuple, codes))
+                for order, board, stage, why, *codes in header["held"]
             ),
             pinned=frozenset(map(tuple, header["pinned"])),
             figures=Figures(**header["figures"]),
             dispatch=Figures(**header["dispatch"]),
             bound=header["bound"],
             optimal=header["optimal"],
+            resources=Resources.from_json(header.get("resources")),
         )
+
+
+def _spans_by_machine(stored: Mapping[str, list[list[int]]]) -> dict[str, list[tuple[int, int]]]:
+    return {code: [(start, end) for start, end in spans] for code, spans in stored.items()}
 
 
 def broken_pins(snapshot: Snapshot, solution: Solution) -> list[PinSpec]:
@@ -184,10 +200,15 @@ def broken_pins(snapshot: Snapshot, solution: Solution) -> list[PinSpec]:
     return [spec for spec, pin in pairs if pin in solution.broken_pins]
 
 
-def _unschedulable_lots(snapshot: Snapshot, stops: Mapping[int, int]) -> Iterator[UnschedulableLot]:
-    plant = snapshot.plant
-    for lot, stage in stops.items():
+def _unschedulable_lots(snapshot: Snapshot, plan: Schedule) -> Iterator[UnschedulableLot]:
+    plant, missing = snapshot.plant, missing_components(snapshot.problem, plan)
+    for lot, stage in plan.held.items():
         key, process = snapshot.lots[lot], plant.stages[stage]
+        if lot in missing:
+            yield UnschedulableLot(
+                *key, process, UnschedulableReason.NO_STOCK, (), (*missing[lot],)
+            )
+            continue
         machines = tuple(plant.eligible(key.board, process))
         reason = UnschedulableReason.MACHINES_DOWN if machines else UnschedulableReason.NO_MACHINE
         if process not in plant.route(key.board):

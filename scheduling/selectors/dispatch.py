@@ -1,23 +1,33 @@
 """Machines' queues as an operator needs them: each run with the reels to change before it."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
+from typing import NamedTuple
 
+import numpy as np
 from django.utils.translation import gettext as _
 
-from plant.models import Machine, Placement
+from plant.models import Downtime, Machine
 from scheduling.floor.calendar import DAY, Hours, epoch, instant
-from scheduling.floor.operations import Operations
+from scheduling.floor.operations import Operations, Result, indices
 from scheduling.models import Order
 from scheduling.plans.view import PlanView
 from scheduling.selectors.charts import ChartScope
-from scheduling.selectors.shop_calendar import ShopCalendar, WorkedShift
+from scheduling.selectors.feeders import FeederState, feeder_history, parts_of
+from scheduling.selectors.shop_calendar import ShopCalendar, WorkedShift, downtime_within
 
-# How far back to look for the run that left the feeder as it is.
-FEEDER_LOOK_BACK = 14 * DAY
+# A run that is listed may have started this long before its shift, across a shutdown.
+LOOK_BACK = 14 * DAY
+
+
+class ReelChange(NamedTuple):
+    slot: int
+    off: str
+    on: str
+    quantity: int
+    """How many parts the new reel must give before the board changes again."""
 
 
 @dataclass
@@ -27,6 +37,7 @@ class QueueEntry:
     order: str
     board: str
     process: str
+    machine: str
     setup_start: datetime
     start: datetime
     end: datetime
@@ -34,13 +45,22 @@ class QueueEntry:
     boards: int
     setup: int
     """The setup time, in working seconds."""
-    previous_board: str | None
-    """The board that the feeder was set for."""
+    starting: int
+    """The boards of the racks that start in the window, and so take their parts in it."""
+    until_changeover: int
+    """The boards that the machine makes from this run on, until it changes to another board."""
     pinned: bool
     continues: bool
     order_id: int | None = None
-    reels_off: list[str] = field(default_factory=list)
-    reels_on: list[str] = field(default_factory=list)
+    changes: list[ReelChange] = field(default_factory=list)
+
+    @property
+    def reels_off(self) -> list[str]:
+        return sorted(change.off for change in self.changes if change.off)
+
+    @property
+    def reels_on(self) -> list[str]:
+        return sorted(change.on for change in self.changes if change.on)
 
 
 def queue(
@@ -51,33 +71,37 @@ def queue(
     work = operations.on_machine(machine)
     rows, opens = work.queues()
     work = work.take(rows)
-    feeder, loaded, known = view.floor.feeders.get(machine), None, False
-    edges = [*opens.tolist(), len(work)]
-    for first, stop in pairwise(edges):
-        lot, opening = work.lots[work.lot[first]], int(work.setup_start[first])
-        if opening >= end:
+    made = work.boards * (work.result != Result.NOTHING)
+    board = indices([lot.board for lot in work.lots], [lot.board for lot in work.lots])[work.lot]
+    changeovers = np.flatnonzero(np.diff(board, append=-1)) + 1
+    for row, (first, stop) in zip(
+        work.take(opens).rows(), pairwise([*opens.tolist(), len(work)]), strict=True
+    ):
+        if row.setup_start >= end:
             break
-        if opening >= view.origin and not known:
-            # People may have corrected what the feeder holds since the last run.
-            loaded, known = feeder and feeder.board, True
-        ends = work.end[first:stop]
-        if ends[-1] > start:
-            inside = (ends > start) & (ends <= end)
-            yield QueueEntry(
-                order=lot.order,
-                board=lot.board,
-                process=work.processes[work.process[first]],
-                setup_start=instant(opening),
-                start=instant(int(work.start[first])),
-                end=instant(int(ends[-1])),
-                racks=int(inside.sum()),
-                boards=int(work.boards[first:stop][inside].sum()),
-                setup=hours.worked(machine, max(opening, start), int(work.start[first])),
-                previous_board=loaded,
-                pinned=(*lot, machine) in view.pinned,
-                continues=bool(ends[-1] > end),
-            )
-        loaded = lot.board
+        starts, ends, boards = work.start[first:stop], work.end[first:stop], made[first:stop]
+        if ends[-1] <= start:
+            continue
+        inside = (ends > start) & (ends <= end) & (boards > 0)
+        setup = hours.worked(machine, max(row.setup_start, start), row.start)
+        # A crew may do the setup long before the rack arrives.
+        planned = view.resources.setup_before(row) if row.setup_start >= view.origin else None
+        yield QueueEntry(
+            order=row.order,
+            board=row.board,
+            process=row.process,
+            machine=machine,
+            setup_start=instant(row.setup_start),
+            start=instant(row.start),
+            end=instant(int(ends[-1])),
+            racks=int(inside.sum()),
+            boards=int(boards[inside].sum()),
+            setup=min(setup, planned.seconds) if planned else setup,
+            starting=int(boards[(starts >= start) & (starts < end)].sum()),
+            until_changeover=int(made[first : changeovers[changeovers > first][0]].sum()),
+            pinned=(row.order, row.board, machine) in view.pinned,
+            continues=bool(ends[-1] > end),
+        )
 
 
 def window_of(start: datetime, end: datetime) -> tuple[int, int]:
@@ -85,28 +109,32 @@ def window_of(start: datetime, end: datetime) -> tuple[int, int]:
 
 
 def add_orders_and_reels(runs: Sequence[QueueEntry]) -> None:
-    """Adds each run's order and reels, in two queries however many there are."""
+    """Adds each run's order and reels, in the same few queries however many there are."""
+    if not runs:
+        return
     orders = Order.objects.filter(number__in={run.order for run in runs})
     ids = dict(orders.values_list("number", "pk"))
-    reels = _reels([run for run in runs if run.setup])
+    machines = Machine.objects.filter(code__in={run.machine for run in runs})
+    history = feeder_history(max(run.end for run in runs), machines.select_related("process"))
+    parts = parts_of({run.board for run in runs}, {run.process for run in runs})
     for run in runs:
         run.order_id = ids.get(run.order)
-        if run.setup:
-            old, new = reels[run.previous_board, run.process], reels[run.board, run.process]
-            run.reels_off, run.reels_on = sorted(old - new), sorted(new - old)
+        if state := _changeover(run, history[run.machine]):
+            needs = parts[run.board, run.process]
+            run.changes = [
+                ReelChange(*swap, needs.get(swap.on, 0) * run.until_changeover)
+                for swap in state.loading.swaps
+            ]
 
 
-def _reels(runs: Sequence[QueueEntry]) -> dict[tuple[str | None, str], set[str]]:
-    placements: Iterable[tuple[str, str, str]] = Placement.objects.filter(
-        board__code__in={
-            board for run in runs for board in (run.board, run.previous_board) if board
-        },
-        process__code__in={run.process for run in runs},
-    ).values_list("board__code", "process__code", "component__code")
-    reels: dict[tuple[str | None, str], set[str]] = defaultdict(set)
-    for board, process, component in placements:
-        reels[board, process].add(component)
-    return reels
+def _changeover(run: QueueEntry, history: Sequence[FeederState]) -> FeederState | None:
+    """The feeder after a run's changeover. Of runs that ended before the plan, it is not known."""
+    opening, *later = history
+    start, end = epoch(run.setup_start), epoch(run.end)
+    if run.setup and start < opening.since < end:
+        later.insert(0, opening)
+    own = (s for s in later if s.board == run.board and start <= s.since < end and s.loading.swaps)
+    return next(own, None)
 
 
 def shifts_of_day(shop: ShopCalendar, day: tuple[datetime, datetime]) -> list[WorkedShift]:
@@ -115,15 +143,59 @@ def shifts_of_day(shop: ShopCalendar, day: tuple[datetime, datetime]) -> list[Wo
     return [shift for shift in shop.shifts_within(*day) if shift.start >= day[0]]
 
 
+class DispatchList(NamedTuple):
+    machine: Machine
+    runs: list[QueueEntry]
+    stops: list[Downtime]
+
+
 def dispatch_lists(
     shop: ShopCalendar, shift: WorkedShift, machines: list[Machine]
-) -> list[tuple[Machine, list[QueueEntry]]]:
-    scope = ChartScope.live(shop, shift.start - FEEDER_LOOK_BACK, shift.end + DAY)
+) -> list[DispatchList]:
+    """The list of each machine that has work or downtime in the shift."""
+    scope = ChartScope.live(shop, shift.start - LOOK_BACK, shift.end + LOOK_BACK)
     hours, window = shop.hours(shift.start, scope.end), window_of(shift.start, shift.end)
-    lists = [
-        (machine, runs)
-        for machine in machines
-        if (runs := list(queue(scope.operations, scope.view, hours, machine.code, window)))
-    ]
-    add_orders_and_reels([run for _machine, runs in lists for run in runs])
+    stops = downtime_within(shift.start, shift.end)
+    lists = []
+    for machine in machines:
+        spans = hours.shifts_of(machine.code) or ()
+        works = any(opens < window[1] for opens, _closes in spans)
+        runs = list(queue(scope.operations, scope.view, hours, machine.code, window))
+        own = [stop for stop in stops if stop.machine_id == machine.pk]
+        if works and (runs or own):
+            lists.append(DispatchList(machine, runs, own))
+    add_orders_and_reels([run for each in lists for run in each.runs])
     return lists
+
+
+@dataclass
+class Pick:
+    """What the store must bring of one component in a shift."""
+
+    component: str
+    first: datetime
+    quantity: int = 0
+    reels: int = 0
+    """How many reels of it the shift's changeovers put on."""
+    machines: set[str] = field(default_factory=set)
+
+    @property
+    def where(self) -> str:
+        return ", ".join(sorted(self.machines))
+
+
+def pick_list(lists: Sequence[DispatchList], shift: WorkedShift) -> list[Pick]:
+    """Every component that the shift's racks take or its changeovers put on, by code."""
+    runs = sorted((run for each in lists for run in each.runs), key=lambda run: run.setup_start)
+    parts = parts_of({run.board for run in runs}, {run.process for run in runs})
+    picks: dict[str, Pick] = {}
+    for run in runs:
+        put_on = set(run.reels_on) if run.setup_start >= shift.start else set()
+        for component, insertions in parts[run.board, run.process].items():
+            if run.starting or component in put_on:
+                first = max(run.setup_start, shift.start)
+                pick = picks.setdefault(component, Pick(component, first))
+                pick.quantity += insertions * run.starting
+                pick.reels += component in put_on
+                pick.machines.add(run.machine)
+    return [picks[component] for component in sorted(picks)]

@@ -25,6 +25,8 @@ from scheduling.plans.packing import unpack_operations
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.routings import stored_routings
 from scheduling.plans.view import PlanView
+from scheduling.selectors.feeders import feeders_at
+from scheduling.selectors.stock import taken_since_counts
 from scheduling.snapshot.snapshot import PinSpec, Snapshot
 from solver.model.problem import Objective
 
@@ -132,6 +134,8 @@ def _read(revision: int) -> Live:
         frozen_seconds=60 * settings.frozen_minutes,
         variability=stored_variability(),
         routings=stored_routings(orders),
+        loadings={code: feeder.loading for code, feeder in feeders_at(now).items()},
+        taken=taken_since_counts(plant, now),
     )
     return Live(
         snapshot=snapshot,

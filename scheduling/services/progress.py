@@ -56,7 +56,7 @@ def report_scrap(order: Order, board: Board, process: Process, actor: Actor, boa
 def report_feeder(machine: Machine, board: Board | None, actor: Actor) -> Report:
     """Reports which board a feeder is set for. None means an empty feeder."""
     with editing(actor, TRIGGER) as edit:
-        if board and not board.placements.filter(process=machine.process).exists():
+        if board and not stored_plant().visits(board.code, machine.process.code):
             raise ValidationError({"board": _off_route(board, machine.process)})
         edit.note(machine, {}, {"feeder": board and board.code})
         return _save(Report(kind=Report.Kind.FEEDER, machine=machine, board=board), edit)

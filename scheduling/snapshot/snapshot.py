@@ -5,7 +5,7 @@ Plant files, the database and what-if scenarios all go through here. Nothing her
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -13,14 +13,14 @@ from functools import cached_property
 import numpy as np
 
 from plant.spec import OrderSpec, PlantSpec
-from scheduling.floor.calendar import Hours, epoch, merged, shifts_from
+from scheduling.floor.calendar import Hours, epoch, merged
+from scheduling.floor.feeders import Loading
 from scheduling.floor.lots import LotRacks, next_stage, reconcile
 from scheduling.floor.operations import TIMES, Flags, LotKey, Operations, Result, indices
 from scheduling.floor.routings import Route, Routings, Terms, lot_terms, misplaced_step
 from scheduling.floor.state import Floor, RackState
-from scheduling.snapshot import tables
+from scheduling.snapshot import resources, tables
 from scheduling.snapshot.variability import Figures, variability_of
-from solver.engine.calendar import work_ceiling
 from solver.model.problem import FOREVER, Lot, Machine, Objective, Order, Pin, Problem, Rack, Span
 from solver.model.schedule import Ints, Schedule
 
@@ -54,6 +54,10 @@ class Snapshot:
     frozen_seconds: int = 0
     variability: Figures = field(default_factory=dict)
     routings: Routings = field(default_factory=dict)
+    loadings: Mapping[str, Loading] = field(default_factory=dict)
+    """What is in each machine's feeder slots."""
+    taken: Mapping[str, int] = field(default_factory=dict)
+    """How many of each component racks have taken since its stock was counted."""
 
     @cached_property
     def origin(self) -> int:
@@ -137,8 +141,6 @@ class Snapshot:
         order = {spec.number: index for index, spec in enumerate(self.orders)}
         kind = {board: boards.index(board) for board in boards}
         lot_kind = indices([*map(self._kind_of, self.lots)], self.kinds).tolist()
-        # Kinds of one board share its row and column, so no setup lies between them.
-        same, distinct = [kind[board] for board in boards], tuple(kind)
         problem = Problem(
             machines=tuple(self._machine(code, kind) for code in self.machines),
             orders=tuple(map(self._order, self.orders)),
@@ -148,7 +150,10 @@ class Snapshot:
             ),
             routes=self._route_table([route for _, route in self.kinds]),
             board_seconds=tables.cycle_table(plant, boards),
-            setups=tables.setup_table(plant, distinct)[:, [*same, -1]][:, :, same].copy(),
+            parts=tables.parts_table(plant, boards),
+            keep_reels=plant.keeps_reels,
+            measured_setups=tables.measured_setups(plant, boards),
+            stock=resources.stock(plant, self.origin, self.taken),
             transfer=plant.transfer_seconds,
             objective=self.objective,
             previous=self.schedule(self.previous or Operations()) or None,
@@ -156,13 +161,11 @@ class Snapshot:
             pins=tuple(map(self._pin, self.live_pins)),
             variability=variability_of(self.variability, self.machines),
         )
-        return replace(problem, shifts=tuple(merged(self._shifts(problem))) or None)
+        return resources.with_hours(problem, plant, self.origin)
 
     def hours(self, until: int) -> Hours:
         """The problem's calendar in seconds since the epoch, as far as `until`."""
-        origin, shifts = self.origin, self.problem.shifts
-        spans = [(origin + a, origin + b) for a, b in shifts or () if origin + a <= until]
-        return Hours(None if shifts is None else spans, self._downtime)
+        return resources.hours(self.plant, self.origin, until, self._downtime)
 
     def operations(self, schedule: Schedule) -> Operations:
         """A schedule of the problem, in the plant's terms, by lot, rack and process."""
@@ -237,7 +240,10 @@ class Snapshot:
             for start, end in self._downtime.get(code, ())
         )
         machine = Machine(
-            self.plant.stages.index(spec.process), buffer=spec.buffer_racks, downtime=stops
+            self.plant.stages.index(spec.process),
+            buffer=spec.buffer_racks,
+            downtime=stops,
+            feeder=resources.feeder(spec, self.loadings.get(code, Loading()).reels),
         )
         if feeder is None or feeder.board not in kind:
             return machine
@@ -275,17 +281,3 @@ class Snapshot:
         behind, ahead_of = (None if index < 0 else index for index in others)
         machine = self.machines.index(pin.machine)
         return Pin(lot, self._pinned_racks(pin), machine, behind=behind, ahead_of=ahead_of)
-
-    def _shifts(self, problem: Problem) -> Iterator[Span]:
-        """Enough shifts for any plan, after the last release and the last downtime."""
-        stops = [edge for m in problem.machines for span in m.downtime for edge in span]
-        events = [0, *(order.release for order in problem.orders), *stops]
-        counted = max(event for event in events if event < FOREVER)
-        needed, plant = work_ceiling(problem), self.plant
-        for opens, closes in shifts_from(plant.shifts, plant.holidays, plant.zone, self.origin):
-            start, end = opens - self.origin, closes - self.origin
-            yield start, end
-            needed -= max(end - max(start, counted), 0)
-            counted = max(counted, end)
-            if needed < 0:
-                return

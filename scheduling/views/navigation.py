@@ -25,6 +25,7 @@ SECTIONS = {
     ),
     _("Planning"): (
         ("questions", _("Questions"), "question"),
+        ("shortages", _("Shortages"), "alert"),
         ("runs", _("Replans"), "history"),
         ("methods", _("Methods"), "compare"),
     ),

@@ -49,7 +49,7 @@ def test_a_workbook_saved_the_spanish_way_gives_the_clean_plants_plan(page_of, w
     snapshot = Snapshot(PLANT, current_view().at)
     wanted = PlanView.of(snapshot, solve(snapshot.problem, "edd"))
     page.goto("/export/")
-    assert download(page, "plan.csv").read_text() == plan_csv(wanted.operations, PLANT.zone)
+    assert download(page, "plan.csv").read_text() == plan_csv(wanted, PLANT.zone)
     assert read_plant(download(page, "plant.xlsx")) == PLANT
 
 

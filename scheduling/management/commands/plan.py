@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +28,17 @@ class Command(BaseCommand):
         snapshot = snapshot_for_command(options["folder"], options)
         solution = solving.solve_with_progress(snapshot.problem, options)
         view = PlanView.of(snapshot, solution)
-        solving.write_output(options["output"], plan_csv(view.operations, snapshot.plant.zone))
+        solving.write_output(options["output"], plan_csv(view, snapshot.plant.zone))
         self.stdout.write(solving.summary(solution))
         if impossible := [number for number, order in view.orders.items() if order.impossible]:
             self.stdout.write(f"{'late under any plan':<22}{', '.join(impossible)}")
+        for shortage in view.resources.shortages:
+            if shortage.until:
+                when = datetime.fromtimestamp(shortage.until, snapshot.plant.zone)
+                receipt = f"{shortage.component} of {when:%Y-%m-%d %H:%M}"
+                self.stdout.write(
+                    f"{'waiting for a receipt':<22}{receipt}: {', '.join(shortage.orders)}"
+                )
         if formula := next(filter(FORMULA.match, _codes(snapshot)), None):
             self.stderr.write(
                 f"Warning: a spreadsheet would take {formula!r} for a formula. "

@@ -32,8 +32,8 @@ def test_downtime_counts_only_in_shift_time(planned, clock, manager):
 
 def test_the_queue_names_the_reels_of_each_changeover(planned, manager):
     text = read(manager, page_of_machine("A1"))
-    assert "O1 X 40 4 10 min Put on R1 R2" in text
-    assert "O2 Y 20 2 10 min Take off R1 Put on R3" in text
+    assert "O1 X 40 4 10 min 0 off, 2 on Slot Take off Put on Parts needed 1 R1 " in text
+    assert "O2 Y 20 2 10 min 1 off, 1 on Slot Take off Put on Parts needed 1 R1 R3 " in text
 
 
 def test_the_lists_of_two_shifts_add_up_to_the_lot(db, clock, manager):

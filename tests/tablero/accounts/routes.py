@@ -22,6 +22,7 @@ _RULES = [
         """
         status account tokens token-revoke api-docs
         master-data machines processes boards tv-models shifts changes
+        overtime-calendar crews stock crews-data shortages dispatch-picks
         run floor data-check export export-plan export-file maintenance maintenance-calendar
         questions question question-plan question-again ask-why pins
         api-questions/why-list api-questions/why-detail
@@ -53,6 +54,8 @@ _RULES = [
         """
         machine process cycle-override setup-override board tv-model tv-family shift holiday
         plant-settings runs floor-order
+        overtime crew stock-entry api-overtime-list api-overtime-detail
+        api-crews-list api-crews-detail api-stock-list api-stock-detail
         api-root api-kpis api-settings api-components-list api-changes-list
         api-processes-list api-processes-detail api-machines-list api-machines-detail
         api-boards-list api-boards-detail api-tv-families-list api-tv-families-detail
@@ -79,6 +82,8 @@ _RULES = [
         cycle-override-add cycle-override-delete setup-override-add setup-override-delete
         board-add board-edit board-delete tv-model-add tv-model-edit tv-model-delete
         tv-family-add tv-family-delete shift-add shift-delete holiday-add holiday-delete
+        overtime-add overtime-delete crew-add crew-delete stock-entry-add stock-entry-delete
+        feeder-slots
         order-add order-quick order-edit orders-change run-cancel floor-order-close floor-feeder
         import import-template start load-demo clear-demo methods method
         ask-remedies ask-promise ask-constraints ask-what-if ask-move pins-seen pin-lift

@@ -1,0 +1,129 @@
+"""What is in each feeder's slots: what the plan started from, and the changeovers since."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from plant.models import Machine, Placement
+from scheduling.floor.calendar import epoch
+from scheduling.floor.feeders import Loading, change_over, loading_of
+from scheduling.floor.operations import Row
+from scheduling.models import Report
+from scheduling.models.feeders import SlotReport
+from scheduling.plans.reading import current_plan, timeline, view_of
+from scheduling.plans.view import PlanView
+
+Parts = Mapping[tuple[str | None, str], Mapping[str, int]]
+"""(board, process) -> component -> insertions. A pair that is not stored has no components."""
+
+
+class FeederState(NamedTuple):
+    """A feeder from some time on."""
+
+    since: int
+    board: str | None
+    loading: Loading
+
+
+class _Correction(NamedTuple):
+    at: int
+    board: str | None
+    slots: list[str] | None
+
+
+def parts_of(boards: Collection[str | None], processes: Collection[str]) -> Parts:
+    rows = Placement.objects.filter(board__code__in=boards, process__code__in=processes)
+    parts: dict[tuple[str | None, str], dict[str, int]] = defaultdict(dict)
+    for board, process, component, insertions in rows.values_list(
+        "board__code", "process__code", "component__code", "insertions"
+    ):
+        parts[board, process][component] = insertions
+    return parts
+
+
+def feeders_at(
+    moment: datetime, machines: Iterable[Machine] | None = None
+) -> dict[str, FeederState]:
+    """The feeders of these machines, or of all, at a moment that is not before the plan's."""
+    return {code: states[-1] for code, states in feeder_history(moment, machines).items()}
+
+
+def feeder_history(
+    until: datetime, machines: Iterable[Machine] | None = None
+) -> dict[str, list[FeederState]]:
+    """Each feeder at the planning time, and after each changeover or correction since."""
+    plan = current_plan()
+    view = view_of(plan) if plan else PlanView(timezone.now())
+    machines = list(Machine.objects.select_related("process") if machines is None else machines)
+    work = timeline(view.at, until)
+    work = work.take((work.setup_start >= view.origin) & (work.setup_start < epoch(until)))
+    changes: dict[str, list[Row | _Correction]] = _corrections(plan.last_report if plan else 0)
+    for machine in machines:
+        changes[machine.code] += work.on_machine(machine.code).rows()
+    boards = {change.board for own in changes.values() for change in own}
+    boards |= {feeder.board for feeder in view.floor.feeders.values()}
+    parts = parts_of(boards, {machine.process.code for machine in machines})
+    return {m.code: list(_replay(view, m, changes[m.code], parts)) for m in machines}
+
+
+def _corrections(after: int) -> dict[str, list[Row | _Correction]]:
+    reports = Report.objects.filter(kind=Report.Kind.FEEDER, pk__gt=after).order_by("pk")
+    slots = dict(SlotReport.objects.filter(pk__gt=after).values_list("pk", "slots"))
+    found: dict[str, list[Row | _Correction]] = defaultdict(list)
+    for pk, at, machine, board in reports.values_list("pk", "at", "machine__code", "board__code"):
+        found[machine].append(_Correction(epoch(at), board, slots.get(pk)))
+    return found
+
+
+def _replay(
+    view: PlanView, machine: Machine, changes: list[Row | _Correction], parts: Parts
+) -> Iterator[FeederState]:
+    def set_for(board: str | None, loading: Loading, off: Collection[str] = ()) -> Loading:
+        leaving = off if view.resources.keeps_reels else loading.reels
+        needed = parts[board, machine.process.code]
+        return change_over(loading, machine.feeder_slots, needed, leaving)
+
+    feeder = view.floor.feeders.get(machine.code)
+    board, loading = feeder and feeder.board, view.resources.feeders.get(machine.code, Loading())
+    lacks_reels = parts[board, machine.process.code].keys() - set(loading.slots)
+    if lacks_reels or len(loading.slots) > machine.feeder_slots:
+        # The plan is older than the record of slots, or the board or the machine has changed.
+        loading = loading_of(set_for(board, loading).slots)
+    yield FeederState(view.origin, board, loading)
+    for change in sorted(changes, key=_time):
+        if isinstance(change, Row):
+            if change.board == board:
+                continue
+            planned = view.resources.setup_before(change)
+            loading = set_for(change.board, loading, planned.off if planned else ())
+        elif change.slots is None and change.board:
+            loading = loading_of(set_for(change.board, loading).slots)
+        else:
+            loading = loading_of(change.slots or ())
+        board = change.board
+        yield FeederState(_time(change), board, loading)
+
+
+def _time(change: Row | _Correction) -> int:
+    return change.setup_start if isinstance(change, Row) else change.at
+
+
+class Slot(NamedTuple):
+    number: int
+    component: str
+    in_use: bool
+    """Whether the board that the feeder is set for needs it."""
+
+
+def feeder_context(machine: Machine) -> dict[str, object]:
+    state = feeders_at(timezone.now(), [machine])[machine.code]
+    needed = parts_of([state.board], [machine.process.code])[state.board, machine.process.code]
+    slots = enumerate(state.loading.slots, 1)
+    return {
+        "machine": machine,
+        "board": state.board,
+        "slots": [Slot(number, reel, reel in needed) for number, reel in slots if reel],
+    }
