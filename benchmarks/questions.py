@@ -1,9 +1,11 @@
-"""How long each of the planner's questions takes, through the API of a real server.
+"""How long the planner's questions take and how true their answers are, through a real server.
 
     python -m benchmarks.questions PLANT_FOLDER --at 2027-01-04T07:00 [--seconds 10] [--count 5]
 
 A time runs from the request to the poll that finds the answer, so it includes the broker.
 One question before the others is not timed: it waits for the worker to load its kernels.
+The three tables are the quoted dates, what each applied preview really left after its replan,
+and the times of the other questions.
 """
 
 import argparse
@@ -18,15 +20,17 @@ from typing import Any
 import django
 
 from benchmarks.load import await_plan, deployed
+from benchmarks.questions_asking import Asked, await_replans, late_orders, timed
+from benchmarks.questions_dates import report_dates
 from benchmarks.today import add_plant_arguments, under_way
 from plant.files.formats.writing import plant_pages, zip_bytes
 from plant.spec import PlantSpec
 from tests.support.visitor import Visitor
 from tests.support.waiting import until
 
-Asked = dict[str, Any]
-PATIENCE = 900
-PROMISE_SECONDS = 3
+PARTS = ("dates", "times", "previews")
+FAILURES = {"hours_between_failures": 60, "repair_hours": 1.5}
+"""Given to the plant only for the question about reliability."""
 SETTLING_SECONDS = 3
 """For a question to get from its snapshot to its search."""
 
@@ -39,8 +43,6 @@ def cases(
     orders = [row for row in admin.every("orders/") if row["state"] == "planned"]
     late = [row for row in orders if row["late"]] or orders
     yield "why", "why", [{"order": row["number"]} for row in chance.choices(late, k=count)]
-    like = chance.choices(orders, k=2 * count)
-    yield "promise", "promise", [{"item": row["item"], "quantity": row["quantity"]} for row in like]
     machines = chance.choices(list(plant.machine), k=count)
     work = {"minutes": 240, "in_shifts": True, "deadline": (now + timedelta(days=7)).isoformat()}
     yield "service", "service", [work | {"machine": code} for code in machines]
@@ -51,6 +53,12 @@ def cases(
     down["end"] = (now + timedelta(days=2)).isoformat()
     yield f"what if, {seconds:g} s a plan", "what-if", [{"changes": [down], "time_limit": seconds}]
     yield f"constraints, {seconds:g} s a plan", "constraints", [{"time_limit": seconds}]
+
+
+def new_orders(plant: PlantSpec, count: int) -> list[Asked]:
+    """Seeded orders like the plant's own. Every second one is three times as large."""
+    like = random.Random(0).choices(plant.orders, k=count)
+    return [{"item": o.item, "quantity": o.quantity * (1, 3)[n % 2]} for n, o in enumerate(like)]
 
 
 def _moves(admin: Visitor, plant: PlantSpec, chance: random.Random, count: int) -> Iterator[Asked]:
@@ -68,31 +76,6 @@ def _moves(admin: Visitor, plant: PlantSpec, chance: random.Random, count: int) 
         yield asked
 
 
-def timed(admin: Visitor, kind: str, asked: Asked) -> tuple[float, Any]:
-    """The seconds until it was over, and its answer; None if it was refused."""
-    began = time.perf_counter()
-    address = f"questions/{kind}/{admin.api('POST', f'questions/{kind}/', asked)['id']}/"
-
-    def over() -> Any:
-        question = admin.api("GET", address)
-        return question if question["state"] not in ("queued", "running") else None
-
-    question = until(over, kind, PATIENCE, pause=0.5 if "time_limit" in asked else 0.1)
-    if question["state"] == "failed":
-        raise SystemExit(f"{kind} {asked} failed: {question['message']}")
-    return time.perf_counter() - began, question["answer"]
-
-
-def promised(answers: list[Any]) -> str:
-    ends = [datetime.fromisoformat(answer["harmless"]["end"]) for answer in answers]
-    hours = sorted((end - datetime.now(UTC)) / timedelta(hours=1) for end in ends)
-    return (
-        f"The harmless dates were {statistics.median(hours):.0f} h away (median), and at most "
-        f"{hours[-1]:.0f} h. {sum(not answer['rushed'] for answer in answers)} of {len(answers)} "
-        "were so near that no rush was offered."
-    )
-
-
 def replan_seconds(admin: Visitor) -> float:
     """From an edit of an order to its quick repair. The search that follows is cancelled."""
     order = admin.api("GET", "orders/?state=planned")["results"][-1]
@@ -105,16 +88,58 @@ def replan_seconds(admin: Visitor) -> float:
     return seconds
 
 
-def report(admin: Visitor, plant: PlantSpec, arguments: argparse.Namespace) -> None:
-    print("| question | asked | answered | target | median | slowest |\n|---|---|---|---|---|---|")
-    found = {}
-    for label, kind, questions in cases(admin, plant, arguments.count, arguments.seconds):
-        times, answers = zip(*(timed(admin, kind, asked) for asked in questions), strict=True)
-        answered = found[label] = [answer for answer in answers if answer]
-        target = f"{PROMISE_SECONDS} s" if kind == "promise" else "none"
-        measured = f"{statistics.median(times):.1f} s | {max(times):.1f} s"
-        print(f"| {label} | {len(times)} | {len(answered)} | {target} | {measured} |", flush=True)
-    print(f"\n{promised(found['promise'])}")
+def _made_late(admin: Visitor, plant: PlantSpec) -> str:
+    """Makes the last order to be released due two hours after that, and returns its number."""
+    order = max(plant.orders, key=lambda order: order.release.timestamp() if order.release else 0)
+    (row,) = (row for row in admin.every("orders/") if row["number"] == order.number)
+    due = (order.release or datetime.now(UTC)) + timedelta(hours=2)
+    admin.change(f"orders/{row['id']}/", due=due.isoformat())
+    await_replans(admin)
+    return order.number
+
+
+def report_previews(admin: Visitor, plant: PlantSpec, count: int) -> None:
+    """Applies long services and moves, and counts the orders that become late."""
+    print(
+        "\n| preview | suffer, in place | shown to become late | became late |\n|---|---|---|---|"
+    )
+    chance, deadline = random.Random(1), datetime.now(UTC) + timedelta(days=4)
+    work = {"minutes": 480, "in_shifts": True, "deadline": deadline.isoformat()}
+    for code in chance.sample(list(plant.machine), count):
+        if (reply := timed(admin, "service", work | {"machine": code})).answer:
+            effect = reply.answer["offers"][0]["effect"]
+            _print_preview(admin, f"service of {code} |", reply.address, "1", effect)
+    for asked in list(_moves(admin, plant, chance, count)):
+        if (reply := timed(admin, "move", asked)).answer:
+            in_place, replanned = reply.answer["effect"], reply.answer["replanned"]
+            label = f"move of {asked['order']} | {in_place['suffering']}"
+            option = "replanned" if replanned else "moved"
+            _print_preview(admin, label, reply.address, option, replanned or in_place)
+
+
+def _print_preview(admin: Visitor, label: str, address: str, option: str, effect: Any) -> None:
+    before = late_orders(admin)
+    shown = sum(row["suffers"] and not row["lateness_before"] for row in effect["orders"])
+    admin.api("POST", f"{address}apply/", {"option": option})
+    await_replans(admin)
+    print(f"| {label} | {shown} | {len(late_orders(admin) - before)} |", flush=True)
+
+
+def _print_times(admin: Visitor, label: str, kind: str, questions: list[Asked]) -> None:
+    replies = [timed(admin, kind, asked) for asked in questions]
+    times, answered = [r.seconds for r in replies], sum(bool(r.answer) for r in replies)
+    measured = f"{statistics.median(times):.1f} s | {max(times):.1f} s"
+    print(f"| {label} | {len(times)} | {answered} | {measured} |", flush=True)
+
+
+def report_times(admin: Visitor, plant: PlantSpec, arguments: argparse.Namespace) -> None:
+    print("\n| question | asked | answered | median | slowest |\n|---|---|---|---|---|")
+    for case in cases(admin, plant, arguments.count, arguments.seconds):
+        _print_times(admin, *case)
+    _print_times(admin, "remedies", "remedies", [{"order": _made_late(admin, plant)}])
+    admin.api("POST", "variability/", FAILURES)
+    await_replans(admin)
+    _print_times(admin, "reliability", "reliability", [{}])
     alone = replan_seconds(admin)
     for _ in range(2):
         admin.api("POST", "questions/constraints/", {"time_limit": 60})
@@ -131,6 +156,7 @@ def main() -> None:
     add_plant_arguments(parser)
     parser.add_argument("--seconds", type=float, default=10, help="of search for each plan")
     parser.add_argument("--count", type=int, default=5, help="of each quick question")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     arguments = parser.parse_args()
     os.environ["DJANGO_SETTINGS_MODULE"] = "tablero.settings"
     django.setup()
@@ -141,9 +167,14 @@ def main() -> None:
         files = {"files": ("plant.zip", zip_bytes(plant_pages(plant)))}
         admin.post("/api/v1/imports/", files=files).raise_for_status()
         await_plan(deployment)
-        until(lambda: not admin.every("runs/?state=running"), "the search", PATIENCE, pause=0.5)
+        await_replans(admin)
         timed(admin, "promise", {"item": plant.orders[0].item, "quantity": 1})
-        report(admin, plant, arguments)
+        if "dates" in arguments.parts:
+            report_dates(admin, new_orders(plant, 2 * arguments.count), arguments.seconds)
+        if "previews" in arguments.parts:
+            report_previews(admin, plant, arguments.count)
+        if "times" in arguments.parts:
+            report_times(admin, plant, arguments)
 
 
 if __name__ == "__main__":
