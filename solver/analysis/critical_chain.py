@@ -1,7 +1,7 @@
 """Why an order ends when it does: the critical chain that leads to its last rack.
 
-The chain is followed backwards. Each operation started as soon as its rack had arrived and its
-machine was ready, so one of the two tells which operation comes before it in the chain.
+The chain is followed backwards. Each operation started as soon as its rack had arrived, its parts
+were there and its machine was ready. The last of these tells what comes before it in the chain.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from solver.engine.calendar import Calendar
+from solver.engine.waits import NO_WAIT, Waits, waits
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 
@@ -64,7 +65,8 @@ def critical_chain(problem: Problem, plan: Schedule, order: int) -> list[Link]:
     since = 0 if begun else release
     links = []
     releases = np.array([each.release for each in problem.orders], dtype=np.int64)[owner]
-    for link in _backwards(plan, hours, releases, int(rows[np.argmax(plan.end[rows])]), since):
+    last = int(rows[np.argmax(plan.end[rows])])
+    for link in _backwards(plan, hours, waits(problem, plan), releases, last, since):
         if problem.lots[link.lot].order != order and link.cause in (Cause.RUNNING, Cause.SETUP):
             link = replace(link, cause=Cause.BEHIND)
         links.append(link)
@@ -80,7 +82,7 @@ def _place(plan: Schedule, row: int) -> tuple[int, int]:
 
 
 def _backwards(
-    plan: Schedule, hours: _Hours, releases: Ints, row: int, since: int
+    plan: Schedule, hours: _Hours, waited: Waits, releases: Ints, row: int, since: int
 ) -> Iterator[Link]:
     """The chain from the end of an operation back to `since`, pauses not yet told apart."""
     on_machine, of_rack = _predecessors(plan)
@@ -102,7 +104,14 @@ def _backwards(
                 yield from back_to(since, Cause.RELEASE, row)
             row = arrived
             continue
+        if waited.supplied[row] != NO_WAIT:
+            yield from back_to(waited.supplied[row], Cause.RUNNING, row)
+            for link in back_to(since, Cause.PARTS, row):
+                yield replace(link, component=waited.component[row])
+            return
         yield from back_to(plan.setup_start[row], Cause.SETUP, row)
+        if waited.crew_from[row] != NO_WAIT:
+            yield from back_to(waited.crew_from[row], Cause.CREW, row)
         # Only a pause, or a buffer that starts over its capacity, idles the machine here.
         yield from back_to(0 if ahead == NONE else plan.leave[ahead], Cause.BLOCKED, row)
         if ahead != NONE:

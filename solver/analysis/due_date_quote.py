@@ -4,8 +4,10 @@ A searched plan is tight, so the gaps between its runs take a large order only n
 order is therefore put first, and searches then win back what the others lost.
 """
 
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,11 +15,15 @@ from solver.analysis.insertion import fitted_first, fitted_in_slack
 from solver.analysis.queues import Queues
 from solver.analysis.recovery import Limits, recoveries
 from solver.bounds.lower_bounds import lower_bounds
+from solver.construct.unschedulable import set_aside
+from solver.engine.arrays import scarce_of
 from solver.engine.budget import Budget
 from solver.model.effort import Effort
 from solver.model.figures import order_ends
 from solver.model.problem import FOREVER, Problem
-from solver.model.schedule import Ints, Schedule
+from solver.model.schedule import COLUMNS, Ints, Schedule
+from solver.model.stock import lot_demand, total_supply
+from solver.repair.retiming import retime
 
 # More harm is offered only for an end that is sooner by this share of the order's lead time.
 WORTH_HARM = 0.1
@@ -29,6 +35,14 @@ FIRMNESS = 10  # A date that is aimed at counts this many times the most urgent 
 
 # Is told the soonest end so far, and the soonest harmless one if there is one yet.
 Listener = Callable[[int, int | None], None]
+
+
+class ShortageError(ValueError):
+    """What the planned lots leave of the stock and its receipts does not cover the order."""
+
+    def __init__(self, missing: dict[str, int]) -> None:
+        super().__init__(f"parts are missing: {missing}")
+        self.missing = missing
 
 
 @dataclass(frozen=True)
@@ -52,12 +66,18 @@ class _Trial:
 def quote(
     problem: Problem, plan: Schedule, order: int, effort: Effort, tell: Listener | None = None
 ) -> Quote:
-    """`plan` holds every operation of the problem but those of `order`."""
+    """`plan` holds every operation of the problem but those of `order`.
+
+    Raises `NoMachineError` or `ShortageError` if the order cannot be made.
+    """
     trials = _Trials(problem, plan, order, Budget(effort), tell)
-    eased = trials.put_first(problem.frozen_until, PUT_FIRST_UNTIL)
+    trials.require_parts()
+    eased = trials.put_first(problem.frozen_until, PUT_FIRST_UNTIL, served_first=True)
+    if eased.harm and trials.takes_scarce_parts:
+        eased = trials.put_first(problem.frozen_until, ASKED_DATE_UNTIL)
     if eased.harm or len(trials.found) == 1:
         trials.fit_in_slack()
-    bound = int(lower_bounds(trials.queues.problem).order_ends[order])
+    bound = int(lower_bounds(set_aside(problem, dict(plan.held))).order_ends[order])
     due = problem.orders[order].due
     if due is not None and bound <= due < trials.harmless.end:
         trials.aim_at(due, ASKED_DATE_UNTIL)
@@ -75,21 +95,57 @@ class _Trials:
     ) -> None:
         self.problem, self.plan, self.order = problem, plan, order
         self.budget, self.tell = budget, tell
-        self.queues = Queues.from_plan(problem, plan, problem.frozen_until)
+        self.lots = [index for index, lot in enumerate(problem.lots) if lot.order == order]
         self.before = order_ends(problem, plan)
         self.limits = Limits.of(problem, self.before).with_order(order, FOREVER, 0)
+        # Where crews leave a choice, the timing then takes the one that harms least.
+        self.goal = self.limits.as_due_dates(problem)
         self.found: list[_Trial] = []
 
     @property
     def harmless(self) -> _Trial:
         return min(self.found, key=lambda trial: (trial.harm, trial.end))
 
-    def fit_in_slack(self) -> None:
-        self._add(fitted_in_slack(self.queues, self.order).schedule())
+    @cached_property
+    def demand(self) -> Counter[str]:
+        return sum((lot_demand(self.problem, lot) for lot in self.lots), Counter())
 
-    def put_first(self, kept_until: int, until: float = 1.0) -> _Trial:
+    @property
+    def takes_scarce_parts(self) -> bool:
+        return any(part.name in self.demand for part in scarce_of(self.problem))
+
+    def require_parts(self) -> None:
+        left = total_supply(self.problem)
+        for lot in np.unique(self.plan.lot).tolist() if self.demand else ():
+            left.subtract(lot_demand(self.problem, lot))
+        if missing := self.demand - +left:
+            raise ShortageError(dict(sorted(missing.items())))
+
+    def fit_in_slack(self) -> None:
+        """Leaves a harmless plan. Slack is only estimated with crews, so it may have to go last."""
+        queues = Queues.from_plan(self.goal, self.plan, self.problem.frozen_until)
+        self._add(fitted_in_slack(queues, self.order).schedule())
+        if self.harmless.harm:
+            self._add(self._after_all_work())
+
+    def _after_all_work(self) -> Schedule:
+        orders = list(self.goal.orders)
+        release = max(int(self.before.max()), orders[self.order].release)
+        orders[self.order] = replace(orders[self.order], release=release)
+        waiting = replace(self.goal, orders=tuple(orders))
+        fitted = fitted_first(Queues.from_plan(waiting, self.plan, FOREVER), self.order).schedule()
+        new = fitted.take(np.isin(fitted.lot, self.lots))
+        # Timed once more with the old setup times as hints, the others keep their crews.
+        both = {n: np.concatenate([getattr(self.plan, n), getattr(new, n)]) for n in COLUMNS}
+        delay = np.repeat([0, int(fitted.end.max())], [len(self.plan), len(new)])
+        both |= {name: both[name] + delay for name in ("setup_start", "start", "end", "leave")}
+        return retime(waiting, Schedule(**both, held=self.plan.held))
+
+    def put_first(self, kept_until: int, until: float = 1.0, served_first: bool = False) -> _Trial:
         """Puts the order before all work that starts after `kept_until`, and undoes the harm."""
-        queues = Queues.from_plan(self.problem, self.plan, kept_until)
+        queues = Queues.from_plan(
+            self.goal, self.plan, kept_until, self.lots if served_first else ()
+        )
         trial = self._add(fitted_first(queues, self.order).schedule())
         return self._recover(trial, self.limits, until, hurried=self.order)
 

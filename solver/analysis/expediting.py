@@ -42,7 +42,8 @@ def _put_first(problem: Problem, plan: Schedule, order: int) -> Schedule | None:
     ]
     if not free:
         return None
-    rest = Queues.from_plan(problem, plan.take(~np.isin(plan.lot, free)), problem.frozen_until)
+    others = plan.take(~np.isin(plan.lot, free))
+    rest = Queues.from_plan(problem, others, problem.frozen_until, served_first=free)
     try:
         return fitted_first(rest, order).schedule()
     except NoMachineError:

@@ -6,6 +6,7 @@ would fit; the exact timing decides.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -34,7 +35,10 @@ class NoMachineError(ValueError):
 
 
 def fitted_in_slack(queues: Queues, order: int) -> Queues:
-    """No other order then ends after its due date or, if it is late already, later than before."""
+    """No other order then ends after its due date or, if it is late already, later than before.
+
+    With crews the exact times may differ, and a lot that fits nowhere harmlessly goes last anyway.
+    """
     limits = np.maximum(queues.shop.orders["due"], queues.order_ends)
     limits[order] = NEVER
     return _fit_order(queues, order, limits, MOST_FAILURES)
@@ -56,7 +60,10 @@ def _fit_order(queues: Queues, order: int, limits: Ints, most_failures: int) -> 
     starts = queues.scheduled.floor.start
     splits = {lot: iter(SPLITS) for lot in own if (starts[_ops(queues, lot)] < 0).all()}
     for lot in sorted(splits, key=lambda lot: -lots["racks"][lot]):
-        if (fitted := _fit_lot(queues, lot, 1, limits, FOREVER)) is None:
+        if (fitted := _fit_lot(queues, lot, 1, limits, FOREVER)) is None and queues.problem.crews:
+            last = replace(queues, fixed=tuple(map(len, queues.of)))
+            fitted = _fit_lot(last, lot, 1, np.full_like(limits, NEVER), FOREVER)
+        if fitted is None:
             raise NoMachineError(lot)
         queues = fitted
     failures = parts_fitted = 0

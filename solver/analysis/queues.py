@@ -6,6 +6,7 @@ says why it cannot: with small buffers, two lots often cannot overtake on just o
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,14 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.construct.batches import in_start_order
-from solver.construct.unschedulable import set_aside
-from solver.engine.arrays import NEVER, Shop, shop_of
-from solver.engine.floor import Floor, free_at, opening_floor, redone_in, schedule_operation
-from solver.engine.jit import hot
+from solver.engine.arrays import Shop, shop_of
+from solver.engine.floor import Floor, opening_floor, redone_in
+from solver.engine.following import Lines, follow_queues
 from solver.engine.score import GOALS, scheduled_ends, score
-from solver.engine.timing import time_operations
+from solver.engine.timing import setup_hints, time_operations
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
+from solver.repair.retiming import following
 
 
 class DeadlockError(ValueError):
@@ -52,11 +53,23 @@ class Queues:
     opening: Floor
     of: tuple[Ints, ...]  # [machine]: its operations in order, without the one that is under way.
     fixed: tuple[int, ...]  # [machine]: how many of them nothing may overtake.
+    hints: Ints  # [op]: until when its setup lets others have the crew first.
 
     @classmethod
-    def from_plan(cls, problem: Problem, plan: Schedule, frozen_until: int = 0) -> Queues:
-        """Fixed are the runs that are under way, or whose setup starts before `frozen_until`."""
-        problem = set_aside(problem, dict(plan.held))
+    def from_plan(
+        cls,
+        problem: Problem,
+        plan: Schedule,
+        frozen_until: int = 0,
+        served_first: Sequence[int] = (),
+    ) -> Queues:
+        """Fixed are the runs that are under way, or whose setup starts before `frozen_until`.
+
+        Scarce parts go to the lots that are `served_first`, then to the plan's, then to the rest.
+        """
+        problem = following(problem, plan)
+        if problem.stock and served_first:
+            problem = replace(problem, served_first=tuple(served_first))
         shop = shop_of(problem)
         order, machines = in_start_order(shop, plan)
         opening = opening_floor(problem, redone_in(problem, machines))
@@ -70,7 +83,8 @@ class Queues:
             resumed = int((opening.start[ops] >= 0).sum())
             queues.append(ops[resumed:])
             fixed.append(0 if last < 0 else run_around(shop, ops, last)[1] - resumed)
-        return cls(problem, dict(plan.held), opening, tuple(queues), tuple(fixed))
+        hints = setup_hints(problem, plan)
+        return cls(problem, dict(plan.held), opening, tuple(queues), tuple(fixed), hints)
 
     @property
     def shop(self) -> Shop:
@@ -90,7 +104,10 @@ class Queues:
         return self._with(machine, self.of[machine][~gone], fixed)
 
     def inserting(self, machine: int, place: int, ops: Ints) -> Queues:
-        return self._with(machine, np.insert(self.of[machine], place, ops), self.fixed[machine])
+        hints = self.hints.copy()
+        hints[ops] = 0
+        queue = np.insert(self.of[machine], place, ops)
+        return replace(self._with(machine, queue, self.fixed[machine]), hints=hints)
 
     def _among(self, machine: int, ops: Ints) -> NDArray[np.bool_]:
         marked = np.zeros(len(self.opening.start), dtype=np.bool_)
@@ -112,7 +129,7 @@ class Queues:
         floor.machine[ops] = np.repeat(np.arange(len(lengths)), lengths)
         ends, order = np.cumsum(lengths), np.empty_like(ops)
         heads = ends - lengths
-        count = _schedule_queues(self.shop, floor, ops, heads, ends, order)
+        count = follow_queues(self.shop, floor, Lines(ops, heads, ends), self.hints, order)
         return Timing(floor, order[:count], heads - ends + lengths)
 
     @cached_property
@@ -197,33 +214,3 @@ def _last_waiting(floor: Floor, machine: int) -> int:
     ops = np.flatnonzero(floor.machine[:-1] == machine)
     ops = ops[(floor.start[ops] >= 0) & (floor.start[ops + 1] < 0)]
     return int(ops[np.argmax(floor.end[ops])])
-
-
-@hot
-def _schedule_queues(
-    shop: Shop, floor: Floor, ops: Ints, heads: Ints, ends: Ints, order: Ints
-) -> int:
-    """Schedules the head of any queue while one is ready, lists them in `order`, and counts them.
-
-    A rack that is not scheduled yet might free a blocked machine sooner. So a blocked machine
-    continues only when no other can, and the one that is free soonest goes first.
-    """
-    count, forced = 0, -1
-    while True:
-        before, soonest, soonest_at = count, -1, NEVER
-        for machine in range(len(heads)):
-            state = floor.machines[machine]
-            while heads[machine] < ends[machine] and floor.start[ops[heads[machine]] - 1] >= 0:
-                free = free_at(floor, machine)
-                if free > state.end and state.waiting > 0 and machine != forced:
-                    if free < soonest_at:
-                        soonest, soonest_at = machine, free
-                    break
-                schedule_operation(shop, floor, ops[heads[machine]])
-                order[count] = ops[heads[machine]]
-                count, forced = count + 1, -1
-                heads[machine] += 1
-        if count == before:
-            if soonest < 0:
-                return count
-            forced = soonest

@@ -52,6 +52,15 @@ class Limits:
         ends[order], weights[order] = end, weight
         return Limits(ends, weights)
 
+    def as_due_dates(self, problem: Problem) -> Problem:
+        """The problem whose objective is the harm."""
+        rows = zip(problem.orders, self.ends.tolist(), self.weights.tolist(), strict=True)
+        orders = tuple(
+            replace(order, due=end if end < FOREVER else None, weight=weight)
+            for order, end, weight in rows
+        )
+        return replace(problem, orders=orders, objective=Objective.TARDINESS, variability=None)
+
     def harm(self, ends: Ints) -> int:
         return int(np.maximum(ends - self.ends, 0) @ self.weights)
 
@@ -89,7 +98,8 @@ def recoveries(
             return
         first = int(ends[(ends > limits.ends) & (limits.weights > 0)].min())
         kept_until = _time_before(plan, first, LOOK_BACK << failures)
-        goal = _aiming_at(problem, goals, plan, kept_until)
+        kept_until = max(kept_until, problem.frozen_until)
+        goal = replace(goals.as_due_dates(problem), previous=plan, frozen_until=kept_until)
         effort = _effort_of_pass(budget, trials * int((plan.setup_start >= kept_until).sum()))
         spent = Budget(replace(effort, seed=effort.seed + number, cancelled=stopped))
         found = _searched(goal, plan, spent)
@@ -104,22 +114,6 @@ def _time_before(plan: Schedule, time: int, operations: int) -> int:
     """When the plan is this many operations short of `time`."""
     starts = np.sort(plan.setup_start[plan.setup_start <= time])
     return int(starts[-operations]) if len(starts) > operations else 0
-
-
-def _aiming_at(problem: Problem, goals: Limits, plan: Schedule, kept_until: int) -> Problem:
-    """The problem whose weighted tardiness is the harm."""
-    rows = zip(problem.orders, goals.ends.tolist(), goals.weights.tolist(), strict=True)
-    return replace(
-        problem,
-        orders=tuple(
-            replace(order, due=end if end < FOREVER else None, weight=weight)
-            for order, end, weight in rows
-        ),
-        objective=Objective.TARDINESS,
-        variability=None,
-        previous=plan,
-        frozen_until=max(problem.frozen_until, kept_until),
-    )
 
 
 def _effort_of_pass(budget: Budget, trials: int) -> Effort:

@@ -31,7 +31,7 @@ from scheduling.questions.models import Question
 from scheduling.services import orders
 from scheduling.snapshot.snapshot import Snapshot
 from solver import Schedule
-from solver.analysis.due_date_quote import quote
+from solver.analysis.due_date_quote import ShortageError, quote
 from solver.analysis.insertion import NoMachineError
 
 HARMLESS, RUSHED, SAFE = "harmless", "rushed", "safe"
@@ -96,6 +96,13 @@ def answer(context: Context, asked: Values) -> Answer:
         raise RefusedError(
             Refusal.UNSCHEDULABLE, message % grown.lots[error.lot]._asdict()
         ) from None
+    except ShortageError as error:
+        parts = ", ".join(f"{number(count)} × {code}" for code, count in error.missing.items())
+        message = _(
+            "The stock and receipts that other orders leave do not cover it. It lacks %(parts)s. "
+            "Enter a receipt, or ask for a smaller quantity."
+        )
+        raise RefusedError(Refusal.UNSCHEDULABLE, message % {"parts": parts}) from None
     plans = {HARMLESS: found.harmless} | ({RUSHED: found.rushed} if found.rushed else {})
     views = {name: view_of_plan(grown, plan) for name, plan in plans.items()}
     values = {name: _delivery(context.view, view, order) for name, view in views.items()}

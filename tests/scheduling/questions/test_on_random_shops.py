@@ -1,4 +1,4 @@
-"""What must hold for every answer, on loaded floors with shifts, downtime and small buffers."""
+"""What must hold for every answer, on loaded floors with every rule of the shop floor."""
 
 import random
 from dataclasses import replace
@@ -7,16 +7,19 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from solver import Effort, Lot, Order, Rack, solve, verify
+from solver import Effort, Lot, Order, Rack, measure, solve, verify
 from solver.analysis.critical_chain import Cause, critical_chain
-from solver.analysis.due_date_quote import quote
+from solver.analysis.due_date_quote import ShortageError, quote
+from solver.analysis.expediting import expedited
 from solver.analysis.manual_moves import ImpossibleMoveError, move_run, place_of
 from solver.analysis.queues import Queues
+from solver.analysis.recovery import Limits
 from solver.analysis.service_windows import Service, service_offers
+from solver.engine.budget import Budget
 from solver.model.figures import order_ends
 from solver.model.schedule import COLUMNS
 from solver.repair.commitments import broken_pins
-from tests.support.shops import random_shop
+from tests.support.shops import random_shop, with_rules
 
 SEEDS = range(60)
 
@@ -24,7 +27,9 @@ SEEDS = range(60)
 @pytest.fixture(scope="module")
 def shops():
     problems = [random_shop(seed, racks=24, machines=3, loaded=seed % 2) for seed in SEEDS]
-    return [(problem, solve(problem, "edd").schedule) for problem in problems]
+    problems += [with_rules(problem, seed) for seed, problem in enumerate(problems)]
+    planned = ((problem, solve(problem, "edd").schedule) for problem in problems)
+    return [(problem, plan) for problem, plan in planned if len(plan)]
 
 
 def same_times(one, other):
@@ -48,18 +53,22 @@ def test_the_chain_covers_an_orders_time_once(shops):
     for problem, plan in shops:
         for order, end in enumerate(order_ends(problem, plan)):
             chain = critical_chain(problem, plan, order)
+            end = max(end, 0)
             edges = [(0, 0), *((link.start, link.end) for link in chain), (end, end)]
             assert all(one[1] == other[0] for one, other in pairwise(edges))
             for link in chain:
                 if link.cause is Cause.BEHIND:
                     assert problem.lots[link.lot].order != order
             causes |= {link.cause for link in chain}
-    assert causes >= set(Cause) - {Cause.CREW, Cause.PARTS, Cause.MACHINE_HOURS}
+    assert causes == set(Cause)
 
 
 def test_queues_give_back_the_plan_they_were_taken_from(shops):
+    """Timing it again may share out people and parts better."""
     for problem, plan in shops:
-        assert same_times(Queues.from_plan(problem, plan).schedule(), plan)
+        again = Queues.from_plan(problem, plan).schedule()
+        after, before = (measure(problem, each).cost(problem.objective) for each in (again, plan))
+        assert after <= before if problem.crews or problem.stock else same_times(again, plan)
 
 
 def test_a_move_is_valid_and_keeps_its_pin(shops):
@@ -76,7 +85,7 @@ def test_a_move_is_valid_and_keeps_its_pin(shops):
 
 def test_a_run_moved_away_and_back_has_its_old_times(shops):
     rng, trips = random.Random(1), 0
-    for problem, plan in shops:
+    for problem, plan in shops[: len(SEEDS)]:
         whole = not any(r.stage or r.machine is not None for t in problem.lots for r in t.racks)
         for source, away in some_moves(problem, plan, rng) if whole else ():
             if not away.carried:
@@ -95,7 +104,10 @@ def test_a_quote_is_valid_and_harms_no_other_order(shops, iterations):
         new = len(problem.orders)
         lots = [Lot(new, kind, (Rack(3),) * 3 + (Rack(1),)) for kind in {0, problem.kinds - 1}]
         grown = replace(problem, orders=(*problem.orders, Order()), lots=(*problem.lots, *lots))
-        offer = quote(grown, plan, new, Effort(iterations=iterations, threads=1))
+        try:
+            offer = quote(grown, plan, new, Effort(iterations=iterations, threads=1))
+        except ShortageError:
+            continue
         plans = offer.harmless, offer.rushed or offer.harmless
         assert [verify(grown, each) for each in plans] == [[], []]
         before, after, rushed = (order_ends(grown, each) for each in (plan, *plans))
@@ -106,9 +118,22 @@ def test_a_quote_is_valid_and_harms_no_other_order(shops, iterations):
     assert sooner > 10
 
 
+def test_an_expedited_order_leaves_a_valid_plan_with_no_more_harm(shops):
+    gains = 0
+    for problem, plan in shops[::3]:
+        ends = order_ends(problem, plan)
+        last, effort = int(ends.argmax()), Effort(iterations=500, threads=1)
+        limits = Limits.of(problem, ends).with_order(last, ends[last] // 2, 5)
+        found = expedited(problem, plan, last, limits, Budget(effort))
+        assert verify(problem, found) == []
+        assert limits.harm(order_ends(problem, found)) <= limits.harm(ends)
+        gains += order_ends(problem, found)[last] < ends[last]
+    assert gains > 10
+
+
 def test_service_windows_are_valid_apart_and_in_time(shops):
     busy = 0
-    for problem, plan in shops[:20]:
+    for problem, plan in shops[::3]:
         offers = service_offers(problem, plan, Service(0, 60, earliest=0, deadline=300))
         assert offers
         for offer in offers:
