@@ -25,6 +25,8 @@ from scheduling.views import (
     schedule,
     shortages,
     start,
+    station,
+    tags,
     wip,
 )
 
@@ -78,6 +80,12 @@ urlpatterns = [
     path("start/", start.start, name="start"),
     path("demo/load/", start.load_demo, name="load-demo"),
     path("demo/clear/", start.clear_demo, name="clear-demo"),
+    path("station/links/", station.links, name="station-links"),
+    path("station/links/<int:pk>/revoke/", station.revoke_link, name="station-link-revoke"),
+    path("station/files/<str:version>/<path:name>", station.station_file, name="station-file"),
+    path("station/<str:key>/", station.station, name="station"),
+    path("tags/machines/<int:pk>/", tags.machine_tags, name="machine-tags"),
+    path("tags/orders/<int:pk>/", tags.order_tags, name="order-tags"),
     path("wip/", wip.wip, name="wip"),
     path("wip/data/", wip.wip_data, name="wip-data"),
 ]

@@ -13,7 +13,7 @@ _RULES = [
         ANYONE,
         """
         login logout first-start set_language javascript-catalog plotly-bundle healthz
-        display-link api-schema api-no-such-route
+        display-link station station-file api-schema api-no-such-route
         """,
     ),
     (
@@ -27,7 +27,7 @@ _RULES = [
         questions question question-plan question-again ask-why pins
         api-questions/why-list api-questions/why-detail
         plan-status display schedule schedule-data orders order order-data
-        overview wip wip-data machine-plan machine-plan-data dispatch
+        overview wip wip-data machine-plan machine-plan-data dispatch machine-tags order-tags
         """,
     ),
     (
@@ -92,7 +92,10 @@ _RULES = [
     (
         ADMINISTRATORS,
         ADMINISTRATORS,
-        "users user-add user-edit user-password display-links display-link-revoke",
+        """
+        users user-add user-edit user-password display-links display-link-revoke
+        station-links station-link-revoke
+        """,
     ),
 ]
 RULES = {name: (read, write) for read, write, names in _RULES for name in names.split()}
