@@ -5,6 +5,7 @@ from django.views.generic import RedirectView
 
 from plant.views import audit, bom, calendar, machines, products, resources
 from plant.views.editor import Editor
+from plant.views.grid import COLUMNS, grid
 from plant.views.variability import variability_editor
 from tablero.accounts.roles import PLAN, VIEW, requires
 
@@ -20,6 +21,8 @@ def editor_routes(prefix: str, editor: Editor) -> list[URLPattern]:
     ]
     if editor.page:
         routes.append(path(f"{row}/edit/", edit, name=f"{name}-edit"))
+    if name in COLUMNS:
+        routes.append(path(f"{prefix}/grid/", grid, {"editor": editor}, name=f"{name}-grid"))
     return routes
 
 

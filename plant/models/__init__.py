@@ -16,6 +16,7 @@ from plant.models.products import (
 from plant.models.resources import Crew, Stock
 from plant.models.settings import PlantSettings
 from plant.models.tracking import Change, Revision, Tracked
+from plant.models.variability import Variability
 
 __all__ = [
     "Board",
@@ -40,4 +41,5 @@ __all__ = [
     "Tracked",
     "TvFamily",
     "TvModel",
+    "Variability",
 ]

@@ -1,6 +1,8 @@
 """Orders, reports from the floor, replans and plans."""
 
 from scheduling.models.baselines import DayTarget, ShiftBaseline
+from scheduling.models.chances import Chance
+from scheduling.models.events import Event
 from scheduling.models.feeders import SlotReport
 from scheduling.models.floor import History, Pin, Report, Shelf
 from scheduling.models.imports import FileLayout, OrderBalance
@@ -10,7 +12,9 @@ from scheduling.models.runs import Run
 from scheduling.models.station import StationLink, StationStop
 
 __all__ = [
+    "Chance",
     "DayTarget",
+    "Event",
     "FileLayout",
     "Forecast",
     "History",

@@ -58,10 +58,15 @@ function restoreDraft() {
   const form = draft && [...document.forms].find((each) => formKey(each) === draft.key);
   if (!form) return;
   sessionStorage.removeItem(DRAFT);
-  for (const field of typedIn(form)) {
+  // A grid adds a row when its last one is filled, so the list of fields is read again each time.
+  for (let index = 0; index < typedIn(form).length; index += 1) {
+    const field = typedIn(form)[index];
     const ticks = field.type === "checkbox" || field.type === "radio";
-    const kept = draft.fields.find(({ name, value }) => name === field.name && (!ticks || value === field.value));
-    if (kept) Object.assign(field, ticks ? { checked: kept.checked } : { value: kept.value });
+    const place = draft.fields.findIndex(({ name, value }) => name === field.name && (!ticks || value === field.value));
+    if (place < 0) continue;
+    const [kept] = draft.fields.splice(place, 1);
+    Object.assign(field, ticks ? { checked: kept.checked } : { value: kept.value });
+    field.dispatchEvent(new Event("input", { bubbles: true }));
   }
   show(gettext("This form may not have been saved. What you typed is back. Check it, then save again."));
 }
@@ -87,5 +92,5 @@ export function giveFeedback() {
     document.addEventListener(failure, showFailure);
   }
   if (takeReceipt()) sessionStorage.removeItem(DRAFT);
-  else restoreDraft();
+  else addEventListener("load", restoreDraft);
 }

@@ -78,6 +78,7 @@ _RULES = [
         PLANNERS,
         PLANNERS,
         """
+        machine-grid process-grid board-grid shift-grid
         machine-add machine-edit machine-delete process-add process-delete
         cycle-override-add cycle-override-delete setup-override-add setup-override-delete
         board-add board-edit board-delete tv-model-add tv-model-edit tv-model-delete
