@@ -41,7 +41,6 @@ def test_a_plant_is_entered_in_four_grids(page_of):
     expect(page.locator("#grid tbody tr").nth(2)).to_contain_text("There is no process “RX”")
     assert not Machine.objects.exists()
     assert_accessible(page)
-    page.screenshot(path="/tmp/grid.png")
     page.locator("[name=process]").nth(2).evaluate(PASTE, "RD\t\t2\t3\t40\t10\t1")
     save(page, "3 rows are saved")
 
