@@ -10,6 +10,8 @@ x-tablero: &tablero
     TABLERO_URL: ${TABLERO_URL:-}
     TABLERO_TRUSTED_PROXY: ${TABLERO_TRUSTED_PROXY:-}
     TABLERO_SOLVER_THREADS: ${TABLERO_SOLVER_THREADS:-}
+    TABLERO_SMTP_URL: ${TABLERO_SMTP_URL:-}
+    TABLERO_MAIL_FROM: ${TABLERO_MAIL_FROM:-}
   volumes:
     - data:/data
   depends_on:
@@ -53,6 +55,13 @@ services:
     healthcheck:
       <<: *timing
       test: [CMD, python, -m, tablero.running.probe, questions]
+
+  integrations:
+    <<: *tablero
+    command: [tablero, worker, integrations]
+    healthcheck:
+      <<: *timing
+      test: [CMD, python, -m, tablero.running.probe, integrations]
 
   sweep:
     <<: *tablero

@@ -34,6 +34,7 @@ urlpatterns = [
     path("", overview.overview, name="overview"),
     path("", include("scheduling.questions.urls")),
     path("crews/data/", crews.crews, name="crews-data"),
+    path("", include("scheduling.integrations.urls")),
     path("data-check/", data_check.data_check, name="data-check"),
     path("dispatch/", dispatch.dispatch, name="dispatch"),
     path("dispatch/picks/", dispatch.picks, name="dispatch-picks"),

@@ -8,7 +8,7 @@ import os
 import zoneinfo
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 import django_stubs_ext
 import environ
@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "plant",
     "scheduling",
     "scheduling.questions",
+    "scheduling.integrations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -178,8 +179,28 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_DEFAULT_QUEUE = "questions"
-CELERY_TASK_ROUTES = {"scheduling.tasks.replan": {"queue": "live"}}
+CELERY_TASK_ROUTES = {
+    "scheduling.tasks.replan": {"queue": "live"},
+    "scheduling.integrations.tasks.*": {"queue": "integrations"},
+}
 CELERY_TASK_IGNORE_RESULT = True
+
+# The watched folder and e-mail
+
+_folder: str = env.str("TABLERO_IMPORT_FOLDER", "")
+IMPORT_FOLDER: Path | None = Path(_folder).expanduser().absolute() if _folder else None
+_smtp = urlsplit(_address("TABLERO_SMTP_URL", "smtp", "smtp+tls", "smtp+ssl"))
+EMAIL_HOST: str = _smtp.hostname or ""
+EMAIL_USE_TLS, EMAIL_USE_SSL = _smtp.scheme == "smtp+tls", _smtp.scheme == "smtp+ssl"
+try:
+    EMAIL_PORT = _smtp.port or (587 if EMAIL_USE_TLS else 465 if EMAIL_USE_SSL else 25)
+except ValueError:
+    raise SystemExit("TABLERO_SMTP_URL must be like smtp+tls://user:password@host:587.") from None
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL: str = env.str("TABLERO_MAIL_FROM", "")
+if EMAIL_HOST and "@" not in DEFAULT_FROM_EMAIL:
+    raise SystemExit("With TABLERO_SMTP_URL, TABLERO_MAIL_FROM must give the sender's address.")
 
 # Accounts
 

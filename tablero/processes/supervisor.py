@@ -7,13 +7,16 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+
+from django.db import Error, connection
 
 from tablero.heartbeat.models import SILENCE_LIMIT, is_served
 from tablero.processes.heartbeat import process_name, unregister
 
 POLL_SECONDS = 0.5
+NEED_POLL_SECONDS = 3.0
 MAX_RESTART_DELAY = 15.0
 STABLE_SECONDS = 30.0
 START_SECONDS = 10.0
@@ -31,14 +34,18 @@ def wait_for_workers(queues: Sequence[str]) -> None:
 
 
 class Supervisor(threading.Thread):
-    """Starts a worker, and another whenever it dies or hangs."""
+    """Starts a worker once it is needed, and another whenever it dies or hangs."""
 
-    def __init__(self, queue: str, stopping: threading.Event) -> None:
+    def __init__(
+        self, queue: str, stopping: threading.Event, needed: Callable[[], bool] = lambda: True
+    ) -> None:
         super().__init__(name=f"supervise-{queue}", daemon=True)
         self.queue = queue
         self.stopping = stopping
+        self.needed = needed
 
     def run(self) -> None:
+        self._wait_until_needed()
         pause = 0.0
         while not self.stopping.wait(pause):
             began = time.monotonic()
@@ -48,6 +55,13 @@ class Supervisor(threading.Thread):
                 logger.error("The %s worker could not be started: %s", self.queue, error)
             steady = time.monotonic() - began > STABLE_SECONDS
             pause = 0.0 if steady else min(2 * pause + 0.5, MAX_RESTART_DELAY)
+
+    def _wait_until_needed(self) -> None:
+        while not self.stopping.is_set():
+            with suppress(Error, OSError), closing(connection):
+                if self.needed():
+                    return
+            self.stopping.wait(NEED_POLL_SECONDS)
 
     def _run_worker(self) -> None:
         signs, workers_end = socket.socketpair()

@@ -10,15 +10,18 @@ import warnings
 from typing import Any
 
 from celery import signals
+from scheduling.integrations.worker import start_loops
 
 from tablero.celery import app
 from tablero.processes.heartbeat import Heartbeat, unregister
 
 QUEUES = ("live", "questions")
+"""The queues that every plant needs. `integrations` needs a worker only if it is used."""
 # The web server gets the processor first, then replans, then questions.
-NICENESS = {"live": 5, "questions": 10}
+NICENESS = {"live": 5, "questions": 10, "integrations": 5}
 # Several questions at once, so that a quick one need not wait for a slow one.
-CONCURRENCY = {"live": 1, "questions": 4}
+# A delivery mostly waits for its receiver, and a dead receiver occupies one thread.
+CONCURRENCY = {"live": 1, "questions": 4, "integrations": 16}
 
 logger = logging.getLogger(__name__)
 
@@ -44,7 +47,10 @@ def work(queue: str) -> None:
         warnings.filterwarnings("ignore", message=r"\s*In Celery 5\.1 we introduced an optional")
         heartbeat.start()
         logger.info("Worker %s is ready", heartbeat.name)
-        threading.Thread(target=_warm, args=[heartbeat], name="warm", daemon=True).start()
+        if queue in QUEUES:
+            threading.Thread(target=_warm, args=[heartbeat], name="warm", daemon=True).start()
+        else:
+            start_loops()
 
     signals.worker_ready.connect(on_ready, weak=False)
     _log_tasks()

@@ -10,7 +10,15 @@ CHECKOUT = COMPOSE_FILE.parent
 
 
 def test_every_service_is_checked_and_restarted():
-    assert set(SERVICES) == {"web", "live", "questions", "sweep", "postgres", "redis"}
+    assert set(SERVICES) == {
+        "web",
+        "live",
+        "questions",
+        "integrations",
+        "sweep",
+        "postgres",
+        "redis",
+    }
     for service in SERVICES.values():
         assert service["healthcheck"]["test"]
         assert service["restart"] == "unless-stopped"

@@ -7,6 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand
 from django.db import connection
+from scheduling.integrations import selectors as integrations
 
 from tablero.folder import lock_folder
 from tablero.processes import web
@@ -41,6 +42,7 @@ class Command(BaseCommand):
         threads: list[threading.Thread] = []
         if not options["web_only"]:
             threads += [Supervisor(queue, stopping) for queue in QUEUES]
+            threads.append(Supervisor(integrations.QUEUE, stopping, integrations.is_in_use))
             threads.append(threading.Thread(target=run_watchdog, args=[stopping], daemon=True))
         # A shell starts background jobs with SIGINT ignored, so it is set here too.
         for number in (signal.SIGINT, signal.SIGTERM):

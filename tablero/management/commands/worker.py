@@ -8,7 +8,7 @@ from django.core.management import BaseCommand
 from tablero.processes.liveness import report_to_supervisor
 from tablero.processes.schema import wait_until_migrated
 from tablero.processes.supervisor import Supervisor
-from tablero.processes.worker import QUEUES, work
+from tablero.processes.worker import CONCURRENCY, work
 
 
 class Command(BaseCommand):
@@ -17,7 +17,10 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
-            "queue", choices=QUEUES, help="live: replans; questions: what-ifs and studies"
+            "queue",
+            choices=CONCURRENCY,
+            help="live: replans; questions: what-ifs and studies; "
+            "integrations: the watched folder, webhooks and e-mail",
         )
         parser.add_argument("--supervised", action="store_true", help=SUPPRESS)
 
