@@ -38,6 +38,10 @@ class Answers:
     encoding: str = ""
     column: Sequence[str] = ()
     """Choices like `orders.due=Promised`, or `orders.due=` if the file has no such column."""
+    status: Sequence[str] = ()
+    """The meanings of status words, like `Parked=on-hold`."""
+    midnight: str = ""
+    """Whether due dates that are all at 00:00 mean the `end-of-day` or the `start-of-day`."""
 
     @classmethod
     def among(cls, values: Mapping[str, Any]) -> Self:

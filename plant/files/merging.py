@@ -1,5 +1,6 @@
 """Merges the rows of files into the tables of a plant."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from zoneinfo import ZoneInfo
@@ -9,13 +10,13 @@ from django.utils.translation import gettext as _
 from plant.files.columns import Column, Table
 from plant.files.faults import CellError, Findings, Remark, listed
 from plant.files.parsing.cells import CellReader, UnansweredError
-from plant.files.parsing.conventions import Conventions
 from plant.files.parsing.grids import Grid
 from plant.files.records import Key, Keys, Record, Records
 from plant.files.sheets import Cell
 from plant.files.tables import EXCLUSIONS, HOLIDAYS, SETTINGS, TABLES
 from plant.files.words import Codes
 
+MILLI_OR_MEGA = re.compile(r"(?<=\d) ?([mM])")
 LISTS = {
     "placements": "board",
     "tv_models": "model",
@@ -47,16 +48,16 @@ class Merger:
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.records["settings"]["time_zone",]["value"])
 
-    def add(self, grid: Grid, conventions: Conventions) -> None:
-        reader = CellReader(conventions, self.zone)
+    def add(self, grid: Grid, reader: CellReader) -> None:
         for number, cells in grid.rows:
-            record = self._read(grid, number, cells, reader)
-            if record is None:
+            record, faults = self.read(grid, number, cells, reader)
+            self.findings.faults += faults
+            if len(record) < len(cells):
                 continue
             if grid.table is SETTINGS:
                 [(name, value)] = record.items()
                 record = {"name": name, "value": value}
-            self._put(grid, number, record)
+            self.put(grid, number, record)
 
     def prune(self, table: Table) -> None:
         """Remove the rows that the files no longer have, if the table is one of `LISTS`."""
@@ -72,25 +73,29 @@ class Merger:
             if owner is None or records[key][owner] in (owners or ()):
                 del records[key]
 
-    def _read(
+    def read(
         self, grid: Grid, number: int, cells: dict[Column, Cell], reader: CellReader
-    ) -> Record | None:
+    ) -> tuple[Record, list[Remark]]:
+        """Return the values of the cells that can be read, and the faults of the others."""
         record: Record = {}
+        faults = []
         for column, cell in cells.items():
             try:
                 value = reader.read(column, cell)
                 if isinstance(value, tuple) and column.refers:
-                    value = tuple(dict.fromkeys(self._resolve(column, code) for code in value))
+                    value = tuple(dict.fromkeys(self.resolve(column, code) for code in value))
                 elif value and (column.defines or column.refers):
-                    value = self._resolve(column, str(value))
+                    value = self.resolve(column, str(value))
+                    if column.defines == "component":
+                        self._check_prefix(grid, number, str(cell), value)
                 record[column.name] = value
             except CellError as error:
-                self.findings.faults.append(grid.remark(str(error), number, column.name, cell))
+                faults.append(grid.remark(str(error), number, column.name, cell))
             except UnansweredError:
                 pass
-        return record if len(record) == len(cells) else None
+        return record, faults
 
-    def _resolve(self, column: Column, code: str) -> str:
+    def resolve(self, column: Column, code: str) -> str:
         if column.defines:
             return self._codes[column.defines].define(self._spellings[column.defines].define(code))
         kinds = [self._codes[thing] for thing in column.refers]
@@ -104,6 +109,19 @@ class Merger:
         hint = " " + _("Did you mean “%(code)s”?") % {"code": near} if near else ""
         raise CellError(_unknown(column) + hint)
 
+    def _check_prefix(self, grid: Grid, number: int, written: str, code: str) -> None:
+        """Warn when matching codes in any case takes milli for mega."""
+        if written == code or (written, code) in self._reported:
+            return
+        if MILLI_OR_MEGA.findall(written) != MILLI_OR_MEGA.findall(code):
+            self._reported.add((written, code))
+            text = _(
+                "This was read as “%(code)s”, because codes match in any case. If one is milli and "
+                "the other mega, give them different codes."
+            )
+            remark = grid.remark(text % {"code": code}, number, "component", written)
+            self.findings.warnings.append(remark)
+
     def _report_missing_table(self, thing: str) -> None:
         if thing not in self._reported:
             self._reported.add(thing)
@@ -111,7 +129,7 @@ class Merger:
             text = _("The table %(table)s is missing or empty, and other tables refer to it.")
             self.findings.faults.append(Remark(text % {"table": table.title}))
 
-    def _put(self, grid: Grid, number: int, record: Record) -> None:
+    def put(self, grid: Grid, number: int, record: Record) -> None:
         table = grid.table
         key = self._keys[table].of(record)
         records, origins = self.records[table.name], self.origins[table.name]

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,10 @@ from typing import Any
 from django.core.management import CommandError
 
 from plant.files.faults import Answers, PlantFileError
+from plant.files.layouts import Layout
+from plant.files.parsing.date_columns import END_OF_DAY, START_OF_DAY
 from plant.files.parsing.dates import DAY_FIRST, MONTH_FIRST
+from plant.files.parsing.meanings import STATUS_ANSWER, STATUSES
 from plant.files.parsing.numbers import COMMA, POINT
 from plant.files.reading import Contents, open_path
 from plant.files.tables import COLUMN_ANSWER, TABLES
@@ -34,14 +37,28 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
         metavar="TABLE.COLUMN=HEADING",
         help="which heading is which column, like orders.due=Promised; may be repeated",
     )
+    group.add_argument(
+        "--status",
+        action="append",
+        type=_status,
+        metavar="WORD=STATUS",
+        help=f"what a status word means: {', '.join(STATUSES)}; may be repeated",
+    )
+    group.add_argument(
+        "--midnight",
+        choices=(END_OF_DAY, START_OF_DAY),
+        help="what due dates mean when all of them are at 00:00",
+    )
 
 
 @contextmanager
-def opened(path: Path | str, options: Mapping[str, Any]) -> Iterator[Contents]:
+def opened(
+    path: Path | str, options: Mapping[str, Any], layouts: Sequence[Layout] = ()
+) -> Iterator[Contents]:
     """Open the files. Raise their faults as one `CommandError`, and print their warnings."""
     try:
         contents = open_path(
-            Path(path), Answers.among(options), TABLES.get(options.get("table", ""))
+            Path(path), Answers.among(options), TABLES.get(options.get("table", "")), layouts
         )
         try:
             yield contents
@@ -62,6 +79,12 @@ def read_for_command(path: Path | str, options: Mapping[str, Any]) -> PlantSpec:
 def _column(answer: str) -> str:
     if not COLUMN_ANSWER.match(answer):
         raise ArgumentTypeError(f"name a table and its column, like orders.due=Promised: {answer}")
+    return answer
+
+
+def _status(answer: str) -> str:
+    if not STATUS_ANSWER.match(answer):
+        raise ArgumentTypeError(f"give a word and one of {', '.join(STATUSES)}: {answer}")
     return answer
 
 

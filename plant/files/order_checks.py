@@ -1,5 +1,6 @@
 """Checks on orders that involve several cells or rows."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Set
 
@@ -13,6 +14,7 @@ from plant.files.remarks import changed_values, remark_at
 from plant.formatting import DUE_BY_RELEASE
 from plant.spec import due_by_release
 
+LEADING_ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
 UNFINISHED_STATUSES = ("open", "on-hold")
 
 
@@ -41,12 +43,13 @@ def _due_by_release(merger: Merger) -> Iterator[Remark]:
 
 
 def _lost_zeros(merger: Merger, stored: Records) -> Iterator[Remark]:
-    """Warn if 123 may be the stored order 00123. Spreadsheets drop leading zeros from CSV files."""
-    padded = {number.lstrip("0"): number for (number,) in stored["orders"] if number[0] == "0"}
+    """Warn if 123 and 00123 may be one order. Spreadsheets drop leading zeros from CSV files."""
+    first = {LEADING_ZEROS.sub("", number): number for (number,) in stored["orders"]}
     for key in merger.origins["orders"]:
-        if key[0] in padded and key not in stored["orders"]:
-            text = _("This is a new order. If it is %(order)s, its leading zeros were lost.")
-            yield remark_at(merger, "orders", key, "number", text % {"order": padded[key[0]]})
+        other = first.setdefault(LEADING_ZEROS.sub("", key[0]), key[0])
+        if other != key[0] and key not in stored["orders"]:
+            text = _("This is a new order. If it is %(order)s, only its leading zeros differ.")
+            yield remark_at(merger, "orders", key, "number", text % {"order": other})
 
 
 def _racks(merger: Merger) -> Iterator[Remark]:

@@ -14,7 +14,9 @@ from plant.api.fields import Strict, body
 from plant.files import PlantFileError
 from plant.files.faults import Findings, Remark
 from plant.files.formats.text import CODE_PAGES
+from plant.files.parsing.date_columns import END_OF_DAY, START_OF_DAY
 from plant.files.parsing.dates import DAY_FIRST, MONTH_FIRST
+from plant.files.parsing.meanings import STATUS_ANSWER
 from plant.files.parsing.numbers import COMMA, POINT
 from plant.files.tables import COLUMN_ANSWER, TABLES
 from scheduling.exchange import exporting
@@ -49,6 +51,16 @@ class ImportSerializer(Strict):
         required=False,
         help_text="Which heading is which column, like `orders.due=Promised`.",
     )
+    status = serializers.ListField(
+        child=serializers.RegexField(STATUS_ANSWER.pattern),
+        required=False,
+        help_text="What a status word means, like `Parked=on-hold`.",
+    )
+    midnight = serializers.ChoiceField(
+        [END_OF_DAY, START_OF_DAY],
+        required=False,
+        help_text="What due dates mean when all of them are at 00:00.",
+    )
 
 
 class TableCountsSerializer(serializers.Serializer[Any]):
@@ -82,7 +94,8 @@ class ImportViewSet(viewsets.ViewSet):
         values = body(ImportSerializer, request)
         try:
             preview = preview_upload(values["files"], values)
-            if applied := preview.changes_anything and not values["dry_run"]:
+            applied = preview.changes_anything and not values["dry_run"]
+            if preview.is_worth_applying and not values["dry_run"]:
                 import_upload(preview, request.user)
         except PlantFileError as error:
             raise exceptions.ValidationError(_details(error.findings)) from None

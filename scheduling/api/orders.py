@@ -16,17 +16,22 @@ from plant.api import filters
 from plant.api.base import TrackedViewSet
 from plant.api.errors import DetailSerializer, details
 from plant.api.fields import Deadline, Moment, TrackedSerializer, VersionSerializer, body
+from plant.order_lines import tidy_line
 from plant.services.editing import editing
 from scheduling.models import Order
+from scheduling.models.orders import OrderQuerySet
 from scheduling.selectors.progress import order_progress
 from scheduling.services import orders
 from scheduling.services.upsert import MAX_ORDERS, Items, already_over_message, set_status, upsert
 
-WRITTEN = ("version", "number", "item", "quantity", "release", "due", "priority", "status")
+WRITTEN = ("version", "number", "line", "item", "quantity", "release", "due", "priority", "status")
 
 
 class OrderRowSerializer(TrackedSerializer[Order]):
-    number = serializers.CharField(max_length=limits.CODE_LENGTH)
+    number = serializers.CharField(
+        max_length=limits.CODE_LENGTH,
+        help_text="Unique. With a `line`, send the order's number; it is returned like `S1/10`.",
+    )
     item = serializers.CharField(max_length=limits.CODE_LENGTH, help_text="A TV model or a board.")
     due = Deadline(required=False, allow_null=True, help_text="A date alone is that day's end.")
 
@@ -34,8 +39,12 @@ class OrderRowSerializer(TrackedSerializer[Order]):
         model = Order
         fields: tuple[str, ...] = WRITTEN
 
+    def validate_line(self, line: str) -> str:
+        return tidy_line(line)
+
 
 class OrderSerializer(OrderRowSerializer):
+    order_number = serializers.CharField(read_only=True, help_text="Shared by an order's lines.")
     state = serializers.ChoiceField(Order.State.choices, read_only=True)
     planned_start = Moment(read_only=True, allow_null=True)
     planned_end = Moment(read_only=True, allow_null=True)
@@ -51,7 +60,7 @@ class OrderSerializer(OrderRowSerializer):
     class Meta:
         model = Order
         fields = (
-            *("id", *WRITTEN, "state"),
+            *("id", *WRITTEN, "order_number", "state"),
             *("planned_start", "planned_end", "late", "held", "impossible", "warnings"),
             *("on_time_chance", "safe_end"),
         )
@@ -86,6 +95,7 @@ class LotProgressSerializer(serializers.Serializer[Any]):
 
 class OrderFilter(django_filters.FilterSet):  # type: ignore[misc]
     number = filters.code("number")
+    order_number = django_filters.CharFilter(method="lines_of", help_text="All of its lines.")
     item = django_filters.CharFilter(method="of_item")
     status = django_filters.ChoiceFilter(choices=Order.Status.choices)
     state = django_filters.ChoiceFilter(choices=Order.State.choices)
@@ -93,6 +103,9 @@ class OrderFilter(django_filters.FilterSet):  # type: ignore[misc]
     held = django_filters.BooleanFilter()
     due_after = filters.DeadlineFilter("due", "gt", help_text="A date alone is that day's end.")
     due_by = filters.DeadlineFilter("due", "lte", help_text="A date alone is that day's end.")
+
+    def lines_of(self, rows: OrderQuerySet, name: str, number: str) -> OrderQuerySet:
+        return rows.lines_of(number)
 
     def of_item(self, rows: QuerySet[Order], name: str, code: str) -> QuerySet[Order]:
         return rows.filter(Q(tv_model__code__iexact=code) | Q(board__code__iexact=code))
@@ -112,6 +125,7 @@ class OrderViewSet(TrackedViewSet[Order]):
 
     def store(self, row: Order, parts: dict[str, Any]) -> None:
         with editing(self.request.user, self.trigger):
+            row.number = Order.objects.key_for(row.number, row.line)
             orders.save_order(row, self.request.user)
             self._set_status(row, parts.get("status", row.status))
 

@@ -13,6 +13,13 @@ from plant.files.formats.writing import OutputTable, csv_bytes, plant_pages, xls
 from plant.files.tables import TABLES
 from plant.models import PlantSettings, Process
 from scheduling.exchange.store import stored_with_orders
+from scheduling.exchange.summaries import (
+    ORDER_COLUMNS,
+    RUN_COLUMNS,
+    order_rows,
+    run_rows,
+    with_offsets,
+)
 from scheduling.floor.calendar import instant
 from scheduling.plans.export import plan_columns, plan_rows, reel_cells
 from scheduling.plans.reading import current_view
@@ -28,7 +35,8 @@ PLANT_FILES = (
     *("plant.xlsx", "plant.zip"),
     *(f"{table}.{suffix}" for table in TABLES for suffix in ("csv", "xlsx")),
 )
-PLAN_FILES = ("plan.csv", "plan.xlsx")
+SUMMARIES = {"plan-orders": (ORDER_COLUMNS, order_rows), "plan-runs": (RUN_COLUMNS, run_rows)}
+PLAN_FILES = tuple(f"{name}.{end}" for name in ("plan", *SUMMARIES) for end in ("csv", "xlsx"))
 
 
 def export(name: str) -> HttpResponse:
@@ -55,8 +63,13 @@ def _tables(name: str) -> list[Table]:
 def _plan_pages(name: str) -> list[OutputTable]:
     if (view := current_view()) is None:
         raise Http404
-    zone, columns = PlantSettings.load().zone, plan_columns(view)
-    if name.endswith(".csv"):
+    zone, (stem, _dot, suffix) = PlantSettings.load().zone, name.partition(".")
+    if stem in SUMMARIES:
+        header, rows_of = SUMMARIES[stem]
+        rows = [with_offsets(row, zone) if suffix == "csv" else row for row in rows_of(view)]
+        return [OutputTable(stem, header, rows, zone)]
+    columns = plan_columns(view)
+    if suffix == "csv":
         return [OutputTable("plan", columns, plan_rows(view, zone), zone)]
     return list(_process_pages(view, zone)) or [OutputTable("plan", columns, [], zone)]
 

@@ -2,20 +2,25 @@
 
 import dataclasses
 import hashlib
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from plant.demo import demo_plant
+from plant.files.balances import Balance, Progress
 from plant.files.comparing import Difference, compare
-from plant.files.faults import Remark, refusal
+from plant.files.faults import Findings, Remark, refusal
+from plant.files.layouts import Layout
 from plant.files.reading import Contents
 from plant.files.tables import DOWNTIME, ORDERS, OVERTIME, STOCK
 from plant.models import PlantSettings
 from plant.services.editing import Actor, current_revision, editing
 from plant.services.variability import DEMO_VARIABILITY, adopt_variability
 from plant.spec import PlantSpec
+from scheduling.exchange.layouts import remember, remembered_layouts
+from scheduling.exchange.progress import store_balances, stored_progress
 from scheduling.exchange.store import (
     TRIGGER,
     erase,
@@ -25,7 +30,6 @@ from scheduling.exchange.store import (
     stored_with_orders,
     write,
 )
-from scheduling.models import Order
 from scheduling.runs.queue import locked
 
 
@@ -41,6 +45,14 @@ class Preview:
     discards: PlantSpec | None
     """The stored plant, if the import would erase it with all its plans and progress."""
     demo: bool
+    balances: Mapping[str, Balance]
+    layouts: Sequence[Layout]
+    """The choices that are not remembered yet."""
+
+    @property
+    def is_worth_applying(self) -> bool:
+        """An import that changes no row may still leave something for the next one."""
+        return self.changes_anything or bool(self.balances or self.layouts)
 
     @property
     def changes_anything(self) -> bool:
@@ -71,10 +83,7 @@ def preview(contents: Contents, *, replace: bool) -> Preview:
     """A whole plant always replaces a demo. Raises `PlantFileError`."""
     with locked() as revision:
         stored, settings = stored_with_orders(), PlantSettings.load()
-        begun = Order.objects.filter(forecast__start__lt=timezone.now())
-        started = set(begun.values_list("number", flat=True))
-        done = Order.objects.in_state(Order.State.DONE)
-        made = set(done.values_list("number", flat=True)) if replace else set()
+        progress = stored_progress(stored)
     if not (settings.version or stored.machines):
         _require_time_zone(contents)
     empty = PlantSpec(stored.time_zone, stored.transfer_seconds)
@@ -83,21 +92,33 @@ def preview(contents: Contents, *, replace: bool) -> Preview:
     first = contents.whole and not settings.version and not stored.machines
     base = empty if ends_demo else stored
     base = dataclasses.replace(base, reels=empty.reels) if first else base
-    plant = contents.plant(base, replace=replace or ends_demo, started=started)
+    merged = contents.merged(
+        base, Progress() if ends_demo else progress, replace=replace or ends_demo
+    )
+    plant = merged.plant
     differences = compare(stored, plant)
     orders = differences["orders"]
     reused = any(
-        key[0] in started and orders.before[key]["item"] != orders.after[key]["item"]
+        key[0] in progress.started and orders.before[key]["item"] != orders.after[key]["item"]
         for key in orders.changed
     )
     anew = (ends_demo and any(differences.values())) or reused or loses_master_data(differences)
     if anew:
+        if progress.started or progress.balances:  # They are erased, so they must not count.
+            again = dataclasses.replace(contents, findings=Findings())
+            merged = again.merged(dataclasses.replace(base, orders=()), Progress(), replace=True)
+            plant = dataclasses.replace(plant, orders=merged.plant.orders)
         differences = compare(dataclasses.replace(empty, reels=stored.reels), plant)
     elif orders.removed:
-        plant = _with_missing_orders(plant, stored, made)
+        plant = _with_missing_orders(plant, stored, progress.done)
         differences = compare(stored, plant)
     discards = stored if anew else None
-    return Preview(contents, replace, revision, plant, differences, discards, settings.is_demo)
+    known = remembered_layouts()
+    return Preview(
+        *(contents, replace, revision, plant, differences, discards, settings.is_demo),
+        balances=merged.balances,
+        layouts=[layout for layout in merged.layouts if layout not in known],
+    )
 
 
 def apply_import(shown: Preview, actor: Actor) -> None:
@@ -111,6 +132,8 @@ def apply_import(shown: Preview, actor: Actor) -> None:
         if result.discards is not None:
             erase(edit)
         write(edit, result.plant, result.differences)
+        store_balances(result.balances)
+        remember(result.layouts)
 
 
 def load_demo(actor: Actor = None) -> bool:
@@ -135,7 +158,7 @@ def clear_demo(actor: Actor) -> bool:
     return True
 
 
-def _with_missing_orders(plant: PlantSpec, stored: PlantSpec, made: set[str]) -> PlantSpec:
+def _with_missing_orders(plant: PlantSpec, stored: PlantSpec, made: Set[str]) -> PlantSpec:
     """An order that the files no longer list is cancelled, so that plans and progress survive."""
     given = {order.number for order in plant.orders}
     missing = (

@@ -12,6 +12,7 @@ from plant.files.reading import open_sources
 from plant.files.tables import TABLES
 from plant.services.editing import Actor
 from scheduling.exchange.importing import Preview, apply_import, preview
+from scheduling.exchange.layouts import remembered_layouts
 from tablero.backups import back_up_to_data_folder
 
 
@@ -23,7 +24,7 @@ def preview_upload(files: Sequence["UploadedFile[Any]"], values: Mapping[str, An
     if pasted.strip():
         sources.append(Source(_("Pasted cells"), pasted))
     table = TABLES.get(values.get("table", ""))
-    contents = open_sources(sources, Answers.among(values), Findings(), table)
+    contents = open_sources(sources, Answers.among(values), Findings(), table, remembered_layouts())
     return preview(contents, replace=values.get("mode") == "replace")
 
 

@@ -6,7 +6,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from plant.files.formats.text import CODE_PAGES
+from plant.files.parsing.date_columns import END_OF_DAY, START_OF_DAY
 from plant.files.parsing.dates import DAY_FIRST, MONTH_FIRST
+from plant.files.parsing.meanings import STATUS_ANSWER
 from plant.files.parsing.numbers import COMMA, POINT
 from plant.files.tables import TABLES
 
@@ -38,4 +40,14 @@ class ImportForm(forms.Form):
         _("Numbers"), AS_IN_FILE, (POINT, _("Decimal point")), (COMMA, _("Decimal comma"))
     )
     encoding = _choice(_("Encoding"), AS_IN_FILE, *((page, page) for page in CODE_PAGES))
+    midnight = _choice(
+        _("Due dates all at 00:00"),
+        AS_IN_FILE,
+        (END_OF_DAY, _("The end of that day")),
+        (START_OF_DAY, _("The start of that day")),
+    )
     column = forms.Field(required=False, widget=forms.MultipleHiddenInput)
+    status = forms.Field(required=False, widget=forms.MultipleHiddenInput)
+
+    def clean_status(self) -> list[str]:
+        return list(filter(STATUS_ANSWER.match, self.cleaned_data["status"] or ()))

@@ -13,6 +13,7 @@ from plant import limits
 from plant.forms.tracked import TrackedForm
 from plant.models import Board, TvModel
 from plant.models.checks import plausible_year
+from plant.order_lines import tidy_line
 from plant.services.editing import Actor, editing
 from scheduling.floor.calendar import DAY
 from scheduling.models import Order
@@ -40,7 +41,7 @@ class DueDateField(forms.DateField):
 
 def next_number() -> str:
     """Suggest the next number in the newest order's series: WO-0100 after WO-0099."""
-    counted = Order.objects.filter(number__regex=r"[0-9]$")
+    counted = Order.objects.filter(line="", number__regex=r"[0-9]$")
     newest = counted.order_by("-pk").values_list("number", flat=True).first()
     if not (parts := re.fullmatch(r"(.*?)([0-9]+)", newest or "")):
         return ""
@@ -49,6 +50,13 @@ def next_number() -> str:
     counts = (number.removeprefix(stem) for number in alike)
     highest = max(int(count) for count in counts if count.isascii() and count.isdigit())
     return f"{stem}{highest + 1:0{len(digits)}}"
+
+
+def next_line(number: str) -> str:
+    """Suggest the order's next line: 30 after 20, and 3 after 2."""
+    lines = Order.objects.lines_of(number).values_list("line", flat=True)
+    last = max((int(line) for line in lines if line.isdecimal()), default=1)
+    return str(last + (1 if last % 10 else 10))
 
 
 def items() -> list[tuple[str, str]]:
@@ -64,18 +72,27 @@ class OrderForm(TrackedForm[Order]):
         max_length=limits.CODE_LENGTH,
         widget=forms.TextInput({"list": "items", "autocomplete": "off"}),
     )
-    field_order = ("number", "item", "quantity", "priority", "release", "due")
+    field_order = ("number", "line", "item", "quantity", "priority", "release", "due")
 
     class Meta:
         model = Order
-        fields = ("number", "quantity", "release", "due", "priority")
+        fields = ("number", "line", "quantity", "release", "due", "priority")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
             self.initial["item"] = str(self.instance.item)
+            if not self.instance.line:
+                self.fields.pop("line", None)
         elif not self.is_bound:
-            self.initial["number"] = next_number()
+            self.initial["number"] = self.initial.get("number") or next_number()
+
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        if not self.instance.pk and values.get("line") and "number" in values:
+            values["line"] = tidy_line(values["line"])
+            values["number"] = Order.objects.key_for(values["number"], values["line"])
+        return values
 
     def clean_item(self) -> TvModel | Board:
         code = self.cleaned_data["item"]

@@ -61,6 +61,13 @@ def orders_in_tab(orders: QuerySet[Order], tab: str, sort: str) -> QuerySet[Orde
     return listed.order_by(ordering, "number")
 
 
+def lines_beside(order: Order) -> list[Order]:
+    """All the lines of this line's order, or none if it is the only one."""
+    lines = Order.objects.with_plan().lines_of(order.order_number)
+    found = list(lines.select_related("tv_model", "board"))
+    return sorted(found, key=lambda each: (len(each.line), each.line)) if len(found) > 1 else []
+
+
 def progress_table(lots: Sequence[LotProgress]) -> dict[str, Any]:
     """A table of lots by process. A cell is the lot's progress, or None if it skips the process."""
     steps = [{step.process: step for step in lot.steps} for lot in lots]

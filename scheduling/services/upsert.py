@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from plant import limits
 from plant.models import Board, TvModel
+from plant.order_lines import line_key
 from plant.services.editing import Actor, editing
 from scheduling.models import Order
 from scheduling.models.orders import racks_of, too_many_racks
@@ -83,10 +84,17 @@ def _set_statuses(
 def _orders(rows: Sequence[Mapping[str, Any]]) -> list[Order]:
     items, errors = Items(), {}
     stored = {order.number.casefold(): order for order in Order.objects.all()}
+    lines = {(o.order_number.casefold(), o.line.casefold()): o.number for o in stored.values()}
     places: dict[str, int] = {}
     orders, racks = [], 0
     for place, row in enumerate(rows):
-        key = row["number"].casefold()
+        line = row.get("line", "")
+        number = lines.get((row["number"].casefold(), line.casefold()))
+        number = number or line_key(row["number"], line)
+        key = number.casefold()
+        if len(number) > limits.CODE_LENGTH:
+            message = _("With its line, the number may have at most %(most)s characters.")
+            errors[f"{place}.number"] = message % {"most": limits.CODE_LENGTH}
         if places.setdefault(key, place) != place:
             errors[f"{place}.number"] = _("This order is in the list twice.")
         try:
@@ -94,7 +102,7 @@ def _orders(rows: Sequence[Mapping[str, Any]]) -> list[Order]:
         except ValidationError as error:
             errors[f"{place}.item"] = error.messages[0]
             continue
-        orders.append(_filled(stored.get(key) or Order(number=row["number"]), row, item))
+        orders.append(_filled(stored.get(key) or Order(number=number, line=line), row, item))
         racks += (count := racks_of(item, row["quantity"]))
         if count > limits.MAX_RACKS_PER_ORDER:
             errors[f"{place}.quantity"] = too_many_racks(count)
@@ -110,6 +118,6 @@ def _orders(rows: Sequence[Mapping[str, Any]]) -> list[Order]:
 
 def _filled(order: Order, row: Mapping[str, Any], item: Board | TvModel) -> Order:
     order.item = item
-    for name in row.keys() - {"number", "item", "status"}:
+    for name in row.keys() - {"number", "line", "item", "status"}:
         setattr(order, name, row[name])
     return order

@@ -16,6 +16,7 @@ from plant.files.formats.sources import SUFFIXES
 from plant.files.tables import TABLES
 from scheduling.exchange import exporting
 from scheduling.exchange.importing import Preview
+from scheduling.exchange.layouts import described_layouts, forget
 from scheduling.exchange.samples import sample
 from scheduling.exchange.uploads import import_upload, preview_upload
 from scheduling.forms.imports import ImportForm
@@ -27,11 +28,16 @@ FAULTS_SHOWN = 1000
 
 @requires(PLAN)
 def import_page(request: HttpRequest) -> HttpResponse:
+    if "forget" in request.POST:
+        forget(request.POST["forget"])
+        messages.success(request, _("The choices for those headings are forgotten."))
+        return redirect("import")
     form = ImportForm(posted(request), initial={"table": request.GET.get("table")})
     files, partial = request.FILES.getlist("files"), "HX-Request" in request.headers
     context: dict[str, Any] = {
         "form": form,
         "tables": TABLES.values(),
+        "layouts": described_layouts,
         "accepted": ",".join((*SUFFIXES, ".zip")),
         "most_bytes": limits.MAX_FILE_BYTES,
     }

@@ -12,9 +12,10 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from plant import limits
+from plant.forms.tracked import search_text
 from plant.models import TvFamily
 from scheduling.floor.calendar import instant
-from scheduling.forms.orders import BulkForm, OrderForm, QuickOrderForm, items
+from scheduling.forms.orders import BulkForm, OrderForm, QuickOrderForm, items, next_line
 from scheduling.models import Order
 from scheduling.plans.reading import current_view
 from scheduling.selectors.charts import json_response
@@ -22,6 +23,7 @@ from scheduling.selectors.orders import (
     SORTS,
     TABS,
     count_by_tab,
+    lines_beside,
     orders_in_tab,
     progress_table,
     search_orders,
@@ -104,6 +106,7 @@ def order_page(request: HttpRequest, pk: int) -> HttpResponse:
     planned = view.orders.get(order.number) if view else None
     context = {
         "order": order,
+        "lines": lines_beside(order),
         **progress_table(lots),
         "boards": sum(lot.boards for lot in lots),
         "finished": sum(min(lot.finished, lot.boards) for lot in lots),
@@ -122,12 +125,18 @@ def order_data(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(PLAN)
 def edit_order(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     order = None if pk is None else get_object_or_404(Order, pk=pk)
-    form = OrderForm(posted(request), instance=order)
+    form = OrderForm(posted(request), instance=order, initial=None if order else _new_line(request))
     if form.submit(lambda row: save_order(row, signed_in(request))):
         messages.success(request, _("Order %s is saved.") % form.instance.number)
         return redirect("order-add") if "another" in request.POST else redirect(form.instance)
     context = {"form": form, "order": order, "items": items()}
     return render(request, "orders/order_form.html", context)
+
+
+def _new_line(request: HttpRequest) -> dict[str, str]:
+    """Start the form as the next line of the order that the address names, if it names one."""
+    number = search_text(request, "of")
+    return {"number": number, "line": next_line(number)} if number else {}
 
 
 @requires(PLAN)

@@ -12,6 +12,8 @@ RULE = re.compile(r"(?=.*[-=_─━═]{3})[-=_─-╿\s|¦:+]+")
 """Matches a line that is only drawn."""
 LINE_END = re.compile(r"\r\n|[\r\n]")
 GAP = re.compile(r"\s{2,}")
+TOTAL = re.compile(r"\W*(sub|grand? )?total(s|es)?[ :]", re.IGNORECASE)
+"""Matches a total, whose label may run across several columns."""
 LINES_SEARCHED = 60
 
 
@@ -70,17 +72,15 @@ def _aligned_rows(lines: list[tuple[int, str]], header: str) -> Rows:
     def is_row(line: str) -> bool:
         words = [word.span() for word in re.finditer(r"\S+", line)]
         spread = len(GAP.split(line.strip())) > 1 or len(words) >= len(headings)
-        return spread and without_digits(line) not in titles
+        return spread and not TOTAL.match(line) and without_digits(line) not in titles
 
     body = {line for _number, line in lines[first:] if is_row(line)}
-    # A total's label may run across several columns, so it does not decide where they are.
-    records = [line for line in body if not re.match(r"(?i)\W*(sub|grand? )?total", line)]
-    ink = {place for line in records for place, letter in enumerate(line) if letter != " "}
+    ink = {place for line in body for place, letter in enumerate(line) if letter != " "}
     starts = [0]
     for (_start, end), (start, last) in pairwise(headings):
         blank = [place for place in range(end, start) if place not in ink]
         # One space may be inside a heading, like "Due date", if a side of it has no values.
-        if blank and (start - end > 1 or _parts_values(records, header, starts[-1], end, last)):
+        if blank and (start - end > 1 or _parts_values(body, header, starts[-1], end, last)):
             starts.append(_widest_gap(blank))
     edges = list(zip(starts, [*starts[1:], None], strict=True))
     return [
@@ -89,7 +89,7 @@ def _aligned_rows(lines: list[tuple[int, str]], header: str) -> Rows:
     ]
 
 
-def _parts_values(lines: list[str], header: str, start: int, gap: int, end: int) -> bool:
+def _parts_values(lines: set[str], header: str, start: int, gap: int, end: int) -> bool:
     """Whether some row has a value on each side of the gap."""
     return any(
         line[start:gap].strip() and line[gap:end].strip() for line in lines if line != header

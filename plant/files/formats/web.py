@@ -84,6 +84,8 @@ class _TableParser(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table":
+            if self.tables:
+                self.tables[-1].row = self.tables[-1].cell = None  # It only lays out the page.
             self.tables.append(_Table())
         elif tag in UNSHOWN_TAGS:
             self._shown = False

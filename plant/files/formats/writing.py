@@ -77,7 +77,7 @@ def csv_bytes(page: OutputTable) -> bytes:
     file = io.StringIO()
     writer = csv.writer(file)
     writer.writerow(page.header)
-    writer.writerows([escape(cell_text(value, page.zone)) for value in row] for row in page.rows)
+    writer.writerows([_csv_cell(value, page.zone) for value in row] for row in page.rows)
     text = file.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
@@ -104,6 +104,11 @@ def xlsx_bytes(pages: Iterable[OutputTable]) -> bytes:
         for page in pages:
             _write_sheet(book.add_worksheet(_sheet_name(page.name, taken)), page, styles)
     return file.getvalue()
+
+
+def _csv_cell(value: object, zone: ZoneInfo) -> str:
+    text = cell_text(value, zone)
+    return text if isinstance(value, int | float) else escape(text)
 
 
 def _is_ambiguous_time(local: datetime) -> bool:

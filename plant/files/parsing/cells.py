@@ -12,11 +12,15 @@ from zoneinfo import ZoneInfo
 from django.utils.translation import gettext as _
 
 from plant import limits
-from plant.files.columns import Column, Kind
+from plant.files.columns import MOMENTS, Column, Kind
 from plant.files.faults import CellError, listed
+from plant.files.orders import DUE, ORDERS
 from plant.files.parsing.conventions import Conventions, convention_name
-from plant.files.parsing.dates import date_readings, read_days, read_time
+from plant.files.parsing.date_columns import END_OF_DAY
+from plant.files.parsing.dates import Week, date_readings, read_days, read_time
+from plant.files.parsing.meanings import flag_of, status_of
 from plant.files.parsing.numbers import number_readings
+from plant.files.parsing.placeholders import NULL, means_no_date
 from plant.files.sheets import Cell
 from plant.files.words import heading
 from plant.spec import time_zones
@@ -36,7 +40,7 @@ class CellReader:
     zone: ZoneInfo
 
     def read(self, column: Column, cell: Cell) -> object:
-        if cell == "":
+        if cell == "" or _means_empty(column, cell):
             if column.required:
                 raise CellError(_("The cell is empty."))
             return column.default
@@ -50,7 +54,7 @@ class CellReader:
             case Kind.WHOLE | Kind.NUMBER:
                 return self._number(column, cell)
             case Kind.START | Kind.END | Kind.DATE:
-                return self._date(column.kind, cell)
+                return self._date(column, cell)
             case Kind.CHOICE:
                 return _choice(column.choices, cell)
             case _:
@@ -74,8 +78,9 @@ class CellReader:
             raise CellError(_("It must be a whole number."))
         return round(cell)
 
-    def _date(self, kind: Kind, cell: Cell) -> date:
-        if not (readings := date_readings(cell)):
+    def _date(self, column: Column, cell: Cell) -> date:
+        kind, readings = column.kind, date_readings(cell)
+        if not readings or (kind is Kind.DATE and Week in map(type, readings.values())):
             raise CellError(_("This is not a date. Write it like 2027-01-31 or 2027-01-31 16:30."))
         value = _choose_reading(readings, self.conventions.date_order)
         if not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
@@ -83,12 +88,39 @@ class CellReader:
                 _("The year must be from %(first)s to %(last)s.")
                 % {"first": limits.FIRST_YEAR, "last": limits.LAST_YEAR}
             )
+        if (
+            isinstance(value, datetime)
+            and column is DUE
+            and self.conventions.midnight == END_OF_DAY
+        ):
+            value = value.date()
         if isinstance(value, datetime):
             return value.date() if kind is Kind.DATE else _instant(value, self.zone)
         if kind is Kind.DATE:
             return value
-        day = value + timedelta(kind is Kind.END)
+        day = value + timedelta((7 if isinstance(value, Week) else 1) * (kind is Kind.END))
         return datetime.combine(day, time(), self.zone).astimezone(UTC)
+
+
+def _means_empty(column: Column, cell: Cell) -> bool:
+    if column.required:
+        return False
+    if column.kind in MOMENTS:
+        return means_no_date(column, cell)
+    if column.kind is Kind.TEXT or not isinstance(cell, str):
+        return False
+    return bool(NULL.fullmatch(cell)) or (cell == "-" and column in ORDERS.inputs)
+
+
+def _flag(cell: Cell) -> bool:
+    """A cell like "Cancelled", or the date on which that happened, says yes too."""
+    if (said := flag_of(cell)) is not None:
+        return said
+    if status := status_of(cell, {}):
+        return status != "open"
+    if isinstance(cell, str) and date_readings(cell):
+        return not means_no_date(DUE, cell)
+    raise CellError(_("It must say yes or no."))
 
 
 def _choose_reading(readings: Mapping[str, T], choice: str) -> T:
@@ -161,6 +193,7 @@ def _choice(choices: tuple[str, ...], cell: Cell) -> str:
 
 READERS: dict[Kind, Callable[[Cell], object]] = {
     Kind.CODES: _codes,
+    Kind.FLAG: _flag,
     Kind.TIME: read_time,
     Kind.DAYS: read_days,
     Kind.ZONE: _zone,

@@ -12,9 +12,11 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import DATES, NUMBERS, Column, Kind
 from plant.files.faults import Answers, Findings, Question, Remark
+from plant.files.parsing.date_columns import END_OF_DAY, START_OF_DAY, date_notices, decide_midnight
 from plant.files.parsing.dates import DAY_FIRST, MONTH_FIRST, date_readings
 from plant.files.parsing.grids import Grid
 from plant.files.parsing.numbers import COMMA, POINT, number_readings
+from plant.files.parsing.placeholders import means_no_date
 
 MONTHS = 12
 STATED = {
@@ -29,6 +31,7 @@ class Conventions:
 
     date_order: str = ""
     decimal_mark: str = ""
+    midnight: str = ""
 
 
 class Sample(NamedTuple):
@@ -47,21 +50,32 @@ def convention_name(choice: str) -> str:
         MONTH_FIRST: _("the month first"),
         POINT: _("a decimal point"),
         COMMA: _("a decimal comma"),
+        END_OF_DAY: _("00:00 as the end of that day"),
+        START_OF_DAY: _("00:00 as the start of that day"),
     }[choice]
 
 
-def decide(grids: list[Grid], answers: Answers, findings: Findings) -> Conventions:
-    """Decide the conventions that all the sheets of one file share."""
+def decide(grids: list[Grid], answers: Answers, usual: Answers, findings: Findings) -> Conventions:
+    """Decide the conventions that all the sheets of one file share.
+
+    `usual` is how such files were read before. It counts only where this one does not tell.
+    """
     dates, numbers = list(_samples(grids, DATES)), list(_samples(grids, NUMBERS))
-    order = _choose(dates, answers.date_order) or _stated_order(dates)
+    order = (
+        _choose(dates, answers.date_order)
+        or _stated_order(dates)
+        or (usual.date_order if dates else "")
+    )
     mark = _choose(numbers, answers.decimal_mark) or _implied_mark(numbers)
+    mark = mark or (usual.decimal_mark if numbers else "")
     for name, samples, choice in (("date_order", dates, order), ("decimal_mark", numbers, mark)):
         if samples and choice:
             findings.conventions.append(_explain(samples, choice))
         elif samples:
             findings.questions.append(_ask(name, samples[0]))
     findings.faults.extend(_swapped_date_faults(grids, dates))
-    return Conventions(order, mark)
+    findings.warnings.extend(notice for grid in grids for notice in date_notices(grid))
+    return Conventions(order, mark, decide_midnight(grids, answers.midnight, findings))
 
 
 def _samples(grids: list[Grid], kinds: tuple[Kind, ...]) -> Iterator[Sample]:
@@ -99,7 +113,8 @@ def _swapped_date_faults(grids: list[Grid], dates: list[Sample]) -> Iterator[Rem
     A spreadsheet that expects the other order converts the dates up to the 12th wrongly, and leaves
     the later ones as text.
     """
-    texts = Counter((id(sample.grid), sample.column) for sample in dates)
+    real = (sample for sample in dates if not means_no_date(sample.column, sample.text))
+    texts = Counter((id(sample.grid), sample.column) for sample in real)
     if any(len(sample.readings) == 2 for sample in dates):
         return
     for grid in grids:

@@ -45,6 +45,22 @@ SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
 LAST_SERIAL = 2_958_465
 """The serial number of 31 December 9999."""
 DAYS_1900_TO_1904 = 1462
+WEEK_WORD = r"(?:[ck]?w|wk|week|s|sem|semana)\.? ?"
+WEEKS = (
+    re.compile(rf"(?P<year>20\d\d)\W*{WEEK_WORD}(?P<week>\d\d?)(?:-?(?P<day>[1-7]))?"),
+    re.compile(rf"{WEEK_WORD}(?P<week>\d\d?)(?:\W+| del? | of )(?P<year>(?:20)?\d\d)(?P<day>)"),
+)
+BARE_WEEK = re.compile(r"(20\d\d)\W?(\d\d?)|(\d\d?)\W(20\d\d)")
+
+
+class Week(date):
+    """A whole ISO week, known by its Monday."""
+
+
+def as_week(cell: Cell) -> Cell:
+    """Mark a cell like 03/2027 or 202703 as a week. Only its heading can tell that it is one."""
+    found = BARE_WEEK.fullmatch(str(cell).removesuffix(".0"))
+    return f"{found[1] or found[4]}-W{found[2] or found[3]}" if found else cell
 
 
 def date_readings(cell: Cell) -> dict[str, date]:
@@ -103,6 +119,11 @@ def _text_readings(cell: str) -> dict[str, date]:
     if serial := SERIAL.fullmatch(text):
         rough = len(serial[1] or "") < 6  # too few decimals to tell seconds
         return _in_both_orders(_serial(float(text.replace(",", ".")), 60 if rough else 1))
+    if week := WEEKS[0].fullmatch(text) or WEEKS[1].fullmatch(text):
+        with suppress(ValueError):
+            fields = 2000 + int(week["year"]) % 100, int(week["week"]), int(week["day"] or 1)
+            return _in_both_orders((date if week["day"] else Week).fromisocalendar(*fields))
+        return {}
     clock = CLOCK.search(text)
     readings: dict[str, date] = {}
     for order, (year, month, day) in _date_fields(text[: clock.start()] if clock else text).items():

@@ -1,5 +1,7 @@
 """Finds the data rows under a header, and assigns their cells to columns."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,16 +12,23 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import DATES, NUMBERS, Column, Kind, Table, spellings
 from plant.files.faults import CellError, Findings, Remark, listed
-from plant.files.parsing.dates import date_readings, read_time
+from plant.files.orders import ORDERS, STATUS
+from plant.files.parsing.dates import DAYS_1900_TO_1904, as_week, date_readings, read_time
+from plant.files.parsing.furniture import is_page_text, is_total, title_of
 from plant.files.parsing.headers import Header, has_other_unit
+from plant.files.parsing.meanings import status_of
 from plant.files.parsing.numbers import number_readings
+from plant.files.parsing.placeholders import means_no_date
 from plant.files.sheets import PRINTED, Cell, Line, Sheet
 from plant.files.tables import SETTING_VALUES, SETTINGS
-from plant.files.words import heading
+from plant.files.words import heading, plain
 
 Row = tuple[int, dict[Column, Cell]]
 MAX_VALUE_SHOWN = 60
-TOTALS = frozenset(("total", "totals", "totales", "totalgeneral", "grandtotal", "subtotal", "suma"))
+WEEK_HEADING = re.compile(r"\b(week|wk|cw|kw|semana|sem)\b")
+LARGEST_SERIAL = 100_000
+"""A smaller number, in a column of dates, is a spreadsheet's count of days."""
+STATUS_HEADINGS = spellings(STATUS.name, STATUS.aliases)
 SETTING_NAMES = {
     name: column for column in SETTING_VALUES for name in spellings(column.name, column.aliases)
 }
@@ -64,10 +73,27 @@ def grid_under(header: Header, findings: Findings) -> Grid:
 def _by_column(header: Header, cells: list[Cell]) -> dict[Column, Cell]:
     cells = cells + [""] * (len(header.titles) - len(cells))
     row = {column: cells[position] for column, position in header.positions.items()}
+    for column, cell in row.items():
+        if column.kind in DATES and cell != "":
+            row[column] = _date_cell(header, column, cell)
     for column, position in header.time_positions.items():
-        if cells[position] != "":
+        if cells[position] != "" and not _is_timeless(column, row[column], cells[position]):
             row[column] = _joined(row[column], cells[position])
     return row
+
+
+def _date_cell(header: Header, column: Column, cell: Cell) -> Cell:
+    """Apply what the heading or the workbook says about its dates."""
+    if WEEK_HEADING.search(plain(header.titles[header.positions[column]]).replace("_", " ")):
+        cell = as_week(cell)
+    if header.sheet.from_1904 and isinstance(cell, int | float) and 0 < cell < LARGEST_SERIAL:
+        return cell + DAYS_1900_TO_1904
+    return cell
+
+
+def _is_timeless(column: Column, day: Cell, clock: Cell) -> bool:
+    """Whether there is no date, and the time beside it is only a filler."""
+    return means_no_date(column, day) or (day == "" and not str(clock).strip("0:"))
 
 
 def _joined(day: Cell, clock: Cell) -> str:
@@ -100,8 +126,7 @@ def _report_columns(header: Header, findings: Findings) -> None:
     if header.unread:
         unread = listed(titles[position] for position in header.unread)
         findings.warnings.append(Remark(_("Columns not read: %(all)s.") % {"all": unread}, label))
-    if header.absent:
-        absent = listed(column.title for column in header.absent)
+    if absent := listed(column.title for column in header.absent if column.required):
         findings.warnings.append(Remark(_("Columns not found: %(all)s.") % {"all": absent}, label))
 
 
@@ -141,8 +166,11 @@ def _looks_like_data(row: dict[Column, Cell]) -> bool:
     return len(required) > 1 and "" not in required.values() and bool(figures) and all(figures)
 
 
-def _data(header: Header, findings: Findings) -> Iterator[Line]:
+def _data(header: Header, findings: Findings) -> list[Line]:
     sheet, titles = header.sheet, header.sheet.lines[header.line][1]
+    page_titles = {title_of(cells) for _number, cells in sheet.lines[: header.line]} - {""}
+    data: list[Line] = []
+    skipped: dict[str, list[int]] = defaultdict(list)
     for index, (number, cells) in enumerate(sheet.lines[header.line + 1 :]):
         if cells in (titles, ["```"]):  # a printed page's header, or the end of a chat's quotation
             continue
@@ -150,8 +178,12 @@ def _data(header: Header, findings: Findings) -> Iterator[Line]:
             findings.warnings.append(Remark(_("Not read: a row of units."), sheet.label, number))
             for column, unit in _by_column(header, cells).items():
                 _check_unit(header, column, number, f"({str(unit).strip('()[]')})", findings)
-        elif _is_total(cells):
-            findings.warnings.append(Remark(_("Not read: a row of totals."), sheet.label, number))
+        elif is_total(header, cells, data):
+            skipped[_("Not read: a row of totals.")].append(number)
+        elif is_page_text(header, cells, page_titles):
+            skipped[_("Not read: a title or a footer.")].append(number)
+        elif _is_cancelled(header, cells):
+            skipped[_("Not read: a row whose status is cancelled.")].append(number)
         elif _is_split(header, number, cells):
             text = _(
                 "The row has more cells than the header. "
@@ -159,10 +191,23 @@ def _data(header: Header, findings: Findings) -> Iterator[Line]:
             ) % {"separator": sheet.separator}
             findings.faults.append(Remark(text, sheet.label, number))
         else:
-            yield number, cells
-    if _is_truncated(header):
+            data.append((number, cells))
+    for text, (first, *others) in skipped.items():
+        more = " " + _("More such rows: %(count)s.") % {"count": len(others)} if others else ""
+        findings.warnings.append(Remark(text + more, sheet.label, first))
+    if data and data[-1][0] == sheet.lines[-1][0] and _is_truncated(header):
         text = _("The last row has fewer cells than the others. Check that the file is whole.")
         findings.warnings.append(Remark(text, sheet.label, sheet.lines[-1][0]))
+    return data
+
+
+def _is_cancelled(header: Header, cells: list[Cell]) -> bool:
+    """Whether a stop, a receipt or the like is cancelled. Orders have statuses of their own."""
+    return header.table is not ORDERS and any(
+        status_of(cells[at], {}) == "cancelled" and heading(header.titles[at]) in STATUS_HEADINGS
+        for at in header.unread
+        if at < len(cells)
+    )
 
 
 def _is_split(header: Header, number: int, cells: list[Cell]) -> bool:
@@ -193,15 +238,6 @@ def _is_units(header: Header, cells: list[Cell]) -> bool:
     codes = [at for column, at in header.positions.items() if column.kind is Kind.CODE]
     unnamed = bool(codes) and all(at >= len(cells) or cells[at] == "" for at in codes)
     return unnamed and not any(map(str.isdigit, "".join(map(str, cells))))
-
-
-def _is_total(cells: list[Cell]) -> bool:
-    """Whether the row is a word like "Total" followed only by numbers."""
-    first = next(cell for cell in cells if cell != "")
-    if not isinstance(first, str) or len(first) > 15 or first[0] not in "TtGgSs":
-        return False
-    rest = cells[cells.index(first) + 1 :]
-    return heading(first) in TOTALS and not any(map(str.isalpha, "".join(map(str, rest))))
 
 
 def _settings(grid: Grid, findings: Findings) -> Iterator[Row]:

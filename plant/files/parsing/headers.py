@@ -3,21 +3,26 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from plant.files.columns import DATES, MOMENTS, NUMBERS, Column, Kind, Table, spellings
+from plant.files.columns import DATES, LAST_RANK, MOMENTS, NUMBERS, Column, Kind, Table, spellings
 from plant.files.faults import Answers, Question, Remark
+from plant.files.orders import ORDERS
 from plant.files.parsing.dates import date_readings
+from plant.files.parsing.meanings import told_statuses
 from plant.files.parsing.numbers import number_readings
-from plant.files.sheets import Sheet
+from plant.files.parsing.order_headings import may_be, meant_column
+from plant.files.sheets import Cell, Sheet
 from plant.files.words import heading, plain
 
 HEADER_SEARCH_ROWS = 50
 CELLS_SAMPLED = 20
+CELLS_JUDGED = 2000
 MIN_SIMILARITY = 0.85
 CHOSEN_RANK, SPANISH_RANK = -1, 1
 """Ranks of a heading: 0 is the column's own name, and other aliases come after the Spanish one."""
@@ -38,6 +43,8 @@ class Header:
     """The index of the header row in the sheet's lines."""
     chosen_titles: Mapping[str, str]
     """Column -> the heading that a person has chosen for it, or "" for none."""
+    statuses: Mapping[str, str] = field(default_factory=dict)
+    """The meanings that a person has given to status words."""
 
     @property
     def row(self) -> int:
@@ -51,7 +58,7 @@ class Header:
     def positions(self) -> dict[Column, int]:
         """The position of each column. If two headings match it, the better ranked one wins."""
         best = {column: found[0][1] for column, found in self._candidates.items()}
-        return {column: best[column] for column in self.table.columns if column in best}
+        return {column: best[column] for column in self.table.readable if column in best}
 
     @cached_property
     def time_positions(self) -> dict[Column, int]:
@@ -70,7 +77,7 @@ class Header:
                     found[column] = position
         return found
 
-    @property
+    @cached_property
     def unread(self) -> list[int]:
         """The positions of the headings that are not read."""
         used = {*self.positions.values(), *self.time_positions.values()}
@@ -80,7 +87,8 @@ class Header:
 
     @property
     def absent(self) -> list[Column]:
-        return [column for column in self.table.usual if column not in self.positions]
+        given = {name for column in self.positions for name in (column.name, column.stands_for)}
+        return [column for column in self.table.usual if column.name not in given]
 
     @property
     def has_key(self) -> bool:
@@ -115,12 +123,14 @@ class Header:
     def column_questions(self) -> Iterator[Question | None]:
         """Ask about each column that matches two headings, or resembles an unknown one."""
         for column, ((rank, _position), *rivals) in self._candidates.items():
-            tied = rivals and (rank > SPANISH_RANK or rivals[0][0] == rank)
-            if tied and column.kind is not Kind.TEXT:
+            tied = rivals and (
+                (rank > SPANISH_RANK and rivals[0][0] < LAST_RANK) or rivals[0][0] == rank
+            )
+            if tied and (column.kind is not Kind.TEXT or column in self.table.inputs):
                 yield self.question(
                     column, [position for _rank, position in self._candidates[column]]
                 )
-        for column in self.table.columns:
+        for column in self.table.readable:
             if column.hints and not column.required and column not in self.positions:
                 yield self.question(
                     column, [at for at in self.unread if self._resembles(column, at)]
@@ -136,15 +146,36 @@ class Header:
         """For each column, the rank and position of every heading that matches it."""
         chosen = {
             title.casefold(): (CHOSEN_RANK, column)
-            for column in self.table.columns
+            for column in self.table.readable
             if (title := self.chosen_titles.get(column.name))
         }
+        named = [chosen.get(title.casefold()) or self._known(title) for title in self.titles]
         found = defaultdict(list)
-        for position, title in enumerate(self.titles):
-            match = chosen.get(title.casefold()) or self.table.headings.get(heading(title))
-            if match and (match[0] == CHOSEN_RANK or match[1].name not in self.chosen_titles):
-                found[match[1]].append((match[0], position))
+        for position, match in enumerate(named):
+            if match is None:
+                continue
+            rank, column = match
+            if rank != CHOSEN_RANK and self.table is ORDERS:
+                others = [each[1] for at, each in enumerate(named) if each and at != position]
+                cells = self._cells(position, CELLS_JUDGED)
+                meant = meant_column(column, self.titles[position], cells, others, self.statuses)
+                if meant is None:
+                    continue
+                column = meant
+            if rank == CHOSEN_RANK or column.name not in self.chosen_titles:
+                found[column].append((rank, position))
         return found
+
+    def _known(self, title: str) -> tuple[int, Column] | None:
+        """A note in brackets is ignored, unless it makes another heading, like "Qty (open)"."""
+        whole = self.table.headings.get(heading(re.sub(r"[()\[\]]", " ", title)))
+        return whole or self.table.headings.get(heading(title))
+
+    def _cells(self, position: int, rows: int | None = None) -> list[Cell]:
+        """Return the filled cells under a heading, in so many rows or in all."""
+        lines = islice(self.sheet.lines, self.line + 1, rows and self.line + 1 + rows)
+        cells = (row[position] for _number, row in lines if position < len(row))
+        return [cell for cell in cells if cell not in ("", self.titles[position])]
 
     @cached_property
     def _candidates(self) -> dict[Column, list[tuple[int, int]]]:
@@ -159,12 +190,10 @@ class Header:
 
     def _resembles(self, column: Column, position: int) -> bool:
         name = heading(self.titles[position])
-        lines = self.sheet.lines[self.line + 1 :]
-        cells = [
-            row[position] for _number, row in lines if position < len(row) and row[position] != ""
-        ]
-        if not cells:
+        if not (cells := self._cells(position)):
             return False
+        if column in ORDERS.inputs:
+            return may_be(column, self.titles[position], cells, self.positions)
         if any(cue in name for cue in column.hints.split()):
             return True
         if get_close_matches(name, spellings(column.name, column.aliases), 1, MIN_SIMILARITY):
@@ -183,7 +212,10 @@ def find_header(sheet: Sheet, table: Table, answers: Answers) -> Header:
         answers.headings_for(table.name),
         min(len(sheet.lines), HEADER_SEARCH_ROWS),
     )
-    return max((Header(sheet, table, line, chosen_titles) for line in range(lines)), key=fit)
+    statuses = told_statuses(answers)
+    return max(
+        (Header(sheet, table, line, chosen_titles, statuses) for line in range(lines)), key=fit
+    )
 
 
 def has_other_unit(column: Column, note: str) -> bool:

@@ -4,7 +4,7 @@ const form = document.getElementById("import");
 const preview = document.getElementById("preview");
 const columns = document.getElementById("columns");
 const { files, text } = form.elements;
-const ANSWERS = ["date_order", "decimal_mark", "encoding"];
+const ANSWERS = ["date_order", "decimal_mark", "encoding", "midnight"];
 const TYPING_PAUSE_MS = 500;
 let typing;
 
@@ -65,4 +65,16 @@ for (const failure of ["htmx:sendError", "htmx:responseError"]) {
   form.addEventListener(failure, () =>
     complain(gettext("That did not go through. If you have saved the file since, choose it again; otherwise try again shortly.")),
   );
+}
+
+// The watched folder's page links here with a file that it refused.
+const asked = new URLSearchParams(location.search);
+if (/^\/folder\/\d+\/$/.test(asked.get("file"))) {
+  const response = await fetch(asked.get("file"));
+  if (response.ok) {
+    const chosen = new DataTransfer();
+    chosen.items.add(new File([await response.blob()], asked.get("name")));
+    files.files = chosen.files;
+    refresh();
+  } else complain(gettext("That file is no longer in the watched folder."));
 }

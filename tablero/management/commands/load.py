@@ -8,6 +8,7 @@ from django.core.management import BaseCommand, CommandError
 from plant.files.options import add_reading_arguments, opened
 from plant.files.tables import TABLES
 from scheduling.exchange import importing
+from scheduling.exchange.layouts import remembered_layouts
 from tablero.backups import back_up_to_data_folder
 from tablero.migrating import as_command_error
 
@@ -33,11 +34,16 @@ class Command(BaseCommand):
         add_reading_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with opened(options["path"], options) as contents, as_command_error("Nothing was changed"):
+        with (
+            as_command_error("Nothing was changed"),
+            opened(options["path"], options, remembered_layouts()) as contents,
+        ):
             replace = options["mode"] == "replace" if options["mode"] else contents.whole
             preview = importing.preview(contents, replace=replace)
             self._describe(preview)
             if not preview.changes_anything:
+                if preview.is_worth_applying and not options["dry_run"]:
+                    importing.apply_import(preview, None)
                 self.stdout.write("Nothing to change: the stored plant already has all of this.")
             elif options["dry_run"]:
                 self.stdout.write("Nothing was changed: this was a dry run.")

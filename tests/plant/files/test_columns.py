@@ -27,7 +27,7 @@ def test_a_planners_own_headings_are_asked_for_and_then_read():
         ("orders.csv", "number,item,quantity,prioirty\nA,MAIN-21,5,3", "orders.priority"),
         ("orders.csv", "number,item,quantity,Fecha\nA,MAIN-21,5,46490", "orders.due"),
         ("orders.csv", "number,Modelo,Tarjeta,quantity\nA,TV-21A,MAIN-21,5", "orders.item"),
-        ("orders.csv", "number,item,Qty (left),Qty (all)\nA,MAIN-21,5,9", "orders.quantity"),
+        ("orders.csv", "number,item,Qty (ours),Qty (all)\nA,MAIN-21,5,9", "orders.quantity"),
         ("downtime.csv", "machine,start,Duration\nAX-1,2027-04-13 08:00,2", "downtime.end"),
     ],
 )

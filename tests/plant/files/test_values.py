@@ -73,7 +73,7 @@ def test_day_or_month_is_asked_when_nothing_settles_it():
         ("27-01-05", "This is not a date"),
         ("13/04", "This is not a date"),
         ("2027-04-13 16:30 EST", "This is not a date"),
-        ("9999-12-31", "The year must be from 2000 to 2099"),
+        ("2207-04-13", "The year must be from 2000 to 2099"),
         ("2027-03-14 02:30", "The clocks skip this time"),
         ("2027-11-07 01:30", "Write 2027-11-07 01:30-07:00 or 2027-11-07 01:30-08:00"),
     ],
