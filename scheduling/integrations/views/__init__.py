@@ -1,0 +1,1 @@
+"""The pages of the watched folder, of webhooks and of e-mail."""
