@@ -11,6 +11,7 @@ from plant.models import Downtime
 from scheduling.integrations.models import EventKind
 from scheduling.models import Order, Plan
 from scheduling.selectors.due_status import AT_RISK, LATE, UNSCHEDULABLE
+from scheduling.selectors.shortages import shortages
 
 Data = dict[str, Any]
 Conditions = dict[str, dict[str, Data]]
@@ -29,10 +30,22 @@ def plan_conditions(now: datetime) -> Conditions:
     """The conditions that depend on the plan."""
     orders = Order.objects.with_plan(now).annotate(code=Coalesce("tv_model__code", "board__code"))
     fields = ("pk", "number", "line", "code", "quantity", "due", "planned_end")
-    return {
+    conditions: Conditions = {
         kind: {row[1]: _order_data(*row) for row in orders.filter(holds).values_list(*fields)}
         for kind, holds in ORDER_CONDITIONS.items()
     }
+    conditions[EventKind.SHORTAGE] = {
+        # A wait for a receipt and a lack that no receipt ends are separate news.
+        each.component + ("" if each.until else " (no receipt)"): {
+            "component": each.component,
+            "runs_out": local_time(each.runs_out),
+            "until": local_time(each.until),
+            "missing": each.short,
+            "orders": list(each.orders),
+        }
+        for each in reversed(shortages())
+    }
+    return conditions
 
 
 def machine_conditions(now: datetime) -> Conditions:

@@ -15,7 +15,7 @@ def sentence(kind: str, data: Data) -> str:
         name: (formatting.deadline if name == "due" else formatting.moment)(
             datetime.fromisoformat(data[name])
         )
-        for name in ("due", "planned_end", "start", "end", "ends", "runs_out")
+        for name in ("due", "planned_end", "start", "end", "ends", "runs_out", "until")
         if data.get(name)
     }
     return _template(kind, data) % words
@@ -27,6 +27,7 @@ def page_of(kind: str, data: Data) -> str:
         return reverse("order", args=[data["id"]])
     routes: dict[str, str] = {
         EventKind.MACHINE_DOWN: "maintenance",
+        EventKind.SHORTAGE: "shortages",
         EventKind.IMPORT_REFUSED: "folder",
     }
     return reverse(routes.get(kind, "overview"))
@@ -50,6 +51,8 @@ def _template(kind: str, data: Data) -> str:
                 text = _("%(machine)s is down from %(start)s until %(end)s.")
             return f"{text} (%(reason)s)" if data["reason"] else text
         case EventKind.SHORTAGE:
-            return _("Component %(component)s will run out.")
+            if data["until"]:
+                return _("%(component)s runs out %(runs_out)s. More arrives %(until)s.")
+            return _("%(component)s runs out %(runs_out)s, and no receipt covers the need.")
         case _:
             return _("The watched folder refused the file %(file)s.")
