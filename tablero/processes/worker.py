@@ -12,6 +12,7 @@ from typing import Any
 from celery import signals
 from scheduling.integrations.worker import start_loops
 
+from scheduling.integrations.worker import start_loops
 from tablero.celery import app
 from tablero.processes.heartbeat import Heartbeat, unregister
 

@@ -9,6 +9,7 @@ from django.core.management import BaseCommand
 from django.db import connection
 from scheduling.integrations import selectors as integrations
 
+from scheduling.integrations import selectors as integrations
 from tablero.folder import lock_folder
 from tablero.processes import web
 from tablero.processes.schema import migrate
