@@ -3,7 +3,7 @@
 from django.urls import path
 from rest_framework.viewsets import ViewSetMixin
 
-from scheduling.api import exchange, operations, orders, plans, reports, runs
+from scheduling.api import exchange, operations, orders, performance, plans, reports, runs
 from scheduling.questions import api as questions
 
 VIEWSETS: dict[str, type[ViewSetMixin]] = {
@@ -20,5 +20,6 @@ VIEWSETS: dict[str, type[ViewSetMixin]] = {
 }
 urlpatterns = [
     path("kpis/", plans.kpis, name="api-kpis"),
+    path("performance/", performance.PerformanceView.as_view(), name="api-performance"),
     path("settings/", runs.SettingsView.as_view(), name="api-settings"),
 ]

@@ -10,9 +10,11 @@ from scheduling.models.orders import Forecast, Order
 from scheduling.models.plans import Plan, PlanContent, Proposal
 from scheduling.models.runs import Run
 from scheduling.models.station import StationLink, StationStop
+from scheduling.models.summaries import DaySummary
 
 __all__ = [
     "Chance",
+    "DaySummary",
     "DayTarget",
     "Event",
     "FileLayout",

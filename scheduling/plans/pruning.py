@@ -6,6 +6,7 @@ from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from scheduling.models import (
+    DaySummary,
     DayTarget,
     Forecast,
     History,
@@ -44,6 +45,7 @@ def forget_plans() -> None:
         model.objects.all().delete()
     ShiftBaseline.objects.all().delete()
     DayTarget.objects.all().delete()
+    DaySummary.objects.all().delete()
 
 
 def _newest_expired(rows: QuerySet[Model], kept: int) -> int:

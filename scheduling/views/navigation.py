@@ -16,6 +16,7 @@ SECTIONS = {
         ("orders", _("Orders"), "orders"),
         ("schedule", _("Schedule"), "schedule"),
         ("wip", _("WIP"), "wip"),
+        ("reports", _("Reports"), "reports"),
     ),
     _("Shop floor"): (
         ("maintenance", _("Maintenance"), "wrench"),

@@ -14,6 +14,7 @@ from django.db import close_old_connections
 from django.utils import timezone
 
 from scheduling.questions.watchdog import recover_questions
+from scheduling.reports.summaries import summarise_past_days
 from scheduling.runs.watchdog import recover_replans
 from tablero.accounts.throttle import delete_old_attempts
 from tablero.heartbeat.models import Worker
@@ -56,4 +57,5 @@ def _clean_up() -> None:
     SessionStore.clear_expired()
     delete_old_attempts()
     delete_old_keys()
+    summarise_past_days()
     Worker.objects.filter(seen_at__lt=timezone.now() - timedelta(hours=1)).delete()

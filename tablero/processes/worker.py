@@ -10,7 +10,6 @@ import warnings
 from typing import Any
 
 from celery import signals
-from scheduling.integrations.worker import start_loops
 
 from scheduling.integrations.worker import start_loops
 from tablero.celery import app

@@ -10,7 +10,7 @@ from django.test import Client
 from django.urls import Resolver404, resolve
 
 ADDRESS = re.compile(r'<(?:a|plan-gantt|plan-wip)\b[^>]*?\s(?:href|src)="([^"#]+)')
-DOWNLOADS = ("export-plan", "export-file", "import-template", "dropped-file")
+DOWNLOADS = ("export-plan", "export-file", "import-template", "report-workbook", "dropped-file")
 
 
 def crawl(client: Client, starts: Iterable[str] = ("/",)) -> dict[str, str]:

@@ -7,7 +7,6 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand
 from django.db import connection
-from scheduling.integrations import selectors as integrations
 
 from scheduling.integrations import selectors as integrations
 from tablero.folder import lock_folder

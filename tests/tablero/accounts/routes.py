@@ -56,6 +56,7 @@ _RULES = [
         plant-settings runs floor-order
         overtime crew stock-entry api-overtime-list api-overtime-detail
         api-crews-list api-crews-detail api-stock-list api-stock-detail
+        reports report-workbook api-performance
         api-root api-kpis api-settings api-components-list api-changes-list
         api-processes-list api-processes-detail api-machines-list api-machines-detail
         api-boards-list api-boards-detail api-tv-families-list api-tv-families-detail
