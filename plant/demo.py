@@ -1,38 +1,53 @@
-"""A synthetic TV plant: six processes, 45 machines, 11 families and 500,000 boards a month.
+"""A synthetic TV plant: six processes, 45 machines, 11 families and orders for 500,000 boards.
 
 Its shape follows section 1.2 of Yaurima's thesis (UABC, 2008). Every figure is invented.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
+from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from plant.spec import (
     BoardSpec,
+    CrewSpec,
     DowntimeSpec,
     HolidaySpec,
     MachineSpec,
     OrderSpec,
+    OvertimeSpec,
     PlantSpec,
     ProcessSpec,
     ShiftSpec,
+    StockSpec,
     TvModelSpec,
 )
 
 ZONE = ZoneInfo("America/Tijuana")
-BOARDS_A_MONTH = 500_000
+BOARDS_ORDERED = 500_000
 FIRST_DUE_HOUR, LAST_DUE_HOUR = 55, 442
 """In working hours from now, so that the load is the same whenever the demo starts."""
 RUSH_HOURS = {11: 7, 38: 10, 83: 8}
 """The orders whose parts come late, and the working hours that this leaves them."""
 SCREENS = (13, 14, 19, 20, 21, 24, 25, 27, 29, 32, 36)
-SHIFTS = (
-    ShiftSpec("Day", (0, 1, 2, 3, 4, 5, 6), time(7), time(15)),
-    ShiftSpec("Evening", (0, 1, 2, 3, 4, 5), time(15), time(23)),
+NO_NIGHTS = ("JV-01", "SM-01")
+"""The machines that have no night shift."""
+CREWS = (
+    CrewSpec("Front", ("EY", "JV"), 2),
+    CrewSpec("Axial", ("AX", "AV"), 4),
+    CrewSpec("Axial", ("AX", "AV"), 3, "Night"),
+    CrewSpec("Radial", ("RD", "SM"), 4),
+    CrewSpec("Radial", ("RD", "SM"), 3, "Night"),
 )
+SCARCE_COMPONENTS = 6
+RECEIPT_HOURS = (40, 150, 260)
+"""When scarce components arrive, in working hours from now."""
+COVER_HOURS = 30
+"""The stock before a receipt covers the orders that are due until this long after it."""
 
 
 class Line(NamedTuple):
@@ -95,15 +110,39 @@ def demo_plant(now: datetime, seed: int = 0) -> PlantSpec:
         machines=tuple(_machines(random)),
         boards=tuple(board for boards, _ in families for board in boards),
         tv_models=tuple(model for _, models in families for model in models),
-        shifts=SHIFTS,
+        shifts=_shifts(),
+        reels="keep",
+        crews=CREWS,
         holidays=(HolidaySpec(today + timedelta(17), "Plant holiday"),),
     )
-    return replace(
+    hours = _working_hours(plant, now)
+    plant = replace(
         plant,
         exclusions=frozenset(_exclusions(random, plant)),
-        orders=tuple(_orders(random, plant, _working_hours(plant, now))),
+        orders=tuple(_orders(random, plant, hours)),
         downtime=tuple(_downtime(random, plant, now)),
     )
+    holiday = plant.holidays[0].date
+    overtime = OvertimeSpec(_local(holiday, 7), _local(holiday, 15), ("RD", "SM"), "Catch up")
+    return replace(plant, overtime=(overtime,), stock=tuple(_stock(random, plant, now, hours)))
+
+
+def _shifts() -> tuple[ShiftSpec, ...]:
+    night = []
+    for process, line in LINES.items():
+        codes = [_machine_code(process, index) for index in range(line.machines)]
+        working = [code for code in codes if code not in NO_NIGHTS]
+        night += [process] if working == codes else working
+    week = tuple(range(7))
+    return (
+        ShiftSpec("Day", week, time(7), time(15), time(11), time(11, 20)),
+        ShiftSpec("Evening", week, time(15), time(23)),
+        ShiftSpec("Night", week, time(23), time(7), machines=tuple(night)),
+    )
+
+
+def _machine_code(process: str, index: int) -> str:
+    return f"{process}-{index + 1:02}"
 
 
 def _machines(random: Random) -> Iterator[MachineSpec]:
@@ -112,7 +151,7 @@ def _machines(random: Random) -> Iterator[MachineSpec]:
             generation = index % 3
             speed = line.speed * (1 + 0.29 * generation) * random.uniform(0.95, 1.05)
             yield MachineSpec(
-                code=f"{process}-{index + 1:02}",
+                code=_machine_code(process, index),
                 process=process,
                 model=f"{line.name} Mk {generation + 1}",
                 insertions_per_second=round(speed, 2),
@@ -172,26 +211,21 @@ def _exclusions(random: Random, plant: PlantSpec) -> Iterator[tuple[str, str]]:
 
 
 def _working_hours(plant: PlantSpec, now: datetime) -> list[datetime]:
-    """The start of each one in the next six weeks."""
-    days = (now.astimezone(ZONE).date() + timedelta(ahead) for ahead in range(42))
-    hours = (
-        _local(day, hour)
-        for day in days
-        if all(day != holiday.date for holiday in plant.holidays)
-        for shift in plant.shifts
-        if day.weekday() in shift.days
-        for hour in range(shift.start.hour, shift.end.hour)
-    )
-    return [hour for hour in hours if hour >= now]
+    """The start of each one in the next six weeks. The plant stops only for its holidays."""
+    first = now.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
+    closed = {holiday.date for holiday in plant.holidays}
+    day_start = timedelta(hours=plant.shifts[0].start.hour)
+    hours = (first + timedelta(hours=ahead) for ahead in range(42 * 24))
+    return [h for h in hours if h >= now and (h.astimezone(ZONE) - day_start).date() not in closed]
 
 
 def _orders(random: Random, plant: PlantSpec, hours: list[datetime]) -> Iterator[OrderSpec]:
-    """Due dates follow the boards ordered so far, so the load is even over the month."""
+    """Due dates follow the boards ordered so far, so the load is even over the weeks."""
     boards = index = 0
-    while boards < BOARDS_A_MONTH:
+    while boards < BOARDS_ORDERED:
         model = random.choice(plant.tv_models)
         quantity = 25 * round(random.triangular(6, 66, 12))
-        due = FIRST_DUE_HOUR + (LAST_DUE_HOUR - FIRST_DUE_HOUR) * boards // BOARDS_A_MONTH
+        due = FIRST_DUE_HOUR + (LAST_DUE_HOUR - FIRST_DUE_HOUR) * boards // BOARDS_ORDERED
         release = due - RUSH_HOURS.get(index, random.randint(85, 170))
         priority = random.choices((1, 2, 5), (12, 5, 3))[0]
         boards, index = boards + quantity * len(model.boards), index + 1
@@ -212,6 +246,28 @@ def _downtime(random: Random, plant: PlantSpec, now: datetime) -> Iterator[Downt
         start = _local(now.astimezone(ZONE).date() + timedelta(random.randint(1, 26)), 9)
         end = start + timedelta(hours=random.choice((2, 3, 5)))
         yield DowntimeSpec(machine.code, start, end, "Preventive maintenance")
+
+
+def _stock(
+    random: Random, plant: PlantSpec, now: datetime, hours: list[datetime]
+) -> Iterator[StockSpec]:
+    """A few components arrive just in time. The last receipt leaves plenty for new orders."""
+    needs: dict[str, list[tuple[datetime, int]]] = defaultdict(list)
+    for order in plant.orders:
+        for board, boards in plant.lots(order.item, order.quantity).items():
+            for component, insertions in plant.components(board, "RD").items():
+                needs[component].append((order.due or now, boards * insertions))
+    common = sorted(code for code, uses in needs.items() if len(uses) > len(plant.orders) // 8)
+    for component in sorted(random.sample(common, SCARCE_COMPONENTS)):
+        dates = [None, *(hours[hour] for hour in RECEIPT_HOURS)]
+        totals = [
+            sum(count for due, count in needs[component] if due <= hours[hour + COVER_HOURS])
+            for hour in RECEIPT_HOURS
+        ]
+        totals.append(5 * sum(count for _, count in needs[component]))
+        for arrives, (before, after) in zip(dates, pairwise([0, *totals]), strict=True):
+            counted = None if arrives else now.replace(microsecond=0)
+            yield StockSpec(component, 100 * ((after - before) // 100 + 1), arrives, counted)
 
 
 def _local(day: date, hour: int) -> datetime:

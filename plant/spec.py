@@ -5,7 +5,7 @@ Every datetime is aware and in UTC, so that differences are real time across a c
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from enum import StrEnum
@@ -275,6 +275,14 @@ class PlantSpec:
 @cache
 def time_zones() -> list[str]:
     return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def codes_by_name(processes: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Return each process's code by its name in lower case, unless two have the same name."""
+    codes: dict[str, list[str]] = {}
+    for code, name in processes:
+        codes.setdefault(name.casefold(), []).append(code)
+    return {name: found[0] for name, found in codes.items() if name and len(found) == 1}
 
 
 def break_fits(start: time, end: time, break_start: time, break_end: time) -> bool:

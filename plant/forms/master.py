@@ -46,11 +46,18 @@ class MachineForm(MasterForm[models.Machine]):
         return str(self.cleaned_data["tracking"] or self.instance.tracking)
 
 
+class PlacementsField(LinesField):
+    """Not shown as optional, although `BoardForm` lets people confirm that it is empty."""
+
+    def validate(self, value: Any) -> None:
+        """Accept an empty text."""
+
+
 class BoardForm(MasterForm[models.Board]):
-    placements = LinesField(
+    use_required_attribute = False
+    placements = PlacementsField(
         rows=12,
         label=gettext_lazy("Placements"),
-        required=False,
         help_text=gettext_lazy(
             "Write one placement on each line: process, component, insertions. "
             "You can also paste cells from a spreadsheet. "
@@ -79,12 +86,25 @@ class BoardForm(MasterForm[models.Board]):
 
     def clean_placements(self) -> list[tuple[models.Process, str, int]]:
         processes = _by_code(models.Process)
+        for name, code in models.Process.codes_by_name().items():
+            processes.setdefault(name, processes[code.casefold()])
 
         def parse(process: str, component: str, insertions: str) -> tuple[models.Process, str, int]:
             forms.CharField(max_length=limits.CODE_LENGTH).clean(component)
             return _find(models.Process, processes, process), component, count(insertions)
 
         return parse_lines(self.cleaned_data["placements"], 3, parse)
+
+    def new_warnings(self) -> dict[str, str]:
+        board, data = self.instance, self.cleaned_data
+        left_empty = "placements" in self.data and "placements" in data and not data["placements"]
+        if not left_empty or (board.pk and board.cycle_overrides.exists()):
+            return super().new_warnings()
+        warning = gettext(
+            "With no placements and no measured cycle time, the board has no route and cannot "
+            "be planned."
+        )
+        return super().new_warnings() | {"placements": warning}
 
     def store(self, actor: Actor) -> None:
         data = self.cleaned_data

@@ -129,9 +129,13 @@ class TrackedForm(forms.ModelForm[Row], Generic[Row]):
             show_error(self, error)
         return not self.errors
 
+    def new_warnings(self) -> dict[str, str]:
+        """Return the warnings, by field, that the row did not have before this edit."""
+        return dict(self.instance.warnings().items() - self._known_warnings.items())
+
     def _confirmed(self) -> bool:
         """Return whether saving may go on. The user must confirm any new warning first."""
-        warnings = dict(self.instance.warnings().items() - self._known_warnings.items())
+        warnings = self.new_warnings()
         if not warnings:
             return True
         self.fields["confirm"] = forms.BooleanField(

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from plant import limits
 from plant.models.checks import between, check_count_limit, code_constraints, in_range
 from plant.models.tracking import Tracked
+from plant.spec import codes_by_name
 
 
 class Process(Tracked):
@@ -32,6 +33,11 @@ class Process(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("process", args=[self.pk])
+
+    @classmethod
+    def codes_by_name(cls) -> dict[str, str]:
+        """People may give a process's name wherever its code is wanted. A code comes first."""
+        return codes_by_name(cls.objects.values_list("code", "name"))
 
     def clean(self) -> None:
         check_count_limit(self, limits.MAX_PROCESSES)
@@ -118,7 +124,8 @@ def stored_codes(codes: object, field: str, *kinds: type[Process | Machine]) -> 
     if not isinstance(codes, list) or not all(isinstance(code, str) for code in codes):
         raise ValidationError({field: _("Give a list of codes.")})
     stored = [code for kind in kinds for code in kind.objects.values_list("code", flat=True)]
-    known = {code.casefold(): code for code in stored} | {code: code for code in stored}
+    known = Process.codes_by_name() if codes else {}
+    known |= {code.casefold(): code for code in stored} | {code: code for code in stored}
     found = {code: known.get(code) or known.get(code.casefold()) for code in codes}
     if unknown := [code for code in codes if not found[code]]:
         message = _("There is no such machine or process: %(codes)s.")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from datetime import datetime
 
 import numpy as np
-from django.db.models import Sum
 
 from plant.spec import PlantSpec
 from scheduling.floor.calendar import epoch
@@ -64,8 +63,8 @@ def _counted_at(plant: PlantSpec, now: datetime) -> dict[str, datetime]:
 def _add_reports(plant: PlantSpec, boards: Counter[Step], since: datetime) -> None:
     """Add the boards that machines reported as scrap, and people's corrections to the counts."""
     scrap = Event.objects.counted().filter(at__gte=since, scrap__gt=0).order_by()
-    for *step, lost in scrap.values_list("order", "board", "process").annotate(Sum("scrap")):
-        boards[tuple(step)] += lost
+    for order, board, process, lost in scrap.values_list("order", "board", "process", "scrap"):
+        boards[order, board, process] += lost
     for (order, board, process), change in _corrections(since):
         boards[order, board, process] += change
         route = plant.route(board) if change > 0 else []

@@ -40,15 +40,16 @@ def with_hours(problem: Problem, plant: PlantSpec, origin: int) -> Problem:
     crews = tuple(_crews(plant, origin, end))
     if not any(shift.days for shift in plant.shifts):
         return replace(problem, crews=crews) if crews else problem
-    own = calendar.own_spans(plant, origin, end)
-    machines = (
-        replace(machine, off_shift=_off_shift(plant, spec, own[spec.code], origin, end))
-        if spec.code in own
-        else machine
-        for spec, machine in zip(plant.machines, problem.machines, strict=True)
-    )
-    shifts = _from(origin, calendar.open_spans(plant, origin, end))
-    return replace(problem, shifts=shifts, machines=tuple(machines), crews=crews)
+    shifts = calendar.open_spans(plant, origin, end)
+    closed = set(calendar.gaps(shifts, origin, end))
+    off_shift: dict[object, tuple[Span, ...]] = {calendar.hours_of(plant, None): ()}
+    machines = []
+    for spec, machine in zip(plant.machines, problem.machines, strict=True):
+        if (own := calendar.hours_of(plant, spec)) not in off_shift:
+            gaps = _off_shift(plant, spec, origin, end)
+            off_shift[own] = _from(origin, [gap for gap in gaps if gap not in closed])
+        machines.append(replace(machine, off_shift=off_shift[own]))
+    return replace(problem, shifts=_from(origin, shifts), machines=tuple(machines), crews=crews)
 
 
 def hours(
@@ -86,13 +87,11 @@ def _crews(plant: PlantSpec, origin: int, end: int) -> Iterator[Crew]:
             yield Crew(stages, crew.size if staffed else 1, sizes=tuple(sizes))
 
 
-def _off_shift(
-    plant: PlantSpec, machine: MachineSpec, spans: Sequence[Span], origin: int, end: int
-) -> tuple[Span, ...]:
-    if any(shift.days for shift in calendar.hours_of(plant, machine)[0]):
-        return _from(origin, calendar.gaps(spans, origin, end))
-    last = spans[-1][1] if spans else origin
-    return (*_from(origin, calendar.gaps(spans, origin, last)), (last - origin, FOREVER))
+def _off_shift(plant: PlantSpec, machine: MachineSpec, origin: int, end: int) -> list[Span]:
+    """When a machine has neither a shift nor overtime. Without shifts, that lasts for ever."""
+    has_shifts = any(shift.days for shift in calendar.hours_of(plant, machine)[0])
+    spans = calendar.open_spans(plant, origin, end, machine)
+    return calendar.gaps(spans, origin, end if has_shifts else origin + FOREVER)
 
 
 def _from(origin: int, spans: Sequence[Span]) -> tuple[Span, ...]:

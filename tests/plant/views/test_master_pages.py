@@ -240,3 +240,28 @@ def test_no_page_asks_more_of_the_database_for_a_larger_plant(manager, clock):
         )
     )
     assert queries() == few
+
+
+def test_a_board_without_a_route_must_be_confirmed_and_a_process_may_go_by_name(planner):
+    models.Process.objects.filter(code="A").update(name="Axial")
+    url, values = reverse("board-add"), {"code": "W", "rack_size": 5}
+    assert "has no route" in send(planner, url, placements="", **values).text
+    assert send(planner, url, placements="axial, R1, 3", **values).status_code == 302
+    assert stored_plant().route("W") == ["A"]
+    assert send(planner, form_of(board("W")), placements="", confirm="on").status_code == 302
+    assert stored_plant().route("W") == []
+
+
+def test_the_forms_of_crews_stock_and_breaks_store_what_is_typed(planner):
+    shift = models.Shift.objects.get().get_absolute_url()
+    send(planner, shift, break_start="11:00", break_end="11:30", machines=["A1", "B"])
+    send(planner, reverse("crew-add"), name="Setters", size=2, processes=["A"])
+    send(planner, reverse("crew-add"), name="Setters", size=1, shift="Day")
+    assert (
+        "No board uses" in send(planner, reverse("stock-entry-add"), component="Q", quantity=1).text
+    )
+    send(planner, reverse("stock-entry-add"), component="r1", quantity=5)
+    plant = stored_plant()
+    assert (plant.shifts[0].break_end.minute, plant.shifts[0].machines) == (30, ("A1", "B"))
+    assert [(crew.processes, crew.size) for crew in plant.crews] == [(("A",), 2), (("A",), 1)]
+    assert [(row.component, row.counted) for row in plant.stock] == [("R1", at())]
