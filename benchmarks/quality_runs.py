@@ -85,10 +85,10 @@ def _plan(folder: Path, at: str, algorithm: str, effort: Effort) -> tuple[Run, s
 
     solution = solve(snapshot.problem, algorithm, effort)
     plan = plan_csv(PlanView.of(snapshot, solution), snapshot.plant.zone)
-    return replace(_run_of(solution), megabytes=_peak_megabytes()), plan
+    return replace(_run_of(solution), megabytes=peak_megabytes()), plan
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     """Linux hands `ru_maxrss` on from the parent, so its own count is read where there is one."""
     if (status := Path("/proc/self/status")).exists():
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10

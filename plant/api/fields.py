@@ -14,7 +14,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from plant import limits
-from plant.models import Tracked
+from plant.models import Process, Tracked
 from plant.models.checks import plausible_year
 
 Row = TypeVar("Row", bound=Tracked)
@@ -118,6 +118,8 @@ class Code(serializers.RelatedField[Any, Any, str]):
             rows.filter(**{self.key: code}).first()
             or rows.filter(**{f"{self.key}__iexact": code}).first()
         )
+        if found is None and rows.model is Process:
+            found = rows.filter(code=Process.codes_by_name().get(code.casefold())).first()
         if found is None:
             words = {"kind": rows.model._meta.verbose_name, "code": code}
             raise serializers.ValidationError(_("There is no %(kind)s “%(code)s”.") % words)

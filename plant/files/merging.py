@@ -15,6 +15,7 @@ from plant.files.records import Key, Keys, Record, Records
 from plant.files.sheets import Cell
 from plant.files.tables import EXCLUSIONS, HOLIDAYS, SETTINGS, TABLES
 from plant.files.words import Codes
+from plant.spec import codes_by_name
 
 MILLI_OR_MEGA = re.compile(r"(?<=\d) ?([mM])")
 LISTS = {
@@ -101,6 +102,10 @@ class Merger:
         kinds = [self._codes[thing] for thing in column.refers]
         for codes in kinds:
             if known := codes.find(code):
+                return known
+        if "process" in column.refers:
+            names = ((row["code"], row["name"]) for row in self.records["processes"].values())
+            if known := codes_by_name(names).get(code.casefold()):
                 return known
         if not any(kinds):
             self._report_missing_table(column.refers[-1])

@@ -48,3 +48,10 @@ def test_a_new_count_replaces_the_old_one_and_the_receipts_before_it(api, clock)
     clock.advance(hours=1)
     api.change(f"stock/{count['id']}/", {"quantity": 80})
     assert rows.last() == ("R1", 80, at(3))
+
+
+def test_a_process_may_go_by_its_name(api):
+    api.change(api.row("processes", code="A")[1], {"name": "Axial"})
+    crew = api("post", "crews/", {"name": "Setters", "processes": ["axial"], "size": 1}, 201)
+    values = {"code": "A9", "process": "AXIAL", "insertions_per_second": 1, "feeder_slots": 1}
+    assert (crew["processes"], api("post", "machines/", values, 201)["process"]) == (["A"], "A")

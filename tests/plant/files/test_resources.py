@@ -95,3 +95,8 @@ def test_stock_of_a_component_that_no_board_uses_is_pointed_out():
     message = warnings("Part number,On hand\nR-10K,5\nR-1OK,7\n", "inventory.csv")
     assert "R-1OK" in message
     assert "R-10K" not in message
+
+
+def test_a_process_may_go_by_its_name():
+    plant = read("board,process,component,insertions\nMAIN-21,radial,L-1,2\n", "placements.csv")
+    assert plant.components("MAIN-21", "RD")["L-1"] == 2
