@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 
+from plant.models import Change
+from plant.services import downtime, undo
 from scheduling.floor.operations import Operations, joined
 from scheduling.models import DayTarget, ShiftBaseline
 from scheduling.plans.packing import pack
@@ -57,6 +59,13 @@ def _change_of_target(
     if target <= 0:
         return change
     change.subtract(finishing(old.operations, rest))
-    disturbed = set(triggers) - DECISIONS - NEUTRAL
+    triggers = {_undone_trigger() if trigger == undo.TRIGGER else trigger for trigger in triggers}
+    disturbed = triggers - DECISIONS - NEUTRAL
     decided = DECISIONS.intersection(triggers) and (not disturbed or change.total() > 0)
     return change if decided else {}
+
+
+def _undone_trigger() -> str:
+    """Undoing downtime is a disturbance, like downtime itself. Any other undo is a decision."""
+    change = Change.objects.filter(trigger=undo.TRIGGER).first()
+    return downtime.TRIGGER if change and change.kind == "plant.downtime" else "order"

@@ -7,12 +7,14 @@ from datetime import datetime, timedelta
 
 import numpy as np
 from django.db import models
+from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from plant.models import Downtime, Machine
 from scheduling.floor.calendar import DAY, Hours, epoch, instant
 from scheduling.floor.operations import Operations, Row
+from scheduling.models.events import Event
 from scheduling.plans.reading import timeline
 from scheduling.selectors.drift import Drift, machine_drift
 from scheduling.selectors.shop_calendar import ShopCalendar
@@ -83,6 +85,8 @@ class MachineState:
     silent: bool = False
     """A reporting machine has had work for much longer than a rack takes, and has sent nothing."""
     heard_at: datetime | None = None
+    simulated: bool = False
+    """Its last event came from the demo's simulated floor."""
     behind: int = 0
     """The working seconds by which the machine is behind, if that is enough to matter."""
 
@@ -127,11 +131,13 @@ def machine_states(
     for window in Downtime.objects.not_over(at) | Downtime.objects.filter(unconfirmed=True):
         windows[window.machine_id].append(window)
     states = [MachineState(each) for each in (shop.machines if machines is None else machines)]
-    drifts = machine_drift() if is_now and any(state.reported for state in states) else {}
+    reporting = is_now and any(state.reported for state in states)
+    drifts, simulated = (machine_drift(), _simulated()) if reporting else ({}, set())
     for state in states:
         _add_downtime(state, windows[state.machine.pk], at)
         _add_work(state, operations.on_machine(state.machine.code), hours, epoch(at))
         state.status = _status(state, hours, epoch(at))
+        state.simulated = state.machine.code in simulated
         if not state.windows and (drift := drifts.get(state.machine.code)):
             _add_drift(state, drift)
     return states
@@ -169,6 +175,12 @@ def _add_work(state: MachineState, work: Operations, hours: Hours, now: int) -> 
     if state.rack:
         state.setup_left = hours.worked(state.machine.code, now, state.rack.start)
     state.waiting = int(((work.leave <= now) & (work.taken > now)).sum())
+
+
+def _simulated() -> set[str]:
+    source = Event.objects.filter(machine=OuterRef("code")).order_by("-at").values("source")[:1]
+    machines = Machine.objects.values_list("code", Subquery(source))
+    return {code for code, last in machines if last == Event.Source.SIMULATED}
 
 
 def _add_drift(state: MachineState, drift: Drift) -> None:

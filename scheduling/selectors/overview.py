@@ -94,8 +94,11 @@ def _quality(view: PlanView) -> dict[str, Any]:
 
 
 def _awaits_first_search(plan: Plan) -> bool:
-    """Whether the plan is still due-date dispatch itself, because its search has not ended."""
-    return not plan.searched and plan.figures == plan.dispatch
+    """Whether the plan is still little more than due-date dispatch, because no search has ended."""
+    if plan.searched:
+        return False
+    searched = Plan.objects.filter(Q(searched=True) | Q(kind=Plan.Kind.IMPROVED), operations__gt=0)
+    return plan.figures == plan.dispatch or not searched.exists()
 
 
 def _last_replan(plan: Plan) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def station_data(machine: Machine) -> Data:
     hours = shop.hours(now - REACH, end)
     entries = queue(work, scope.view, hours, machine.code, window_of(now, end))
     runs = list(islice((run for run in entries if run.racks), RUNS_SENT))
-    loaded = _loaded_board(machine)
+    loaded = _loaded_board(machine, work, epoch(now))
     for run in runs[:1]:
         # The operator says when a setup is done. The clock does not.
         whole = hours.worked(machine.code, *window_of(run.setup_start, run.start))
@@ -64,10 +64,14 @@ def station_data(machine: Machine) -> Data:
     }
 
 
-def _loaded_board(machine: Machine) -> str | None:
-    """The board that the machine's last event shows its feeder to be set for."""
+def _loaded_board(machine: Machine, work: Operations, now: int) -> str | None:
+    """The board of the machine's last finished rack, or of a later setup that was reported done."""
+    made = work.take((work.end <= now) & (work.result != Result.NOTHING))
+    known = [(row.end, row.board) for row in made.take(made.end.argsort()[-1:]).rows()]
     events = Event.objects.counted().filter(machine=machine.code)
-    return events.exclude(kind=Event.Kind.SETUP_START).values_list("board", flat=True).first()
+    if event := events.exclude(kind=Event.Kind.SETUP_START).first():
+        known.append((epoch(event.at), event.board))
+    return max(known)[1] if known else None
 
 
 def _run(run: QueueEntry, ahead: Operations, codes: dict[LotKey, str]) -> Data:
@@ -80,7 +84,7 @@ def _run(run: QueueEntry, ahead: Operations, codes: dict[LotKey, str]) -> Data:
         "start": start,
         "end": end,
         "setup": run.setup,
-        "reelsOff": run.reels_off,
-        "reelsOn": run.reels_on,
+        "reelsOff": [(change.slot, change.off) for change in run.changes if change.off],
+        "reelsOn": [(change.slot, change.on) for change in run.changes if change.on],
         "racks": racks.boards[racks.end.argsort()].tolist(),
     }

@@ -35,7 +35,7 @@ def test_the_wall_looks_after_itself(clock, page_of):
     page.clock.install()
     page.goto(f"/display/{DisplayLink.issue('Hall')[1]}/")
     shown, alarm = page.locator(".wall-page.shown"), page.get_by_role("alert")
-    expect(shown).to_contain_text("40 min late")
+    expect(shown).to_contain_text("+40 min")
     assert_accessible(page)
     page.get_by_role("button", name="A", exact=True).click()
     expect(shown).to_contain_text("A1")

@@ -6,7 +6,8 @@ import pytest
 
 from plant.models import Shift
 from plant.services.downtime import break_down
-from plant.services.editing import editing
+from plant.services.editing import current_revision, editing
+from plant.services.undo import undo
 from scheduling.exchange.store import store
 from scheduling.models import PlanContent
 from scheduling.plans.reading import current_plan
@@ -66,6 +67,19 @@ def test_an_order_that_is_put_on_hold_leaves_the_target(planned, clock, today):
     replan_for("order")
     clock.advance(hours=7)
     assert today() == (60, 60, 60)
+
+
+def test_undoing_an_order_lowers_the_target_and_undoing_a_breakdown_leaves_it(
+    planned, clock, today
+):
+    for change, trigger in ((lambda: add_order("O4"), "order"), (stop_the_line, "downtime")):
+        clock.advance(minutes=5)
+        change()
+        replan_for(trigger)
+        clock.advance(minutes=5)
+        undo(current_revision(), None)
+        replan_for("undo")
+        assert today().target == 80
 
 
 @pytest.mark.parametrize("together", [True, False])

@@ -74,7 +74,7 @@ def test_a_link_opens_nothing_else(send, client):
 def test_it_has_the_queue_and_each_changeovers_reels(send):
     first, second, third = send()["machine"]["runs"]
     assert (first["order"], first["racks"], first["setup"]) == ("O1", [10] * 4, 600)
-    assert (second["reelsOff"], second["reelsOn"]) == (["R1"], ["R3"])
+    assert (second["reelsOff"], second["reelsOn"]) == ([[1, "R1"]], [[1, "R3"]])
     assert (third["order"], third["setup"]) == ("O3", 0)
 
 

@@ -90,8 +90,8 @@ export function downtimeTraces(downtime, rows, { from, to, colour }) {
   const [broken, serviced] = [new Boxes(), new Boxes()];
   for (const { machine, start, end, planned } of downtime) {
     if (start >= to || (end ?? to) <= from) continue;
-    for (const { top, height } of rows.filter((row) => row.machine?.code === machine)) {
-      (planned ? serviced : broken).add(Math.max(start, from), Math.min(end ?? to, to), top + 1, top + height - 1);
+    for (const { top, height, strip = 0 } of rows.filter((row) => row.machine?.code === machine)) {
+      (planned ? serviced : broken).add(Math.max(start, from), Math.min(end ?? to, to), top + strip + 1, top + height - 1);
     }
   }
   return [
