@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 from django.db import models
-from django.db.models import OuterRef, Subquery
+from django.db.models import Count, OuterRef, Q, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -118,6 +118,12 @@ class MachineState:
     def full(self) -> bool:
         places = self.machine.buffer_racks
         return places is not None and self.waiting >= max(places, 1)
+
+
+def reporting_counts() -> dict[str, int]:
+    """The number of `machines`, and of those that are `reported`."""
+    reported = Count("pk", filter=Q(tracking=Machine.Tracking.REPORTED))
+    return Machine.objects.aggregate(machines=Count("pk"), reported=reported)
 
 
 def machine_states(

@@ -16,7 +16,7 @@ from scheduling.models import Order, Plan
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import PlanView
 from scheduling.selectors import due_status
-from scheduling.selectors.activity import MachineStatus, machine_states
+from scheduling.selectors.activity import MachineStatus, machine_states, reporting_counts
 from scheduling.selectors.charts import next_work
 from scheduling.selectors.dispatch import window_of
 from scheduling.selectors.due_status import ACTIVE, AT_RISK, LATE, SLACK, UNSCHEDULABLE
@@ -113,14 +113,14 @@ def _last_replan(plan: Plan) -> dict[str, Any]:
 def overview_context(shop: ShopCalendar) -> dict[str, Any]:
     now, plan = timezone.now(), current_plan()
     states = machine_states(shop)
-    context = order_counts(now) | {
+    context = order_counts(now) | reporting_counts()
+    context |= {
         "tightest": tightest_orders(now)[:ORDERS_LISTED],
         "slack": due_status.AT_RISK_SLACK,
         "plan": plan,
         "shop": shop,
         "down": sum(state.status is MachineStatus.DOWN for state in states),
         "troubled": [state for state in states if state.needs_attention],
-        "reported": sum(state.reported for state in states),
     }
     if plan:
         view, day = view_of(plan), shop.working_day(now)

@@ -6,10 +6,12 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from plant.models import Machine
+from plant.services.editing import current_revision
 from scheduling.floor.calendar import DAY, epoch
 from scheduling.floor.operations import LotKey, Operations, Result
 from scheduling.models.events import Event
 from scheduling.models.station import StationStop
+from scheduling.plans.reading import current_key
 from scheduling.selectors.activity import machine_states
 from scheduling.selectors.charts import ChartScope, Data
 from scheduling.selectors.dispatch import (
@@ -23,6 +25,7 @@ from scheduling.selectors.tags import lot_codes
 
 # Enough to work on for a shift or two while the network is gone.
 RUNS_SENT = 24
+EVENTS_WATCHED = 50
 # How far back and ahead runs are read. It reaches across a shutdown.
 REACH = 14 * DAY
 
@@ -31,6 +34,15 @@ def open_stops(machine: Machine) -> QuerySet[StationStop]:
     """The stops that the machine's station reported, and that nobody has ended."""
     stops = StationStop.objects.filter(machine=machine, downtime__unconfirmed=True)
     return stops.select_related("downtime")
+
+
+def station_version(machine: Machine) -> object:
+    """A value that changes with each plan and edit, and with this machine's recent events.
+
+    Other machines' events change only the planned times, which can wait for a minute.
+    """
+    serials = Event.objects.filter(machine=machine.code).values_list("serial", flat=True)
+    return machine.pk, current_key(), current_revision(), tuple(serials[:EVENTS_WATCHED])
 
 
 def station_data(machine: Machine) -> Data:

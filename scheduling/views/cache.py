@@ -33,11 +33,6 @@ def cached(name: str, key: object, make: Callable[[], Answer], seconds: int) -> 
         return cast(Answer, cache.get_or_set(entry, make, seconds))
 
 
-def data_version() -> object:
-    """A value that changes with each new plan, edit and event."""
-    return current_key(), current_revision(), last_serial()
-
-
 def cache_refreshes(view: Page) -> Page:
     """Give all users with the same role one cached response when an open page refreshes itself.
 
@@ -49,8 +44,9 @@ def cache_refreshes(view: Page) -> Page:
         if "X-Live" not in request.headers:
             return view(request)
         viewer = signed_in(request).role, translation.get_language()
+        state = current_key(), current_revision(), last_serial()
         period = timezone.now().timestamp() // MAX_AGE_SECONDS
-        key = request.get_full_path(), data_version(), viewer, period
+        key = request.get_full_path(), state, viewer, period
         return cached(view.__name__, key, lambda: view(request), MAX_AGE_SECONDS)
 
     return shared

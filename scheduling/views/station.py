@@ -28,9 +28,9 @@ from plant.forms.downtime import LengthField
 from plant.reasons import breakdown_choices
 from scheduling.forms.station import StationLinkForm, TapForm
 from scheduling.models.station import StationLink
-from scheduling.selectors.station import station_data
+from scheduling.selectors.station import station_data, station_version
 from scheduling.services.station import apply_tap, issue_link
-from scheduling.views.cache import cached, data_version
+from scheduling.views.cache import cached
 from scheduling.views.display import asked_language
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import ADMINISTER, public, requires
@@ -49,7 +49,7 @@ KEEP_SECONDS = 365 * 24 * 3600
 STOP_MINUTES = (15, 30, 60)
 MOST_TAPS = 200
 # A machine's state changes as the clock moves, with no change of plan.
-MAX_AGE_SECONDS = 30
+MAX_AGE_SECONDS = 60
 
 
 @cache
@@ -107,8 +107,9 @@ def _exchange(request: HttpRequest, link: StationLink) -> HttpResponse:
             apply_tap(link, TapForm(tap).tap())
         except ValidationError as error:
             problems[str(tap.get("id"))] = " ".join(error.messages)
-    now = timezone.now().timestamp()
-    seen = link.machine_id, data_version(), translation.get_language(), now // MAX_AGE_SECONDS
+    # Each machine's minute starts at another second, so that stations do not all ask at once.
+    now = timezone.now().timestamp() + link.machine_id
+    seen = station_version(link.machine), translation.get_language(), now // MAX_AGE_SECONDS
     answer = {
         "machine": cached("station", seen, lambda: station_data(link.machine), MAX_AGE_SECONDS),
         "problems": problems,

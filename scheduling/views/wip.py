@@ -3,6 +3,7 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from scheduling.selectors.activity import reporting_counts
 from scheduling.selectors.charts import ChartScope, json_response
 from scheduling.selectors.wip import wip_chart_data
 from scheduling.views.cache import cache_refreshes
@@ -11,7 +12,7 @@ from tablero.accounts.roles import VIEW, requires
 
 @requires(VIEW)
 def wip(request: HttpRequest) -> HttpResponse:
-    return render(request, "wip/wip.html")
+    return render(request, "wip/wip.html", reporting_counts())
 
 
 @requires(VIEW)

@@ -7,10 +7,12 @@ import { TAG, listenToScanner } from "./scanner.js";
 import { describe, draw, say } from "./screen.js";
 import { load, memory, update } from "./store.js";
 
-const SEND_MS = 3000;
+const SEND_MS = 4000;
 const TIMEOUT_MS = 15000;
 // After a tap the large buttons rest for this long, so that a double tap counts once.
 const REST_MS = 600;
+// A browser may drop what it has cached, so the page is stored again this often.
+const KEEP_PAGE_MS = 3600000;
 const TAPS_PER_REQUEST = 50;
 const HISTORY_KEPT = 30;
 const PROBLEMS_KEPT = 5;
@@ -18,7 +20,7 @@ const PROBLEMS_KEPT = 5;
 const root = document.documentElement;
 const view = { connection: "unknown", resting: false, undone: null };
 let sending = false;
-let pageKept = false;
+let keepPageAt = 0;
 
 // Browsers offer `crypto.randomUUID` only over HTTPS.
 const newId = () => [...crypto.getRandomValues(new Uint32Array(4))].map((part) => part.toString(36)).join("-");
@@ -43,7 +45,7 @@ function tap(kind, fields = {}, run = null) {
       if (run) memory.chosen = run.racks.length > 1 ? { order: run.order, board: run.board } : null;
     }
     if (kind === "scrap") memory.scrap += made.boards;
-    else memory.unsent.push(made);
+    else memory.unsent.push({ ...made, run: undefined });
     memory.history = [...memory.history, made].slice(-HISTORY_KEPT);
   });
   afterTap();
@@ -101,7 +103,8 @@ function acknowledge(sent, answer) {
     memory.unsent = memory.unsent.filter(({ id }) => !sent.some((each) => each.id === id));
     memory.machine = answer.machine;
     memory.skew = answer.now - Date.now() / 1000;
-    if (!memory.unsent.length && !answer.machine.runs.some((run) => sameLot(run, memory.chosen))) memory.chosen = null;
+    // Once the plan has the chosen lot first, or not at all, the station follows the plan again.
+    if (!memory.unsent.length && answer.machine.runs.findIndex((run) => sameLot(run, memory.chosen)) < 1) memory.chosen = null;
     for (const each of sent.filter(({ id }) => answer.problems[id])) {
       addProblem(`${describe(each.undoes ?? each)}: ${answer.problems[each.id]}`);
     }
@@ -115,7 +118,7 @@ async function send() {
   if (sending) return;
   sending = true;
   const sent = memory.unsent.slice(0, TAPS_PER_REQUEST);
-  const body = JSON.stringify({ taps: sent }, (name, value) => (["run", "undoes", "detail"].includes(name) ? undefined : value));
+  const body = JSON.stringify({ taps: sent }, (name, value) => (["undoes", "detail"].includes(name) ? undefined : value));
   try {
     const response = await fetch(`?lang=${root.lang}`, {
       method: "POST", body, headers: { "Content-Type": "application/json" }, signal: AbortSignal.timeout(TIMEOUT_MS),
@@ -129,9 +132,9 @@ async function send() {
   draw(view);
   if (view.connection !== "online") return;
   if (memory.unsent.length) send();
-  if (!pageKept) {
-    pageKept = true;
-    keepPage().catch(() => { pageKept = false; });
+  if (Date.now() > keepPageAt) {
+    keepPageAt = Date.now() + KEEP_PAGE_MS;
+    keepPage().catch(() => { keepPageAt = Date.now() + KEEP_PAGE_MS / 12; });
   }
 }
 
