@@ -44,8 +44,9 @@ def described_layouts() -> list[tuple[FileLayout, list[str]]]:
 def _described(answers: Answers) -> list[str]:
     columns = (answer.partition(".")[2].partition("=") for answer in answers.column)
     conventions = (answers.date_order, answers.decimal_mark, answers.midnight)
+    none = _("no column")
     return [
-        *(f"{title or _('no column')} → {name}" for name, _equals, title in columns),
+        *(f"{title or none} → {name}" for name, _equals, title in columns),
         *(f"{word} → {status_labels()[status]}" for word, status in told_statuses(answers).items()),
         *map(convention_name, filter(None, conventions)),
         *filter(None, [answers.encoding]),

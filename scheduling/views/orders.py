@@ -52,6 +52,7 @@ def order_list(request: HttpRequest) -> HttpResponse:
             asked.get("page")
         ),
         "show": show,
+        "unschedulable": unschedulable_lots(current_view()) if counts["held"] else {},
         "sort": sort,
         "tabs": [(tab, TABS[tab][0], counts[tab]) for tab in TABS],
         "families": TvFamily.objects.order_by("code").values_list("code", flat=True),
