@@ -102,6 +102,30 @@ def report_polls(client: Client, repeats: int) -> None:
         print(f"| {name} poll with nothing new | 10 ms | {statistics.median(times):.1f} ms |")
 
 
+def report_station(client: Client, repeats: int) -> None:
+    """A rack's tap is answered with the machine's new queue. This makes one machine report."""
+    from plant.models import Machine
+    from scheduling.runs.worker import work
+    from scheduling.services.station import issue_link
+
+    address = f"/station/{issue_link(Machine.objects.all()[1], 'Benchmark', None)}/"
+    work(0)
+
+    def send(*taps: dict[str, object]) -> tuple[float, dict[str, object]]:
+        began = time.perf_counter()
+        answer = client.post(address, {"taps": taps}, content_type="application/json").json()
+        return 1000 * (time.perf_counter() - began), answer["machine"]["runs"][0]
+
+    taps, polls = [], []
+    for number in range(repeats):
+        run, at = send()[1], int(timezone.now().timestamp())
+        lot = {"order": run["order"], "board": run["board"]}
+        taps.append(send({"id": str(number), "at": at, "kind": "rack", **lot})[0])
+        polls.append(send()[0])
+    print(f"| a station's tap, with its new queue | 200 ms | {statistics.median(taps):.0f} ms |")
+    print(f"| a station's poll with nothing new | 10 ms | {statistics.median(polls):.1f} ms |")
+
+
 def serve() -> str:
     from tablero.processes import web
 
@@ -127,6 +151,7 @@ def main() -> None:
         pages_in_browser.report(
             serve(), (session.key, session.value), arguments.repeats, arguments.refreshes
         )
+        report_station(client, arguments.repeats)
 
 
 if __name__ == "__main__":

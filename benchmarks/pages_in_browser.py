@@ -36,7 +36,7 @@ REFRESH = """async (count) => {
   const wall = document.querySelector("wall-display");
   for (let done = 0; done < count; done += 1) {
     wall.stamp = "";
-    wall.page += 1;
+    wall.place += 1;
     await wall.refresh();
     if (wall.failing) throw new Error("A refresh failed");
   }
