@@ -1,6 +1,6 @@
 """The thesis's methods: counterparts of its tables, and their speed.
 
-python -m benchmarks.thesis tables [5.1 6.3 6.6 6.10]   nine minutes of one core in all
+python -m benchmarks.thesis tables [5.1 6.3 6.6 6.10 tight]
 python -m benchmarks.thesis speed INSTANCES [--runs N]  a folder with references.csv
 """
 
@@ -31,7 +31,14 @@ from scheduling.studies.tables import Table, anova_table, levels_table, shown
 from scheduling.studies.trials import Trial, run_trial
 from solver import Effort, solve
 from solver.thesis import bisection
-from solver.thesis.families import Family, buffer_families, generate, instance_seed, setup_families
+from solver.thesis.families import (
+    Family,
+    buffer_families,
+    generate,
+    instance_seed,
+    setup_families,
+    tight_buffer_families,
+)
 from solver.thesis.instances import make_instance, read_instance
 from solver.thesis.two_stage import assign
 
@@ -72,7 +79,7 @@ def table_5_1() -> list[Table]:
 
 
 def table_6_3() -> list[Table]:
-    packed = subjects(buffer_families([50], [2]), 1)
+    packed = subjects(buffer_families([50], [2, 3, 6]), 1)
     factors = {
         **THESIS_LEVELS,
         "crossover_probability": (0.5, 0.8),
@@ -116,7 +123,25 @@ def table_6_10() -> list[Table]:
     return [Table(["size", "CPU, s", "ga-sbc", "ga-hbc"], rows)]
 
 
-TABLES = {"5.1": table_5_1, "6.3": table_6_3, "6.6": table_6_6, "6.10": table_6_10}
+def table_tight() -> list[Table]:
+    """The methods where buffers fill, each stopped by its own rule."""
+    families, count = tight_buffer_families([50]), 3
+    packed = subjects(families, count)
+    methods = [Variant(name) for name in ("ga-sbc", "ga-hbc", "ga-bc", "ga-h", "neh", "edd")]
+    found = conducted(Study(tuple(packed), *comparison_design(methods, equal_time=False)), packed)
+    means = found.table(found.irms).reshape(len(families), count, -1).mean(axis=1)
+    names = [*(family.name for family in families), "mean"]
+    rows = [[n, *map(shown, r)] for n, r in zip(names, [*means, means.mean(axis=0)], strict=True)]
+    return [Table(["size", *(method.name for method in methods)], rows)]
+
+
+TABLES = {
+    "tight": table_tight,
+    "5.1": table_5_1,
+    "6.3": table_6_3,
+    "6.6": table_6_6,
+    "6.10": table_6_10,
+}
 
 
 def own_stop(folder: Path, runs: int) -> Table:

@@ -42,6 +42,7 @@ class Dispatcher(NamedTuple):
     order_ends: Ints
     wanted: Ints  # [op]: its machine, or ANY.
     goal: int
+    avoids_full: bool  # Whether a lot goes elsewhere when a machine's buffer would be full.
 
 
 def edd_order(problem: Problem) -> list[int]:
@@ -61,14 +62,18 @@ def edd_order(problem: Problem) -> list[int]:
 
 
 def plan_in_order(
-    problem: Problem, lots: Iterable[int], buffers: bool = True, machines: Ints | None = None
+    problem: Problem,
+    lots: Iterable[int],
+    buffers: bool = True,
+    machines: Ints | None = None,
+    avoids_full: bool = False,
 ) -> Schedule:
     """The plan for an order of all lots. `machines[lot, stage]` may fix machines, or be ANY.
 
     Without `buffers`, machines are chosen as if buffers had no limit; the plan still obeys them.
     """
     order = np.fromiter(lots, dtype=np.int64)
-    state = dispatcher(problem, buffers, machines)
+    state = dispatcher(problem, buffers, machines, avoids_full)
     score_order(state, order)
     place = np.empty(len(order), dtype=np.int64)
     place[order] = np.arange(len(order))
@@ -77,7 +82,9 @@ def plan_in_order(
     return time_operations(problem, np.concatenate([state.begun, rest]), state.floor.machine)
 
 
-def dispatcher(problem: Problem, buffers: bool = True, machines: Ints | None = None) -> Dispatcher:
+def dispatcher(
+    problem: Problem, buffers: bool = True, machines: Ints | None = None, avoids_full: bool = False
+) -> Dispatcher:
     shop = shop_of(problem)
     opening = opening_floor(problem, better_redone(problem))
     if not buffers:
@@ -88,7 +95,9 @@ def dispatcher(problem: Problem, buffers: bool = True, machines: Ints | None = N
     begun = _schedule_begun_lots(problem, opening, wanted)
     ends = scheduled_ends(shop, opening)
     goal = GOALS.index(problem.objective)
-    return Dispatcher(shop, opening, begun, ends, opening.copy(), ends.copy(), wanted, goal)
+    return Dispatcher(
+        shop, opening, begun, ends, opening.copy(), ends.copy(), wanted, goal, avoids_full
+    )
 
 
 def better_redone(problem: Problem) -> set[int]:
@@ -144,7 +153,7 @@ def score_order(state: Dispatcher, lots: Ints) -> Score:
         state.order_ends[order] = state.opening_ends[order]
     for index in lots:
         lot = shop.lots[index]
-        _choose(shop, floor, scheduled, state.wanted, index)
+        _choose(shop, floor, scheduled, state.wanted, index, state.avoids_full)
         for op in range(lot.first, lot.first + lot.width * lot.racks):
             if scheduled[op] < 0:
                 schedule_operation(shop, floor, op)
@@ -156,12 +165,28 @@ def score_order(state: Dispatcher, lots: Ints) -> Score:
 @hot
 def choose_machines(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, lot: int) -> None:
     """Sets `floor.machine` for the lot's operations that are negative in `scheduled`."""
-    _choose(shop, floor, scheduled, wanted, lot)
+    _choose(shop, floor, scheduled, wanted, lot, False)
 
 
 @inlined
-def _choose(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int) -> None:
-    """At each stage in turn, takes the machine that would end the lot's last rack first."""
+def _room_at(floor: Floor, machine: int) -> int:
+    """When the machine's buffer has a place for one more rack; 0 if no scheduled rack decides."""
+    state = floor.machines[machine]
+    buffer = state.places - 1
+    if state.waiting >= buffer:
+        return 0
+    entry = (state.top + 1 + state.waiting - buffer) & (floor.departures.shape[1] - 1)
+    return int(floor.departures[machine, entry])
+
+
+@inlined
+def _choose(
+    shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int, avoids_full: bool
+) -> None:
+    """At each stage in turn, takes the machine that would end the lot's last rack first.
+
+    With `avoids_full`, the time for which the first rack would wait for a buffer place counts too.
+    """
     lot = shop.lots[index]
     first_ready = last_ready = shop.orders[lot.order].release
     after = lot.first + lot.width * lot.racks
@@ -175,7 +200,7 @@ def _choose(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int)
             continue
         stage, load = shop.ops[first].stage, shop.ops[first].load
         arrival = Arrival(first, last, racks, first_ready, last_ready)
-        best, best_first, best_last = -1, 0, AFTER_NEVER
+        best, best_first, best_last, best_cost = -1, 0, 0, AFTER_NEVER
         for machine in shop.stage_machines[shop.stage_first[stage] : shop.stage_first[stage + 1]]:
             if shop.processing[load, machine] < 0 or ANY != wanted[last] != machine:
                 continue
@@ -185,8 +210,11 @@ def _choose(shop: Shop, floor: Floor, scheduled: Ints, wanted: Ints, index: int)
             _, first_end, end = estimate_after(
                 shop, machine, setup, free, state.stop, state.stop_start, arrival
             )
-            if end < best_last:
-                best, best_first, best_last = machine, first_end, end
+            cost = end
+            if avoids_full and not shop.ops[first].last:
+                cost += max(_room_at(floor, machine) - first_end, 0)
+            if cost < best_cost:
+                best, best_first, best_last, best_cost = machine, first_end, end, cost
         first_ready, last_ready = best_first, best_last
         for op in range(first, last + 1, lot.width):
             if scheduled[op] < 0:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -64,6 +64,16 @@ def buffer_families(
     return [
         Family(f"tv-{n}x{m}", n, m, (1, 10), (50, 99), (25, 50), ((n + 3) // 4, max(1, n // 2)))
         for n, m in product(jobs, stages)
+    ]
+
+
+def tight_buffer_families(
+    jobs: Sequence[int] = (50, 100), stages: Sequence[int] = (2, 3, 6)
+) -> list[Family]:
+    """Not in the thesis: section 6.7.2 with 0 to 3 places, because its buffers hardly ever fill."""
+    return [
+        replace(family, name=family.name.replace("tv", "tight"), buffers=(0, 3))
+        for family in buffer_families(jobs, stages)
     ]
 
 

@@ -24,9 +24,11 @@ _MEASURING_SHARE = 0.02
 class Fitness:
     """A gene stands for one of `lots`: those that the floor has not begun."""
 
-    def __init__(self, problem: Problem, budget: Budget, buffers: bool) -> None:
+    def __init__(
+        self, problem: Problem, budget: Budget, buffers: bool, avoids_full: bool = False
+    ) -> None:
         self.problem, self.budget, self.buffers = problem, budget, buffers
-        state = dispatcher(problem, buffers)
+        state = dispatcher(problem, buffers, avoids_full=avoids_full)
         self.lots = np.unique(state.shop.ops["lot"][state.opening.start < 0]).astype(np.int64)
         self._states = [state]
         self._cores = thread_count(budget.effort.threads)
@@ -67,7 +69,8 @@ class Fitness:
 
     def plan(self, genes: Ints) -> Schedule:
         begun = np.setdiff1d(np.arange(len(self.problem.lots)), self.lots)
-        return plan_in_order(self.problem, [*begun, *self.lots[genes]], self.buffers)
+        lots, avoids_full = [*begun, *self.lots[genes]], self._states[0].avoids_full
+        return plan_in_order(self.problem, lots, self.buffers, avoids_full=avoids_full)
 
     def report(self, genes: Ints) -> None:
         """Reports progress. Timing a whole plan is slow, so it renews the figures only at times."""

@@ -28,7 +28,7 @@ _STARTS = {"neh": neh_order, "edd": due_date_order}
 
 def evolve(problem: Problem, budget: Budget, options: Options, buffers: bool) -> Schedule:
     """The best of `runs` runs. A generation is one iteration of the budget."""
-    fitness = Fitness(problem, budget, buffers)
+    fitness = Fitness(problem, budget, buffers, avoids_full=buffers)
     if len(fitness.lots) < 2:
         return fitness.plan(np.arange(len(fitness.lots)))
     best: Evolution | None = None

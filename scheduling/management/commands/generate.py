@@ -12,10 +12,11 @@ from solver.thesis.families import (
     generate,
     instance_seed,
     setup_families,
+    tight_buffer_families,
 )
 from solver.thesis.instances import format_instance
 
-_FAMILIES = {"5.7": setup_families, "6.7.2": buffer_families}
+_FAMILIES = {"5.7": setup_families, "6.7.2": buffer_families, "tight": tight_buffer_families}
 _MAX_SETUPS = 50_000_000
 """The most setup times in one file, which then takes 150 MB."""
 
@@ -29,7 +30,8 @@ class Command(BaseCommand):
             "section",
             choices=list(_FAMILIES),
             help="5.7: twelve groups of 20 jobs by 5, 10 and 20 stages; "
-            "6.7.2: 50 and 100 jobs by 2, 3 and 6 stages, with buffers",
+            "6.7.2: 50 and 100 jobs by 2, 3 and 6 stages, with buffers; "
+            "tight: the same, with buffers of 0 to 3 places",
         )
         parser.add_argument("--output", type=Path, required=True, metavar="FOLDER")
         parser.add_argument(

@@ -137,6 +137,16 @@ def test_minding_the_buffers_pays_when_there_are_none(blind, aware):
     assert spans[0] < spans[1]
 
 
+@pytest.mark.parametrize(("algorithm", "machine"), [("ga-sbc", 1), ("ga-hbc", 1), ("ga-bc", 0)])
+def test_a_job_goes_to_another_machine_when_a_buffer_is_full(algorithm, machine):
+    """On machine 0 the third job would end at 3, and block it until the second leaves at 21."""
+    problem = make_instance([2, 1], np.array([[1, 6, 20]] * 4), None, [1, 5, 5])
+    plan = solve(problem, algorithm, Effort(iterations=1)).schedule
+    third = np.argsort(plan.start[plan.stage == 1])[2]
+    assert plan.machine[plan.stage == 0][third] == machine
+    assert (plan.leave > plan.end).any() == (machine == 0)
+
+
 @pytest.mark.parametrize("start", ["edd", "neh"])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_start_is_in_the_first_population(start, seed):
