@@ -18,12 +18,15 @@ from scheduling.floor.calendar import epoch
 from scheduling.models import Order
 from scheduling.models.orders import racks_of
 from scheduling.plans.reading import current_view
+from scheduling.plans.record import floor_record
+from scheduling.runs.keeping_up import settle_orders
 from scheduling.runs.queue import request_replan
 
 
 @receiver(committed)
 def replan_after_edit(trigger: str, actor: Actor, **kwargs: Any) -> None:
     request_replan(trigger, actor, edits=1)
+    settle_orders(floor_record())
 
 
 @receiver(collect_uses, sender=Machine)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import ClassVar, NamedTuple, Self
@@ -29,7 +29,7 @@ class Result(IntEnum):
     """What an operation does for its rack."""
 
     NOTHING = 0
-    """The operation was interrupted, or it is a placeholder for a rack reported in a buffer."""
+    """It is unfinished, a bare setup, or a placeholder for a rack counted into a buffer."""
     PASSED = 1
     FINISHED = 2
     """The operation is the last one of its rack."""
@@ -105,7 +105,11 @@ class Work:
         return self.take(chosen[self.lot])
 
     def on_machine(self, code: str) -> Self:
-        return self.take(self.machine == indices([code], self.machines)[0])
+        return self.take(self.on(code))
+
+    def on(self, machine: str) -> Flags:
+        """Which rows are on this machine."""
+        return np.asarray(self.machine == indices([machine], self.machines)[0])
 
     def rows(self) -> Iterator[Row]:
         columns = (getattr(self, name).tolist() for name in Work.COLUMNS)
@@ -136,6 +140,25 @@ class Operations(Work):
         if len(self.source) != len(self):
             object.__setattr__(self, "source", np.full(len(self), Source.PLAN, dtype=np.int64))
 
+    def bare_setups(self) -> Flags:
+        """Which rows are a setup alone, because no rack has followed it or none did at once."""
+        return np.asarray((self.result == Result.NOTHING) & (self.boards == 0))
+
+    def begun_by(self, now: int) -> Operations:
+        """The operations begun by `now`, cut off there. One still in its setup has no boards."""
+        begun = self.take((self.setup_start < now) | (self.end <= now))
+        times = {n: np.minimum(getattr(begun, n), now) for n in ("start", "end", "leave", "taken")}
+        return replace(
+            begun,
+            **times,
+            boards=np.where((begun.start >= now) & (begun.end > now), 0, begun.boards),
+            result=np.where(begun.end > now, Result.NOTHING, begun.result),
+        )
+
+    def of_lots(self, lots: Container[LotKey]) -> Flags:
+        """Which rows belong to these lots."""
+        return np.array([lot in lots for lot in self.lots], dtype=np.bool_)[self.lot]
+
     def queues(self) -> tuple[Ints, Ints]:
         """The rows of real work by machine and time, and the positions where a run starts."""
         real = np.flatnonzero((self.result != Result.NOTHING) | (self.end > self.setup_start))
@@ -158,7 +181,7 @@ class Operations(Work):
         return Runs(self.lots, self.processes, self.machines, **columns)
 
     def wip(self, machine: str) -> Wip:
-        waits = (self.machine == indices([machine], self.machines)[0]) & (self.taken > self.leave)
+        waits = self.on(machine) & (self.taken > self.leave)
         moves = np.concatenate((self.leave[waits], self.taken[waits]))
         times, step = np.unique(moves, return_inverse=True)
         sign = np.repeat([1, -1], waits.sum())

@@ -96,8 +96,8 @@ def adopt_plan(floor: Floor, plan: Operations) -> Floor:
     return floor.with_lots(lots)
 
 
-def follow_plan(floor: Floor, plan: Operations, hours: Hours, now: int) -> Floor:
-    """The floor at `now`, if the plan that starts from it was followed.
+def follow_plan(floor: Floor, plan: Operations, hours: Hours, since: int, now: int) -> Floor:
+    """The floor at `now`, if the plan that starts from it at `since` was followed.
 
     A move that is due exactly at `now` has not happened, so that no rack is caught between two
     places. `plan` lists each rack's operations in the order of its route.
@@ -112,7 +112,13 @@ def follow_plan(floor: Floor, plan: Operations, hours: Hours, now: int) -> Floor
         rack = RackState(row.rack, row.boards, rack.done, inferred=rack.inferred)
         lots[key][row.rack] = _rack_after(row, rack, result == Result.FINISHED, hours, now)
     moved = floor.with_lots({key: racks.values() for key, racks in lots.items()})
-    return Floor(moved.racks, {**floor.feeders, **_feeders(plan, hours, now)})
+    # A setup under way goes on, whether or not its rack is about to arrive.
+    feeders = {
+        code: feeder._replace(setup_left=max(left - hours.worked(code, since, now), 0))
+        for code, feeder in floor.feeders.items()
+        if (left := feeder.setup_left)
+    }
+    return Floor(moved.racks, {**floor.feeders, **feeders, **_feeders(plan, hours, now)})
 
 
 def _rack_after(row: Row, rack: RackState, last: bool, hours: Hours, now: int) -> RackState:

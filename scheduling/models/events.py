@@ -6,6 +6,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from scheduling.floor.operations import LotKey
+
 KEY_LENGTH = 255
 CODE_LENGTH = 255
 """Longer than any code, so that an event with a wrong code can still be kept."""
@@ -95,6 +97,10 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         return f"{self.machine}: {self.get_kind_display()}"
+
+    @property
+    def lot(self) -> LotKey:
+        return LotKey(self.order, self.board)
 
     @property
     def state(self) -> str:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from plant import limits
 from plant.models import Board, Machine, Process
-from scheduling.models.orders import Order
+from scheduling.models.orders import Forecast, Order
 
 
 class ReportKind(models.TextChoices):
@@ -34,10 +34,10 @@ class Report(models.Model):
     """In a count, the total done at the process so far. In a scrap report, the boards lost."""
     assumed = models.PositiveBigIntegerField(null=True)
     """How many boards were assumed to be done at the process before this report."""
-    seconds = models.PositiveIntegerField(null=True)
+    seconds = models.IntegerField(null=True)
     """In a delay report, the working time that is added to the machine's current rack or setup."""
     gained = models.BigIntegerField(default=0)
-    """What the report adds to the plant's output of finished boards."""
+    """What the report adds to the finished boards that the operations show."""
 
     class Meta:
         ordering = ("-id",)
@@ -110,6 +110,18 @@ class Routing(models.Model):
 
     def __str__(self) -> str:
         return str(self.order)
+
+
+class Unfinished(models.Model):
+    """An order whose state the clock must not change, because the floor may not follow the plan."""
+
+    forecast = models.OneToOneField(
+        Forecast, models.CASCADE, primary_key=True, related_name="unfinished"
+    )
+    started = models.BooleanField()
+
+    def __str__(self) -> str:
+        return str(self.forecast.order)
 
 
 class History(models.Model):

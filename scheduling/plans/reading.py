@@ -1,15 +1,13 @@
 """The stored plans and the past, as pages, the API and exports read them."""
 
 from datetime import datetime
-from functools import lru_cache
-from uuid import UUID
-
-from django.db.models import Sum
 
 from scheduling.floor.calendar import DAY, epoch
 from scheduling.floor.operations import Operations, joined
-from scheduling.models import Plan, PlanContent, Report
-from scheduling.plans.history import recorded
+from scheduling.models import Plan, Report
+from scheduling.plans.history import recorded, without
+from scheduling.plans.record import FloorRecord, floor_record, stored_view
+from scheduling.plans.record import current_key as current_key
 from scheduling.plans.view import PlanView
 
 
@@ -19,12 +17,12 @@ def current_plan() -> Plan | None:
 
 def view_of(plan: Plan) -> PlanView:
     """Raises `PlanContent.DoesNotExist` for a plan that has been pruned."""
-    return _unpacked(plan.key)
+    return stored_view(plan.key)
 
 
 def current_view() -> PlanView | None:
     key = current_key()
-    return None if key is None else _unpacked(key)
+    return None if key is None else stored_view(key)
 
 
 def timeline(start: datetime, end: datetime) -> Operations:
@@ -33,19 +31,25 @@ def timeline(start: datetime, end: datetime) -> Operations:
     It has at least every operation that is on a machine or in a buffer in the window, and the
     whole current plan: cut it with `within`, after `runs` if runs are to be whole.
     """
-    while key := current_key():
-        past = recorded(epoch(start), epoch(end))
-        # If a plan was published in between, part of this plan is in the past too. Read again.
-        if key == current_key():
-            return joined(_unpacked(key).with_waiting, *past)
-    return Operations()
+    return _timeline(start, end)[0]
 
 
 def boards_made(start: datetime, end: datetime) -> int:
     """Boards that left their last process in the window, with people's corrections."""
-    reports = Report.objects.filter(at__gte=start, at__lte=end)
-    corrected: int = reports.aggregate(boards=Sum("gained", default=0))["boards"]
-    return max(timeline(start, end).finished(epoch(start), epoch(end)) + corrected, 0)
+    work, record = _timeline(start, end)
+    reports = Report.objects.filter(at__gte=start, at__lte=end).values_list("pk", "gained")
+    gains = record.replayed.gains if record.replayed else {}
+    corrected = sum(gains.get(pk, gained) for pk, gained in reports)
+    return max(work.finished(epoch(start), epoch(end)) + corrected, 0)
+
+
+def _timeline(start: datetime, end: datetime) -> tuple[Operations, FloorRecord]:
+    while True:
+        record = floor_record()
+        past = [without(day, record.revised) for day in recorded(epoch(start), epoch(end))]
+        # If a plan was published in between, part of this plan is in the past too. Read again.
+        if record.version.plan == current_key():
+            return joined(record.operations, *past), record
 
 
 def plan_at_day_start(day_start: datetime) -> PlanView | None:
@@ -55,13 +59,3 @@ def plan_at_day_start(day_start: datetime) -> PlanView | None:
     if plan is None or not plan.operations:
         plan = plans.filter(at__gt=day_start, at__lt=day_start + DAY, operations__gt=0).last()
     return view_of(plan) if plan else None
-
-
-def current_key() -> UUID | None:
-    return Plan.objects.values_list("key", flat=True).first()
-
-
-@lru_cache(maxsize=4)
-def _unpacked(key: UUID) -> PlanView:
-    packed = PlanContent.objects.values_list("packed", flat=True).get(plan__key=key)
-    return PlanView.from_bytes(packed)

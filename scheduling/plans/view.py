@@ -81,7 +81,8 @@ class PlanView:
     operations: Operations = field(default_factory=Operations)
     """Sorted by lot, rack and process. Once published, work in progress has its true start."""
     waiting: Operations = field(default_factory=Operations)
-    """In a published plan, the past operations whose racks are in a buffer at `at`."""
+    """In a published plan, earlier operations that are not over at `at`: those whose racks are in a
+    buffer or on a broken machine, and setups that go on before their rack is near."""
     floor: Floor = field(default_factory=Floor)
     """The state of the floor at the planning time."""
     hours: Hours = field(default_factory=Hours)
@@ -97,6 +98,8 @@ class PlanView:
     """No plan has a shorter makespan."""
     optimal: bool = False
     resources: Resources = field(default_factory=Resources)
+    quiet: Mapping[str, int] = field(default_factory=dict)
+    """For how many working seconds each reported machine had had work and sent nothing, at `at`."""
 
     @classmethod
     def of(cls, snapshot: Snapshot, solution: Solution) -> PlanView:
@@ -139,7 +142,8 @@ class PlanView:
 
     def floor_at(self, moment: datetime) -> Floor:
         """The state of the floor at `moment`, if the plan is followed from `at`."""
-        return follow_plan(self.floor, self.operations, self.hours, max(epoch(moment), self.origin))
+        now = max(epoch(moment), self.origin)
+        return follow_plan(self.floor, self.operations, self.hours, self.origin, now)
 
     def to_bytes(self) -> bytes:
         header = {
@@ -157,6 +161,7 @@ class PlanView:
             "dispatch": asdict(self.dispatch),
             "bound": self.bound,
             "optimal": self.optimal,
+            "quiet": self.quiet,
         }
         return pack(header, self.operations, self.waiting)
 
@@ -188,6 +193,7 @@ class PlanView:
             bound=header["bound"],
             optimal=header["optimal"],
             resources=Resources.from_json(header.get("resources")),
+            quiet=header.get("quiet", {}),
         )
 
 

@@ -40,4 +40,6 @@ def fingerprint(live: Live, since: datetime, without: Collection[object] = ()) -
 def is_planned(live: Live) -> bool:
     """Whether the published plan was made from exactly this data."""
     plan = live.plan
-    return bool(plan and not live.proposal and plan.fingerprint == fingerprint(live, plan.at))
+    if live.proposal or live.record.departed:
+        return False
+    return bool(plan and plan.fingerprint == fingerprint(live, plan.at))

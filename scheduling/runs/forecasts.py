@@ -4,11 +4,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 
+from plant.models import Machine
 from scheduling.floor.calendar import instant
 from scheduling.floor.routings import lot_terms, routing_of
 from scheduling.floor.state import Floor, RackState
 from scheduling.models import Forecast, Order, Shelf
-from scheduling.models.floor import Routing
+from scheduling.models.floor import Routing, Unfinished
 from scheduling.plans.routings import routing_row
 from scheduling.plans.view import PlanView
 from scheduling.selectors.live import Live
@@ -31,11 +32,21 @@ def store_orders(live: Live, view: PlanView) -> None:
         lots.setdefault(key.order, {})[key.board] = racks
     numbers = {*quantities, *live.followed.orders, *lots, *live.reported}
     forecasts, shelves = [], []
+    # Where the floor has not followed the plan, orders get their real start and end.
+    spans = live.record.spans if live.record.facts else {}
+    begun = {lot.order for lot in live.followed.floor.racks} | (
+        numbers - live.followed.orders.keys()
+    )
     orders = Order.objects.select_related("forecast").in_bulk(numbers, field_name="number")
     _store_routings(live.snapshot, orders)
     for order in orders.values():
         old = getattr(order, "forecast", None) or Forecast(order=order, quantity=0)
         new = _forecast(old, view, order.number, quantities, lots.keys())
+        if span := spans.get(order.number):
+            first, last = map(instant, span)
+            if order.number in lots:
+                new.start = min(new.start or first, first) if order.number in begun else first
+            new.end = last if new.settled else new.end
         if any(getattr(old, name) != getattr(new, name) for name in _FIELDS):
             forecasts.append(new)
         if order.number not in view.orders:
@@ -43,6 +54,13 @@ def store_orders(live: Live, view: PlanView) -> None:
     Forecast.objects.bulk_create(
         forecasts, update_conflicts=True, unique_fields=["order"], update_fields=_FIELDS
     )
+    Unfinished.objects.all().delete()
+    if any(
+        machine.tracking == Machine.Tracking.REPORTED for machine in live.snapshot.plant.machines
+    ):
+        Unfinished.objects.bulk_create(
+            Unfinished(pk=orders[n].pk, started=n in lots) for n in view.orders
+        )
     Shelf.objects.bulk_create(
         shelves, update_conflicts=True, unique_fields=["order"], update_fields=["racks"]
     )

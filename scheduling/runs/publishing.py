@@ -1,12 +1,12 @@
 """Makes a verified plan the current one, in one transaction and never over a newer plan."""
 
 import logging
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from django.utils import timezone
 
 from scheduling.floor.calendar import production_day
-from scheduling.models import Pin, Plan, PlanContent, Proposal, Run
+from scheduling.models import Pin, Plan, PlanContent, Proposal, Report, Run
 from scheduling.plans import history
 from scheduling.plans.diff import compare, figures_left
 from scheduling.plans.handover import hand_over
@@ -29,8 +29,10 @@ class OutdatedPlanError(RuntimeError):
 
 def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
     """Raises `ReplanStoppedError` if the replan is no longer running."""
-    snapshot = live.snapshot
-    view, past = hand_over(live.followed, PlanView.of(snapshot, solution))
+    snapshot, record = live.snapshot, live.record
+    quiet = {machine: each.quiet for machine, each in record.standings.items() if each.quiet}
+    view = replace(PlanView.of(snapshot, solution), quiet=quiet)
+    view, past = hand_over(record.state.begun, view, record.reporting)
     packed = without_idle_orders(view).to_bytes()
     lifted = dict.fromkeys(set(snapshot.pins) - set(snapshot.live_pins), Pin.Reason.DONE)
     lifted |= dict.fromkeys(broken_pins(snapshot, solution), Pin.Reason.DEFEATED)
@@ -45,7 +47,9 @@ def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
         plan.published_at = timezone.now()
         plan.save()
         PlanContent.objects.create(plan=plan, packed=packed)
-        history.record(past)
+        history.record(past, record.revised, record.revised_since)
+        for report, gained in record.state.gains.items():
+            Report.objects.filter(pk=report).exclude(gained=gained).update(gained=gained)
         store_orders(live, view)
         for pin, reason in lifted.items():
             active = Pin.objects.filter(pk=pin.id or 0, lifted_at=None)
@@ -74,6 +78,7 @@ def _plan_record(live: Live, view: PlanView, lifted: dict[PinSpec, Pin.Reason]) 
         revision=live.revision,
         fingerprint=fingerprint(live, view.at, {*made, *lifted}),
         last_report=live.last_report,
+        last_event=live.record.version.last_event,
         at=view.at,
         ends=view.ends,
         operations=len(view.operations),

@@ -1,4 +1,7 @@
-"""Recovers replans after a dead worker or a lost message. Call it every few seconds."""
+"""Recovers replans after a dead worker or a lost message, and watches for drift.
+
+Call it every few seconds.
+"""
 
 import logging
 from datetime import timedelta
@@ -7,6 +10,7 @@ from django.utils import timezone
 
 from scheduling.models import Order, Plan, Run
 from scheduling.models.runs import ACTIVE
+from scheduling.runs.keeping_up import keep_up
 from scheduling.runs.queue import locked, request_replan, send_after_commit
 from tablero.heartbeat.models import HEARTBEAT_INTERVAL, served_since
 
@@ -28,6 +32,7 @@ def recover_replans() -> None:
             _check_message(queued)
         else:
             _check_plan(revision)
+    keep_up()
 
 
 def _check_worker(replan: Run, queued: bool) -> None:

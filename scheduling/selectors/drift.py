@@ -3,10 +3,8 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import OuterRef, Subquery
-
-from plant.models import Machine
-from scheduling.models.events import Event
+from scheduling.floor.calendar import instant
+from scheduling.plans.record import floor_record
 
 
 class Drift(NamedTuple):
@@ -20,7 +18,9 @@ class Drift(NamedTuple):
 
 def machine_drift() -> dict[str, Drift]:
     """The drift of each reported machine, by its code."""
-    reported = Machine.objects.filter(tracking=Machine.Tracking.REPORTED)
-    latest = Event.objects.counted().filter(machine=OuterRef("code")).values("at")[:1]
-    heard = reported.values_list("code", Subquery(latest))
-    return {code: Drift(0, at, False) for code, at in heard}
+    record, drifts = floor_record(), {}
+    for machine in record.reporting:
+        event = record.facts.last_events.get(machine) if record.facts else None
+        behind, _, silent = record.standings[machine]
+        drifts[machine] = Drift(behind, instant(event.at) if event else None, silent)
+    return drifts

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
 from scheduling.floor.lots import boards_in, passed, reconcile
 from scheduling.floor.state import RackState
 from scheduling.models import Order
-from scheduling.selectors.live import floor_now, order_terms
+from scheduling.plans.record import current_plant, floor_record
+from scheduling.plans.routings import stored_terms
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,10 @@ class LotProgress:
 
 
 def order_progress(order: Order, plant: PlantSpec | None = None) -> list[LotProgress]:
-    plant = plant or stored_plant()
+    plant = plant or current_plant()
     stored = Order.objects.filter(pk=order.pk)
-    floor, lots = floor_now(plant, stored), []
-    for key, terms in order_terms(plant, order, floor).items():
+    floor, lots = floor_record().floor(stored), []
+    for key, terms in stored_terms(plant, stored, floor.racks).items():
         board, (boards, route) = key.board, terms
         lot = reconcile(plant, board, terms, floor.racks.get(key, ()))
         done = {process: passed(plant, route, lot.wanted, process) for process in route}

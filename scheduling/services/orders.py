@@ -25,6 +25,9 @@ def save_order(order: Order, actor: Actor) -> Order:
 def with_changed_item(orders: Sequence[Order]) -> list[Order]:
     """Of these unsaved orders, those that have started and would get another item."""
     started = Order.objects.filter(forecast__start__lt=timezone.now().replace(microsecond=0))
+    started = started.exclude(forecast__unfinished__started=False) | Order.objects.filter(
+        forecast__unfinished__started=True
+    )
     if len(orders) == 1:
         started = started.filter(pk=orders[0].pk)
     items = {pk: item for pk, *item in started.values_list("pk", "tv_model", "board")}

@@ -11,6 +11,7 @@ from plant.spec import PlantSpec
 from scheduling.floor.corrections import scrappable
 from scheduling.floor.lots import boards_in, by_progress
 from scheduling.models import Order, Report
+from scheduling.plans.record import floor_record
 from scheduling.selectors.progress import LotProgress, order_progress
 
 TRIGGER = "report"
@@ -88,8 +89,7 @@ def _store(report: Report, edit: Edit, plant: PlantSpec, order: Order, lot: LotP
     report.order = order
     report.assumed = next(step.boards for step in lot.steps if step.process == str(report.process))
     _save(report, edit)
-    after = next(each for each in order_progress(order, plant) if each.board == lot.board)
-    report.gained = after.finished - lot.finished
+    report.gained = floor_record().state.gains[report.pk]
     report.save(update_fields=["gained"])
     if report.kind == Report.Kind.SCRAP:
         edit.note(order, {}, {"scrap": {place: report.boards}})

@@ -38,13 +38,14 @@ def test_yesterday_can_be_seen_after_its_plans_are_pruned(clock, monkeypatch):
     assert plan_at_day_start(at(17)).at == at(4 * (4 + 7 / 60))
 
 
-def test_a_correction_does_not_rewrite_the_past(clock):
+def test_a_count_takes_back_only_the_assumed_work_that_it_disproves(clock):
     three_days()
     clock.now = at(24)
     before = first_day()
     report_progress(*place("A"), racks=3)
     replan()
-    assert first_day() == before
+    made = [row for row in first_day() if row.end < at(23).timestamp()]
+    assert made == [row for row in before if row.rack <= 3]
 
 
 def test_buffer_levels_run_on_across_a_replan(clock):

@@ -1,0 +1,162 @@
+"""What is left of a plan once the floor has departed from it, and when that work can be done."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from scheduling.floor.calendar import Hours
+from scheduling.floor.facts import Facts
+from scheduling.floor.operations import LotKey, Operations, indices, joined
+from scheduling.floor.replay import Record
+from scheduling.floor.worktime import WorkTimes
+from solver.model.problem import FOREVER
+from solver.model.schedule import Ints
+
+RACK_BITS = 32
+
+
+class Outlook:
+    def __init__(self, plan: Operations, planned: Hours, record: Record, facts: Facts) -> None:
+        self.plan, self.record, self.facts = plan, record, facts
+        self.planned = WorkTimes(planned)
+        self.rest = _still_to_do(plan, record, facts)
+        """The operations that are left, by lot, rack and process, with their planned times."""
+
+    @cached_property
+    def heads(self) -> dict[str, int]:
+        """The row of `rest` that each machine should be working on, or do next."""
+        rest = self.rest
+        rows = np.lexsort((rest.start, rest.machine))
+        firsts = rows[np.diff(rest.machine[rows], prepend=-1) != 0].tolist()
+        return {rest.machines[rest.machine[row]]: row for row in firsts}
+
+    @cached_property
+    def strayed(self) -> dict[str, LotKey]:
+        """The machines that have turned to a lot out of its turn, or to another machine's."""
+        plan, rest, found = self.plan, self.rest, {}
+        for machine, event in self.facts.last_events.items():
+            if event and event.new and event.lot in self.facts.terms:
+                own = plan.on(machine) & (plan.lot == indices([event.lot], plan.lots)[0])
+                head = self.heads.get(machine)
+                due = FOREVER - 1 if head is None else rest.start[head]
+                if plan.start[own].min(initial=FOREVER) > due:
+                    found[machine] = event.lot
+        return found
+
+    def timed(self, hours: Hours) -> Operations:
+        """The rest, pushed later as far as it must be. Work that can never end is left out.
+
+        This is an estimate for the time until the next plan: it lets buffers overflow.
+        """
+        rest, now, times = self.rest, self.record.at, WorkTimes(hours)
+        work = rest.take(np.arange(len(rest)))
+        turn, run_left = self._follow_machines(work)
+        follows = (np.diff(work.lot, prepend=-1) | np.diff(work.rack, prepend=-1)) == 0
+        for machine in _upstream_first(work):
+            code = work.machines[machine]
+            rows = np.flatnonzero(work.machine == machine)
+            rows = rows[np.lexsort((rest.start[rows], turn[rows]))]
+            arrives = np.where(follows[rows], work.end[rows - 1], now)
+            work.end[rows[arrives >= FOREVER]] = FOREVER
+            rows, arrives = rows[arrives < FOREVER], arrives[arrives < FOREVER]
+            if not len(rows):
+                continue
+            setups, runs = self._durations(code, rows, run_left)
+            time, planned = times[code], np.where(turn[rows] < 0, now, rest.start[rows])
+            earliest = time.elapsed(np.maximum(np.maximum(arrives, planned), now))
+            busy = np.cumsum(setups + runs)
+            free = time.elapsed(np.array([now]))[0]
+            ends = busy + np.maximum.accumulate(np.maximum(earliest + runs - busy, free))
+            work.end[rows] = time.moments(ends, ending=True)
+            work.start[rows] = time.moments(ends - runs, ending=False)
+            work.setup_start[rows] = time.moments(ends - runs - setups, ending=False)
+            following = np.append(work.setup_start[rows[1:]], FOREVER)
+            work.leave[rows] = np.maximum(np.minimum(rest.leave[rows], following), work.end[rows])
+        goes_on = np.roll(follows, -1) & (np.roll(work.end, -1) < FOREVER)
+        next_start = np.roll(work.start, -1)
+        leave = np.where(goes_on, np.minimum(work.leave, next_start), work.leave)
+        work = replace(work, leave=leave, taken=np.where(goes_on, next_start, leave))
+        return work.take(work.end < FOREVER)
+
+    def _follow_machines(self, work: Operations) -> tuple[Ints, Mapping[int, int]]:
+        """Gives each machine the lot and the rack that it really has.
+
+        Returns a turn for each row, negative if it goes ahead of the queue, and the seconds left
+        of the rows that are under way.
+        """
+        plant, floor = self.facts.plant, self.record.floor
+        turn, run_left = np.zeros(len(work), dtype=np.int64), {}
+        for machine, key in self.strayed.items():
+            rows = self._rows_at(machine, key)
+            if len(rows) and not work.on(machine)[rows].any():
+                other = work.machine[rows[np.argmin(work.start[rows])]]
+                feeder = floor.feeders.get(work.machines[other])
+                if not (plant.obstacle(machine, key.board) or (feeder and feeder[0] == key.board)):
+                    work.machine[rows[work.machine[rows] == other]] = work.machines.index(machine)
+            turn[rows[work.on(machine)[rows]]] = -1
+        for key, rack in floor.placed():
+            if rack.machine and rack.run_left:
+                rows = self._rows_at(rack.machine, key)
+                for row in rows[work.rack[rows] == rack.number].tolist():
+                    work.machine[row], turn[row] = work.machines.index(rack.machine), -2
+                    run_left[row] = rack.run_left
+        return turn, run_left
+
+    def _rows_at(self, machine: str, key: LotKey) -> Ints:
+        """The rows of a lot at the machine's process."""
+        rest, spec = self.rest, self.facts.plant.machine.get(machine)
+        if spec is None or machine not in rest.machines or key not in rest.lots:
+            return np.zeros(0, dtype=np.int64)
+        lot = rest.lots.index(key)
+        rows = np.arange(*np.searchsorted(rest.lot, [lot, lot + 1]))
+        return np.asarray(rows[rest.process[rows] == indices([spec.process], rest.processes)[0]])
+
+    def _durations(self, machine: str, rows: Ints, left: Mapping[int, int]) -> tuple[Ints, Ints]:
+        """The working seconds of the setup and of the rack, for each row of a machine's queue."""
+        rest, time, now = self.rest, self.planned[machine], self.record.at
+        moments = np.stack((rest.setup_start[rows], rest.start[rows], rest.end[rows]))
+        if machine in self.facts.reporting and moments[2, 0] > now and moments[0, 0] < now:
+            # Only its end may be reported, so the first rack is taken to be on time until then.
+            moments[:, 0] = np.maximum(moments[:, 0], now)
+        setups, runs = np.diff(time.elapsed(moments), axis=0)
+        runs = np.where(runs > 0, runs, np.maximum(moments[2] - moments[1], 1))
+        feeder, first = self.record.floor.feeders.get(machine), int(rows[0])
+        if first in left:
+            setups[0], runs[0] = 0, left[first]
+        elif feeder and feeder.board == rest.lots[rest.lot[first]].board:
+            setups[0] = feeder.setup_left
+        return setups, runs
+
+
+def _upstream_first(work: Operations) -> list[int]:
+    """The machines that have work, in the order of their processes."""
+    machines, rows = np.unique(work.machine, return_index=True)
+    return list(machines[np.argsort(work.process[rows], kind="stable")].tolist())
+
+
+def _still_to_do(plan: Operations, record: Record, facts: Facts) -> Operations:
+    work = joined(plan, record.undone)
+    work = work.take(np.lexsort((work.process, work.rack, work.lot)))
+    racks = work.lot << RACK_BITS | work.rack
+    stage = {code: index + 1 for index, code in enumerate(work.processes)}
+    lot = {key: index for index, key in enumerate(work.lots)}
+    started = sorted(
+        (
+            lot[key] << RACK_BITS | rack.number,
+            FOREVER if rack.finished or not rack.size else stage.get("".join(rack.done[-1:]), 0),
+            rack.size,
+        )
+        for key, each in record.floor.racks.items()
+        if key in lot
+        for rack in each
+    )
+    known, stages, sizes = np.array([*started, (np.iinfo(np.int64).max, 0, 0)], dtype=np.int64).T
+    place = np.searchsorted(known, racks)
+    begun = known[place] == racks
+    repeated = (np.diff(racks, prepend=-1) | np.diff(work.process, prepend=-1)) == 0
+    halted = work.of_lots({key for key in work.lots if key.order in facts.halts})
+    work = replace(work, boards=np.where(begun, sizes[place], work.boards))
+    work = replace(work, source=np.zeros_like(work.source))
+    return work.take(~(begun & (work.process < stages[place])) & ~repeated & ~halted)
