@@ -11,6 +11,7 @@ TRIGGERS = {
     "order": gettext_lazy("Orders"),
     "downtime": gettext_lazy("Downtime"),
     "report": gettext_lazy("Floor report"),
+    "drift": gettext_lazy("The floor has drifted from the plan"),
     "master-data": gettext_lazy("Master data"),
     "settings": gettext_lazy("Settings"),
     "import": pgettext_lazy("trigger", "Import"),
@@ -40,5 +41,10 @@ def why_unschedulable(lot: UnschedulableLot) -> str:
             "The stock and its receipts have too few of %(components)s for board %(board)s."
         ),
     }[lot.reason]
+    if lot.reason == UnschedulableReason.NO_ROUTE and lot.process:
+        message = _(
+            "This lot of %(board)s was started with a route through %(process)s, which has changed "
+            "since. Undo that change, or update the order on its progress page."
+        )
     names = {"board": lot.board, "process": lot.process, "machines": ", ".join(lot.machines)}
     return message % (names | {"components": ", ".join(lot.components)})

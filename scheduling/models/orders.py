@@ -46,11 +46,14 @@ class OrderQuerySet(models.QuerySet["Order"]):
         """Adds `state`, and what the plan says of the order's dates."""
         now, is_open = now or timezone.now(), Q(status=OrderStatus.OPEN)
         made = Q(forecast__end__lte=now, forecast__quantity__gte=F("quantity"))
+        by_clock = Q(forecast__unfinished=None)
+        made &= by_clock
+        started = by_clock & Q(forecast__start__lte=now) | Q(forecast__unfinished__started=True)
         return self.annotate(
             state=Case(
                 When(Q(status=OrderStatus.CLOSED) | is_open & made, Value(OrderState.DONE.value)),
                 When(~is_open, F("status")),
-                When(Q(forecast__start__lte=now), Value(OrderState.IN_PROGRESS.value)),
+                When(started, Value(OrderState.IN_PROGRESS.value)),
                 default=Value(OrderState.PLANNED.value),
                 output_field=models.CharField(),
             ),

@@ -75,8 +75,9 @@ def _add_reports(plant: PlantSpec, boards: Counter[Step], since: datetime) -> No
 
 
 def _corrections(since: datetime) -> Iterator[tuple[Step, int]]:
+    """The boards that counts have added. One that lowers takes its operations back by itself."""
     counts = Report.objects.filter(kind=Report.Kind.PROGRESS, at__gte=since).order_by("pk")
     for order, board, process, boards, assumed in counts.values_list(
         "order__number", "board__code", "process__code", "boards", "assumed"
     ):
-        yield (order, board, process), (boards or 0) - (assumed or 0)
+        yield (order, board, process), max((boards or 0) - (assumed or 0), 0)
