@@ -12,23 +12,35 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import cycle, islice
 from pathlib import Path
+from random import Random
 
 import django
 
 from benchmarks.quality_runs import peak_megabytes
 from benchmarks.scratch import scratch_installation
 from plant.demo import demo_plant
-from plant.spec import OrderSpec, PlantSpec
+from plant.spec import BoardSpec, OrderSpec, PlantSpec
 
 RACKS = 2000
+COMPONENTS_A_STEP = 20
+"""At most. With more, the placements of 2,000 boards would be too many rows for one import."""
 TARGET = 2
 PAGES = ("/", "/orders/", "/schedule/data/", "/wip/data/", "/dispatch/", "/floor/", "/data-check/")
+
+
+def _variant(board: BoardSpec, number: int) -> BoardSpec:
+    random = Random(number)
+    placements = {
+        process: dict(random.sample(list(parts.items()), min(len(parts), COMPONENTS_A_STEP)))
+        for process, parts in board.placements.items()
+    }
+    return replace(board, code=f"{board.code}-{number}", placements=placements)
 
 
 def plant_with(boards: int, reels: str) -> PlantSpec:
     demo = demo_plant(datetime.now(UTC))
     made = [
-        replace(board, code=f"{board.code}-{number}")
+        _variant(board, number)
         for number, board in enumerate(islice(cycle(demo.boards), boards))
     ]
     racks = max(RACKS // boards, 1)
