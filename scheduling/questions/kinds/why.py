@@ -35,6 +35,9 @@ CAUSES = {
 }
 
 
+OWN_WORK = (Cause.RUNNING, Cause.SETUP)
+
+
 class WhyAskedSerializer(Strict):
     order = Code(queryset=Order.objects.all(), key="number", label=gettext_lazy("Order"))
 
@@ -218,7 +221,7 @@ def _main_cause(values: Values) -> str:
     spent.pop(Cause.PARTS, None)  # It has a sentence of its own.
     if not spent:
         return ""
-    cause = max(spent, key=lambda cause: (spent[cause], cause != Cause.RUNNING))
+    cause = max(spent, key=lambda cause: (spent[cause], cause not in OWN_WORK))
     message = {
         Cause.RUNNING: _("Of the %(whole)s to its end, its own work takes %(part)s."),
         Cause.SETUP: _(
