@@ -57,7 +57,7 @@ class PlanCrews extends TimeChart {
       sizes.x.push(null);
       sizes.y.push(null);
     }
-    return [some.trace("busy", view.colour("family-0")), all.trace("full", view.colour("full")), sizes, offShiftTrace(this.calendar, view)];
+    return [some.trace("busy", view.colour("family-0")), all.trace("full", view.colour("full")), sizes, offShiftTrace(this.calendar, this.timeline.rows, view)];
   }
 
   describe({ row, moment }) {
