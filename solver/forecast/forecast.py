@@ -65,14 +65,19 @@ def forecast(
     """
     if samples is None:
         samples = min(max(OPERATIONS // max(len(plan), 1), FEWEST_SAMPLES), MOST_SAMPLES)
-    ends = np.zeros((samples, len(problem.orders)), dtype=np.int64)
-    queues = queues_of(problem, plan, variability or problem.variability or Variability())
-    replay(queues, NORMALS, ends)
-    clock = np.minimum(Calendar(problem.shifts).ending(ends), FOREVER)
-    # Work that takes no time ends when it is planned, even before the first shift.
-    planned = order_ends(problem, plan)
-    clock = np.where(ends > 0, clock, planned)
+    clock = sampled_ends(problem, plan, variability or problem.variability, samples)
     clock[:, [problem.lots[lot].order for lot in plan.held]] = FOREVER
     due = [FOREVER if order.due is None else order.due for order in problem.orders]
     weights = [order.weight for order in problem.orders]
     return Forecast(clock, np.array(due, dtype=np.int64), np.array(weights, dtype=np.int64))
+
+
+def sampled_ends(
+    problem: Problem, plan: Schedule, variability: Variability | None, samples: int
+) -> Ints:
+    """[sample, order]: when its planned work ends, in clock seconds; -1 if it has none."""
+    ends = np.zeros((samples, len(problem.orders)), dtype=np.int64)
+    replay(queues_of(problem, plan, variability or Variability()), NORMALS, ends)
+    clock = np.minimum(Calendar(problem.shifts).ending(ends), FOREVER)
+    # Work that takes no time ends when it is planned, even before the first shift.
+    return np.where(ends > 0, clock, order_ends(problem, plan))

@@ -34,7 +34,7 @@ def _steps(problem: Problem, plan: Schedule) -> Records:
     steps["order"], steps["kind"], steps["first"] = lots["order"], lots["kind"], first
     steps["next"] = np.where(np.roll(first, -1), NONE, np.arange(1, len(plan) + 1))
     steps["source"] = np.where(first, NONE, np.roll(plan.machine, 1))
-    steps["ready"] = shop.orders["release"][lots["order"]]
+    steps["ready"] = np.maximum(shop.orders["release"][lots["order"]], _supplied(problem, plan))
     steps["setup"], steps["fixed"] = setup_times(problem, plan), problem.transfer
     steps["run"] = shop.processing[shop.ops["load"][ops], plan.machine] - problem.transfer
     # A setup that needs a person waits for its planned time, and leaves them to more urgent ones.
@@ -49,6 +49,22 @@ def _steps(problem: Problem, plan: Schedule) -> Records:
         elif rack.machine == step["machine"]:
             step["resumed"], step["ready"], step["run"], step["fixed"] = 1, 0, rack.run_left, 0
     return steps
+
+
+def _supplied(problem: Problem, plan: Schedule) -> Ints:
+    """For each operation, the last receipt of one of its parts before its planned start.
+
+    If none starts before that, no more is taken before any receipt than the plan takes.
+    """
+    times = np.zeros(len(plan), dtype=np.int64)
+    if not problem.stock:
+        return times
+    kinds = np.array([lot.kind for lot in problem.lots], dtype=np.int64)[plan.lot]
+    for (kind, stage), parts in problem.parts.items():
+        if receipts := [time for part in parts for time, _ in problem.stock.get(part, ())]:
+            rows, dates = (kinds == kind) & (plan.stage == stage), np.unique([0, *receipts])
+            times[rows] = dates[np.searchsorted(dates, plan.start[rows], side="right") - 1]
+    return Calendar(problem.shifts).shift_seconds(times)
 
 
 def _stations(problem: Problem, steps: Records) -> Records:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver import FOREVER, Machine, Order, Variability, solve
-from solver.forecast.forecast import forecast
+from solver import FOREVER, Crew, Machine, Order, Variability, solve
+from solver.forecast.forecast import forecast, sampled_ends
 from solver.model.figures import order_ends
 from tests.support.by_hand import shop
-from tests.support.shops import random_shop
+from tests.support.shops import RULES, random_shop, with_rules
 
 Z_90 = 1.2816
 
@@ -33,6 +33,24 @@ def test_without_noise_every_order_ends_as_planned(seed):
     assert (
         forecast(problem, plan, samples=1).ends(0.9).tolist() == order_ends(problem, plan).tolist()
     )
+
+
+@pytest.mark.parametrize("rules", [*zip(RULES), RULES], ids="+".join)
+def test_without_noise_reels_crews_hours_and_stock_give_the_planned_ends(rules):
+    for seed in range(30):
+        problem = with_rules(random_shop(seed, racks=20, loaded=seed % 2), seed, rules)
+        plan = solve(problem, "edd").schedule
+        found = sampled_ends(problem, plan, None, 1)[0]
+        assert found.tolist() == order_ends(problem, plan).tolist(), seed
+
+
+def test_a_slow_setup_keeps_the_crew_from_the_next_machine():
+    problem = shop([Machine(0), Machine(0)], [[10, -1], [-1, 10]], [(0, 1), (1, 1)], setup=1000)
+    noise = Variability(setup_noise=[0.5, 0])
+    problem = replace(problem, crews=(Crew((0,), 1),), variability=noise)
+    first, second = solve(problem, "edd").forecast.samples.T
+    assert first.max() > 2000
+    assert second.tolist() == np.maximum(first + 1000, 2010).tolist()
 
 
 def test_a_problem_without_variability_has_no_forecast():
