@@ -40,8 +40,7 @@ def _variant(board: BoardSpec, number: int) -> BoardSpec:
 def plant_with(boards: int, reels: str) -> PlantSpec:
     demo = demo_plant(datetime.now(UTC))
     made = [
-        _variant(board, number)
-        for number, board in enumerate(islice(cycle(demo.boards), boards))
+        _variant(board, number) for number, board in enumerate(islice(cycle(demo.boards), boards))
     ]
     racks = max(RACKS // boards, 1)
     orders = (

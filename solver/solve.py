@@ -16,6 +16,7 @@ from solver.model.schedule import Schedule
 from solver.repair.commitments import broken_pins, commitments_of
 from solver.repair.quick_repair import keep_commitments, repair
 from solver.search.auto import improve, quick_pass
+from solver.search.risk import expected_figures
 from solver.thesis import METHODS, two_stage_starts
 from solver.thesis.options import check_options
 from solver.verify import verify
@@ -75,7 +76,7 @@ def solve(
     options = check_options(algorithm, options or {})
     trace: list[Progress] = []
     budget = Budget(_traced(effort or Effort(), problem.objective, trace))
-    plans = _Plans(problem)
+    plans = _Plans(problem, simulates=algorithm == "auto" and problem.variability is not None)
     bounds = lower_bounds(plans.problem)
     ideal = _ideal(plans.problem, bounds)
     if algorithm == "auto":
@@ -110,9 +111,12 @@ def solve(
 class _Plans:
     """The quick plans that every algorithm is measured against, or falls back on."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, simulates: bool) -> None:
+        self.simulates = simulates
+        """Whether plans are compared by their expected figures. A repair has no time for it."""
         self.problem, dispatched = dispatch_schedulable(problem)
         self._figures: dict[Schedule, Figures] = {}
+        self._costs: dict[Schedule, tuple[float, ...]] = {}
         self.unschedulable = dispatched.held
         self.edd = self.dispatched = dispatched
         self.repaired: Schedule | None = None
@@ -173,7 +177,10 @@ class _Plans:
         return self._figures[plan]
 
     def _cost(self, plan: Schedule) -> tuple[float, ...]:
-        return self.figures(plan).cost(self.problem.objective)
+        if plan not in self._costs:
+            figures = expected_figures(self.problem, plan) if self.simulates else self.figures(plan)
+            self._costs[plan] = figures.cost(self.problem.objective)
+        return self._costs[plan]
 
 
 def _ideal(problem: Problem, bounds: Bounds) -> tuple[float, ...]:

@@ -19,8 +19,9 @@ from scheduling.runs.publishing import confirm, publish
 from scheduling.runs.solving import SolverThread
 from scheduling.selectors.live import Live, read_live
 from scheduling.snapshot.snapshot import Snapshot
-from solver import ALGORITHMS, Effort, NotApplicableError, Problem, Schedule, Solution, measure
+from solver import ALGORITHMS, Effort, NotApplicableError, Problem, Schedule, Solution
 from solver.model.schedule import COLUMNS
+from solver.search.risk import expected_figures
 from solver.thesis.options import OptionError
 
 log = logging.getLogger(__name__)
@@ -227,5 +228,6 @@ def _same(one: Schedule, other: Schedule) -> bool:
 def _improves_on_published(solution: Solution, live: Live) -> bool:
     """Whether the solution is better than what is left of the published plan."""
     problem = live.snapshot.problem
-    published = measure(problem, live.snapshot.schedule(live.followed.operations))
-    return solution.figures.cost(problem.objective) < published.cost(problem.objective)
+    plans = solution.schedule, live.snapshot.schedule(live.followed.operations)
+    found, published = (expected_figures(problem, plan).cost(problem.objective) for plan in plans)
+    return found < published

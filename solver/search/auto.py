@@ -1,10 +1,10 @@
 """`auto`: the best of the quick plans, improved by the searches that fit the shop."""
 
 import sys
+from functools import cache
 
 from solver.engine.budget import Budget
 from solver.model.effort import Effort
-from solver.model.figures import measure
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 from solver.search.classic.flowshop import FlowShopWalk
@@ -12,6 +12,7 @@ from solver.search.classic.identical import IdenticalWalk
 from solver.search.classic.stages.walk import StageWalk
 from solver.search.classic.walk import ParallelWalks, Walk
 from solver.search.driver import Search, drive, is_ideal
+from solver.search.risk import expected_figures, varies
 from solver.search.rolling_horizon.params import QUICK
 from solver.search.rolling_horizon.sliding import RollingHorizon
 
@@ -28,11 +29,16 @@ def improve(
 ) -> Schedule:
     """Each search gets the effort that the one before it left."""
     best, effort = start, budget.effort
+    ideal = () if varies(problem) else ideal  # A plan that is ideal on paper can still be risky.
+
+    @cache
+    def cost(plan: Schedule) -> tuple[float, ...]:
+        return expected_figures(problem, plan).cost(problem.objective)
 
     def go_on(search: Search, share: float = 1.0) -> bool:
         nonlocal best
         found = drive(search, problem, budget, ideal, share)
-        best = min(found, best, key=lambda plan: measure(problem, plan).cost(problem.objective))
+        best = min(found, best, key=cost)
         return not (budget.exhausted() or is_ideal(search.cost, ideal))
 
     if budget.exhausted():

@@ -26,9 +26,14 @@ class CostWeights(NamedTuple):
     late_penalty: float  # Seconds added to any lateness, so that no order is left slightly late.
     setup: float  # The cost of a second of setup.
     batch: float  # The cost of one more batch, so that a split or a cut must gain something.
+    # The cost of a second by which the setup for a part of a lot is longer than that part's run.
+    split: float
     shares: Floats  # [machine]: its share of the floor's capacity.
     move: float  # The cost of giving a run that starts soon another machine or another turn.
     previous: Records  # [op]: its PREVIOUS_ASSIGNMENT. Empty in a first plan.
+    margins: Floats  # [order]: see `safety_margins`.
+    shown: Floats  # [order]: the latest end that people who saw the last plan still expect.
+    slip: float  # The cost of a second by which an order ends later than that.
     horizon: float
     # A machine that is free this long after the horizon counts about e times as much.
     softness: float
@@ -46,6 +51,10 @@ def batch_cost(
         now.order_ends[slot] = end
         cost += _order_cost(shop, weights, lot.order, end)
         cost -= _order_cost(shop, weights, lot.order, before)
+        cost += weights.slip * max(end - max(before, weights.shown[lot.order]), 0.0)
+    for step in range(steps if weights.split and racks < lot.racks else 0):
+        run = racks * shop.processing[shop.ops[op].load, now.route[step]]
+        cost += weights.split * max(now.route_setups[step] - run, 0)
     for step in range(steps if len(weights.previous) else 0):
         previous, machine = weights.previous[op + step], now.route[step]
         if machine != previous.machine or previous.start < now.turns[machine]:
@@ -57,13 +66,20 @@ def batch_cost(
 
 @inlined
 def _order_cost(shop: Shop, weights: CostWeights, index: int, end: int) -> float:
-    """The cost of an order that ends at `end`. A maximum or a count gets a slope to follow."""
-    order = shop.orders[index]
-    if end < 0 or (end < order.due and weights.goal != FLOW_TIME):
+    """The cost of an order that ends at `end`. A maximum or a count gets a slope to follow.
+
+    Across its safety margin, its chance of being late and its expected lateness rise as a cube.
+    """
+    order, margin = shop.orders[index], weights.margins[index]
+    if end < 0 or (end < order.due - margin and weights.goal != FLOW_TIME):
         return 0.0
     clock = clock_time(shop, end)
     late = float(max(clock - order.due_clock, 0))
-    cost = (late + weights.late_penalty * (late > 0)) * order.weight
+    chance = 1.0 if late > 0 else 0.0
+    if margin > 0:
+        chance = min(max(1 + (end - order.due) / margin, 0.0), 1.0) ** 3
+        late += chance * margin / 3
+    cost = (late + weights.late_penalty * chance) * order.weight
     if weights.goal == MAKESPAN:
         cost *= TIE_BREAK
     elif weights.goal == FLOW_TIME:
@@ -71,7 +87,7 @@ def _order_cost(shop: Shop, weights: CostWeights, index: int, end: int) -> float
     elif weights.goal == MAX_TARDINESS:
         cost = late * (1 + late / weights.mean_run)
     elif weights.goal == LATE_ORDERS:
-        cost = weights.mean_run * ((late > 0) + LATE_SLOPE * late / (late + weights.mean_run))
+        cost = weights.mean_run * (chance + LATE_SLOPE * late / (late + weights.mean_run))
     return float(weights.objective * cost)
 
 

@@ -57,6 +57,7 @@ class FloorState(NamedTuple):
     bookings: Words
     handovers: Records  # [op]
     route: NDArray[np.uint32]  # The machines of the batch being scheduled.
+    route_setups: Words  # Its setup time on each of them.
 
 
 def state_of(floor: Floor, replanning: bool) -> FloorState:
@@ -80,7 +81,7 @@ def state_of(floor: Floor, replanning: bool) -> FloorState:
     turns = np.zeros(len(machines) if replanning else 0, dtype=np.int32)
     history = floor.history[:, : max(REMEMBERED_RUNS // len(machines), FEWEST_RUNS)]
     parts = (machines, places, turns, places, history, _last_bookings(floor), handovers, route)
-    return with_orders(FloorState(places, *parts), sizes[:0])
+    return with_orders(FloorState(places, *parts, route.astype(np.int32)), sizes[:0])
 
 
 def _last_bookings(floor: Floor) -> Words:
@@ -115,6 +116,7 @@ def with_orders(now: FloorState, order_ends: Ints | Words) -> FloorState:
         bookings=bookings.reshape(now.bookings.shape),
         handovers=now.handovers,
         route=now.route.copy(),
+        route_setups=now.route_setups.copy(),
     )
 
 
@@ -197,6 +199,7 @@ def _set_up(shop: Shop, now: FloorState, rows: Rows, row: int) -> int:
             end = min(after_work(shop.stops, machine, 0, free, setup), BLOCKED)
         state.end, state.kind = end, kind
         state.setup += setup
+        now.route_setups[steps - 1] = setup
     return steps
 
 

@@ -38,6 +38,7 @@ class BestPlan:
         self.opening = with_orders(now, scheduled_ends(self.shop, floor))
         self.score: Score = IMPOSSIBLE
         self.rows: Rows
+        self._outdated = False
 
     def evaluate(self, rows: Rows, weights: CostWeights) -> Score:
         """Scores the rows of a whole plan, and chooses their open machines."""
@@ -51,8 +52,12 @@ class BestPlan:
         return found
 
     def offer(self, found: Score, rows: Rows) -> None:
-        if found < self.score:
-            self.score, self.rows = found, rows
+        if self._outdated or found < self.score:
+            self.score, self.rows, self._outdated = found, rows, False
+
+    def outdate(self) -> None:
+        """Lets the next plan that is offered replace the best, whatever its score."""
+        self._outdated = True
 
     @property
     def cost(self) -> tuple[float, ...]:

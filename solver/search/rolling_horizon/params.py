@@ -1,16 +1,21 @@
 """The parameters of the rolling horizon, and the cost weights that they give in a shop."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.engine.arrays import NEVER, Records, locate, shop_of
 from solver.engine.calendar import Calendar
 from solver.engine.score import GOALS, MAKESPAN
+from solver.model.figures import order_ends
 from solver.model.problem import Problem
 from solver.model.schedule import Floats, Schedule
+from solver.search.risk import safety_margins, varies
 from solver.search.rolling_horizon.costs import PREVIOUS_ASSIGNMENT, CostWeights
+
+# A smaller shop pays no more for a slip than one of this size, so that lateness still comes first.
+FEWEST_MACHINES = 40
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,9 @@ class SearchParams:
     setup: float = 1  # The extra cost of a second of setup, in machine seconds.
     last_setup: float = 0.4  # The same in the last window.
     batch: float = 0.18  # The cost of one more batch, in units.
+    # In a replan or with variability, the cost of a second by which the setup for a part of a lot
+    # outlasts its run. At 1, such a split must gain the whole floor as much as it wastes.
+    split: float = 0.25
     softness: float = 2.5  # In mean runs: see `CostWeights`.
     # The last window's softness at its start and its end, where it nears the true makespan.
     last_softness: tuple[float, float] = (0.5, 0.15)
@@ -45,11 +53,39 @@ class SearchParams:
     move_gain: float = 0.2
     # Shift seconds for which that cost is full. It then fades over twice as long.
     near: float = 8 * 3600
+    # The cost, in machine seconds, of a second by which an order ends later than it was to.
+    slip: float = 6
+    slip_limit: float = 0.1  # It is at most this share of the cost of a second of the objective.
+    tolerance: float = 0.25  # An end may slip by this many mean runs for nothing.
+    # The first `focus_seconds` of a replan get this many times the effort of later work.
+    focus: float = 1
+    focus_seconds: float = 24 * 3600
     without: tuple[str, ...] = ()  # Moves that are left out, to measure what they are worth.
 
 
 # One pass over the whole plan in long strides, for most of the gain at once.
 QUICK = SearchParams(stride=0.3, last=3, rounds=2, previews=1, trials=4)
+
+
+def suited(params: SearchParams, problem: Problem) -> SearchParams:
+    """The parameters for this problem's floor.
+
+    With variability, a setup is a sure loss, while the close fit that it buys will not last.
+    Work that starts soon must be free to be fitted again, and later work will be anyway.
+    """
+    if not varies(problem):
+        return params
+    return replace(
+        params,
+        setup=3 * params.setup,
+        last_setup=3 * params.last_setup,
+        batch=2.2 * params.batch,
+        objective_weight=params.objective_weight / 2,
+        stability=params.stability / 5,
+        move_gain=0,
+        slip_limit=math.inf,
+        focus=5,
+    )
 
 
 def weights_for(problem: Problem, start: Schedule, params: SearchParams) -> CostWeights:
@@ -62,20 +98,27 @@ def weights_for(problem: Problem, start: Schedule, params: SearchParams) -> Cost
         late_penalty=params.late_penalty * mean_run,
         setup=params.setup / len(shares),
         batch=params.batch * unit,
+        split=float(params.split if problem.previous is not None or varies(problem) else 0),
         shares=shares,
         move=0.0,
         previous=_previous_assignments(problem, params.near),
+        margins=safety_margins(problem, start),
+        shown=_shown_ends(problem, start) + params.tolerance * mean_run,
+        slip=0.0,
         horizon=0.0,
         softness=params.softness * mean_run,
     )
 
 
 def under_pressure(weights: CostWeights, params: SearchParams, pressure: float) -> CostWeights:
-    """Sets the weights of the objective and of a move for this `Backlog.pressure`."""
+    """Sets the weights of the objective, a slip and a move for this `Backlog.pressure`."""
     objective = params.objective_weight / float(np.clip(pressure, *params.pressure))
     at_risk = 0 if weights.goal == MAKESPAN else min(pressure, 1)
     runs = params.stability / len(weights.shares) + params.move_gain * objective * at_risk
-    return weights._replace(objective=objective, move=runs * weights.mean_run)
+    slip = min(
+        params.slip / max(len(weights.shares), FEWEST_MACHINES), params.slip_limit * objective
+    )
+    return weights._replace(objective=objective, slip=slip, move=runs * weights.mean_run)
 
 
 def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:
@@ -98,6 +141,15 @@ def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:
     runs = len(np.unique(ops["lot"].astype(np.int64) * problem.stages + ops["stage"]))
     shares += 1e-9
     return max(total / runs, 1.0), shares / shares.sum()
+
+
+def _shown_ends(problem: Problem, start: Schedule) -> Floats:
+    """Each order's end in the previous plan, or later if the repair had to delay it."""
+    if problem.previous is None:
+        return np.full(len(problem.orders), np.inf)
+    shown = order_ends(problem, problem.previous)
+    ends = Calendar(problem.shifts).shift_seconds(np.maximum(shown, order_ends(problem, start)))
+    return np.where(shown < 0, np.inf, ends)
 
 
 def _previous_assignments(problem: Problem, near: float) -> Records:

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from solver.engine.arrays import shop_of
 from solver.engine.rng import seeded
 from solver.model.effort import Effort, thread_count
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 from solver.repair.commitments import commitments_of, schedule_frozen
 from solver.search.driver import geometric
+from solver.search.risk import expected_shop, varies
 from solver.search.rolling_horizon.annealing import Annealer, AnnealParams
 from solver.search.rolling_horizon.backlog import Backlog
 from solver.search.rolling_horizon.floor_state import FloorState
 from solver.search.rolling_horizon.incumbent import IMPOSSIBLE, BestPlan
 from solver.search.rolling_horizon.moves import mix_without
-from solver.search.rolling_horizon.params import SearchParams, under_pressure, weights_for
+from solver.search.rolling_horizon.params import SearchParams, suited, under_pressure, weights_for
 from solver.search.rolling_horizon.rows import RACKS, SLOT, Rows, lots_of, reopened, rows_of
 
 FEWEST_TRIALS = 20_000  # Even a quick pass may have this many trials.
@@ -28,7 +28,9 @@ class RollingHorizon:
     def __init__(
         self, problem: Problem, start: Schedule, effort: Effort, params: SearchParams | None = None
     ) -> None:
-        self.shop, self.start, self.params = shop_of(problem), start, params or SearchParams()
+        self.shop, self.start = expected_shop(problem), start
+        self.params = suited(params or SearchParams(), problem)
+        self.varies, self.replanning = varies(problem), problem.previous is not None
         commitments = commitments_of(problem)
         floor, frozen = schedule_frozen(problem, commitments, start)
         rows = rows_of(self.shop, floor, start, commitments.pins)
@@ -65,6 +67,8 @@ class RollingHorizon:
                 self.best.offer(tuple(walk.incumbent.score.tolist()), rows)
         if done * self.params.previews >= self.previews + 1:
             self.previews = int(done * self.params.previews)
+            if self.varies:  # The score on paper says nothing of risk, so the newest plan wins.
+                self.best.outdate()
             for ending in (rest, reopened(rest)):
                 rows = np.concatenate([self.settled, leader.rows, ending])
                 self.best.evaluate(rows, self.weights)
@@ -75,6 +79,16 @@ class RollingHorizon:
 
     def _windows_left(self) -> float:
         return self.backlog.windows() / self.params.stride + self.params.last
+
+    def _share(self, horizon: float) -> float:
+        """This window's share of the effort that is left."""
+        params, windows = self.params, self._windows_left()
+        if not self.replanning:
+            return 1 / windows
+        soon = np.clip(
+            (params.focus_seconds - horizon) / self.backlog.pace / params.stride, 0, windows
+        )
+        return (params.focus if soon >= 1 else 1) / (windows + (params.focus - 1) * float(soon))
 
     def _slide(self, leader: Annealer, done: float) -> None:
         rows = leader.rows.copy()
@@ -96,8 +110,9 @@ class RollingHorizon:
         orders = self.shop.lots["order"][lots_of(self.shop, rows)]
         self.orders, rows[:, SLOT] = np.unique(orders, return_inverse=True)
         for walk in self.walks:
-            walk.open(rows, now, self.orders, self.order_ends, last)
-        weights = under_pressure(self.weights, self.params, self.backlog.pressure(rows, horizon))
+            walk.open(rows, now, self.orders, self.order_ends, last and not self.varies)
+        delayed = horizon + float(np.median(self.weights.margins[self.orders]))
+        weights = under_pressure(self.weights, self.params, self.backlog.pressure(rows, delayed))
         self.weights = weights._replace(horizon=horizon)
         leader = self.walks[0]
         leader.take(rows, self.weights)
@@ -109,7 +124,7 @@ class RollingHorizon:
             # A machine stops for ever before its work is done. The best plan so far stands.
             self.enough = 0
             return
-        self.since, self.until = done, 1.0 if last else done + (1 - done) / self._windows_left()
+        self.since, self.until = done, 1.0 if last else done + (1 - done) * self._share(horizon)
         self._cool(leader, done)
 
     def _cool(self, leader: Annealer, done: float) -> None:
