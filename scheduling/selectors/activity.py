@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -13,14 +13,15 @@ from django.utils.translation import gettext_lazy as _
 
 from plant.models import Downtime, Machine
 from scheduling.floor.calendar import DAY, Hours, epoch, instant
-from scheduling.floor.operations import Operations, Row
+from scheduling.floor.operations import Operations, Result, Row
 from scheduling.models.events import Event
 from scheduling.plans.reading import timeline
-from scheduling.selectors.drift import Drift, machine_drift
+from scheduling.selectors.baselines import planned_at_shift_start
+from scheduling.selectors.drift import machine_drift
 from scheduling.selectors.shop_calendar import ShopCalendar
 
 SOON = DAY
-NOTICEABLY_BEHIND = 15 * 60
+NOTICEABLY_BEHIND = 30 * 60
 # A setup that is under way can pause for a weekend or for a shutdown of a week.
 LOOK_AHEAD = 10 * DAY
 
@@ -88,7 +89,7 @@ class MachineState:
     simulated: bool = False
     """Its last event came from the demo's simulated floor."""
     behind: int = 0
-    """The working seconds by which the machine is behind, if that is enough to matter."""
+    """The shift seconds since its next rack should have ended, if that is enough to matter."""
 
     @property
     def reported(self) -> bool:
@@ -98,10 +99,6 @@ class MachineState:
     @property
     def silence(self) -> timedelta | None:
         return timezone.now() - self.heard_at if self.heard_at else None
-
-    @property
-    def needs_attention(self) -> bool:
-        return bool(self.windows or self.unconfirmed or self.silent or self.behind)
 
     @property
     def reasons(self) -> str:
@@ -131,22 +128,30 @@ def machine_states(
 ) -> list[MachineState]:
     """The states of these machines, or of all, now or at another moment."""
     is_now, at = at is None, at or timezone.now()
-    operations, hours = timeline(at - DAY, at), shop.hours(at, at + LOOK_AHEAD)
+    operations, hours = timeline(at - DAY, at), shop.hours(at - DAY, at + LOOK_AHEAD)
     operations = operations.take(operations.taken > epoch(at - DAY))
     windows: dict[int, list[Downtime]] = defaultdict(list)
     for window in Downtime.objects.not_over(at) | Downtime.objects.filter(unconfirmed=True):
         windows[window.machine_id].append(window)
     states = [MachineState(each) for each in (shop.machines if machines is None else machines)]
-    reporting = is_now and any(state.reported for state in states)
-    drifts, simulated = (machine_drift(), _simulated()) if reporting else ({}, set())
     for state in states:
         _add_downtime(state, windows[state.machine.pk], at)
         _add_work(state, operations.on_machine(state.machine.code), hours, epoch(at))
         state.status = _status(state, hours, epoch(at))
-        state.simulated = state.machine.code in simulated
-        if not state.windows and (drift := drifts.get(state.machine.code)):
-            _add_drift(state, drift)
+    if is_now:
+        _add_reporting(states)
+        _add_delays(states, operations, hours, at)
     return states
+
+
+def needing_attention(states: Iterable[MachineState]) -> list[MachineState]:
+    """The machines that are stopped, unconfirmed, silent or behind, in that order."""
+
+    def troubles(state: MachineState) -> tuple[int, ...]:
+        down = state.status is MachineStatus.DOWN
+        return down, bool(state.windows), bool(state.unconfirmed), state.silent, state.behind
+
+    return sorted((state for state in states if any(troubles(state))), key=troubles, reverse=True)
 
 
 def _add_downtime(state: MachineState, windows: list[Downtime], at: datetime) -> None:
@@ -183,15 +188,35 @@ def _add_work(state: MachineState, work: Operations, hours: Hours, now: int) -> 
     state.waiting = int(((work.leave <= now) & (work.taken > now)).sum())
 
 
-def _simulated() -> set[str]:
+def _add_reporting(states: list[MachineState]) -> None:
+    if not any(state.reported for state in states):
+        return
     source = Event.objects.filter(machine=OuterRef("code")).order_by("-at").values("source")[:1]
-    machines = Machine.objects.values_list("code", Subquery(source))
-    return {code for code, last in machines if last == Event.Source.SIMULATED}
+    sources, drifts = dict(Machine.objects.values_list("code", Subquery(source))), machine_drift()
+    for state in states:
+        state.simulated = sources.get(state.machine.code) == Event.Source.SIMULATED
+        if not state.windows and (drift := drifts.get(state.machine.code)):
+            state.behind, state.heard_at, state.silent = drift.behind, drift.heard_at, drift.silent
 
 
-def _add_drift(state: MachineState, drift: Drift) -> None:
-    state.silent, state.heard_at = drift.silent, drift.heard_at
-    state.behind = drift.behind if drift.behind >= NOTICEABLY_BEHIND else 0
+def _add_delays(states: list[MachineState], work: Operations, hours: Hours, at: datetime) -> None:
+    """A replan absorbs a delay, so each next rack is also compared with the shift's first plan."""
+    now, planned = epoch(at), planned_at_shift_start(at, at + timedelta(seconds=1))
+    overdue = planned.take((planned.end < now) & (planned.result != Result.NOTHING))
+    ends = {(row.machine, row.order, row.board, row.rack): row.end for row in overdue.rows()}
+    ahead = work.take(np.flatnonzero((work.end > now) & (work.result != Result.NOTHING)))
+    ahead = ahead.take(ahead.end.argsort())
+    heads = ahead.take(np.unique(ahead.machine, return_index=True)[1]).rows()
+    shift_time = replace(hours, downtime={})
+    delays = {
+        row.machine: shift_time.worked(row.machine, end, now)
+        for row in heads
+        if (end := ends.get((row.machine, row.order, row.board, row.rack)))
+    }
+    for state in states:
+        behind = max(state.behind, delays.get(state.machine.code, 0))
+        at_work = not state.windows and state.status is not MachineStatus.OFF_SHIFT
+        state.behind = behind if at_work and behind >= NOTICEABLY_BEHIND else 0
 
 
 def _status(state: MachineState, hours: Hours, now: int) -> MachineStatus:

@@ -8,7 +8,12 @@ from django.utils import timezone
 
 from plant.models import Machine, Process
 from scheduling.floor.calendar import DAY, epoch
-from scheduling.selectors.activity import MachineState, MachineStatus, machine_states
+from scheduling.selectors.activity import (
+    MachineState,
+    MachineStatus,
+    machine_states,
+    needing_attention,
+)
 from scheduling.selectors.charts import ChartScope, Data
 from scheduling.selectors.due_status import AT_RISK, LATE, UNSCHEDULABLE
 from scheduling.selectors.kpis import output
@@ -77,10 +82,7 @@ def _fullness(state: MachineState) -> tuple[float, int]:
 
 def _plant_page(states: list[MachineState], now: datetime) -> dict[str, Any]:
     """The page for the whole plant. Machines that do not fit in its panel take turns."""
-    troubled = sorted(
-        (state for state in states if state.needs_attention),
-        key=lambda state: (state.status is not MachineStatus.DOWN, not state.windows),
-    )
+    troubled = needing_attention(states)
     holding = sorted((state for state in states if state.waiting), key=_fullness, reverse=True)
     return order_counts(now) | {
         "orders": tightest_orders(now).filter(LATE | AT_RISK | UNSCHEDULABLE)[:PANEL_ROWS],

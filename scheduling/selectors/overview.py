@@ -16,7 +16,12 @@ from scheduling.models import Order, Plan
 from scheduling.plans.reading import current_plan, view_of
 from scheduling.plans.view import PlanView
 from scheduling.selectors import due_status
-from scheduling.selectors.activity import MachineStatus, machine_states, reporting_counts
+from scheduling.selectors.activity import (
+    MachineStatus,
+    machine_states,
+    needing_attention,
+    reporting_counts,
+)
 from scheduling.selectors.charts import next_work
 from scheduling.selectors.dispatch import window_of
 from scheduling.selectors.due_status import ACTIVE, AT_RISK, LATE, SLACK, UNSCHEDULABLE
@@ -120,7 +125,7 @@ def overview_context(shop: ShopCalendar) -> dict[str, Any]:
         "plan": plan,
         "shop": shop,
         "down": sum(state.status is MachineStatus.DOWN for state in states),
-        "troubled": [state for state in states if state.needs_attention],
+        "troubled": needing_attention(states),
     }
     if plan:
         view, day = view_of(plan), shop.working_day(now)

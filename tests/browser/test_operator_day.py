@@ -9,6 +9,7 @@ from plant.models import Downtime
 from scheduling.exchange.store import store
 from scheduling.models import StationLink
 from scheduling.models.events import Event
+from scheduling.selectors.progress import order_progress
 from scheduling.selectors.tags import tags_of_orders
 from scheduling.services.station import issue_link
 from tests.support.browser import assert_accessible
@@ -105,6 +106,7 @@ def test_a_shift_is_worked_partly_offline(tablet):
     assert racks_reported() == [("O1", 20, 0), ("O1", 30, 0), ("O1", 45, 2), ("O3", 55, 0)]
     stop = Downtime.objects.get()
     assert (stop.start.minute, stop.end.minute, stop.reason_text) == (32, 37, "Jam")
+    assert order_progress(stored("O1"))[0].steps[0].boards == 28
 
     StationLink.objects.all().delete()
     expect(tablet.notice).to_contain_text("ya no funciona")

@@ -7,6 +7,9 @@ from django.utils import translation
 
 from plant.models import Downtime
 from plant.services import downtime
+from scheduling.floor.operations import Source
+from scheduling.services.station import issue_link
+from tests.support.events import send
 from tests.support.living import machine, replan
 from tests.support.plants import at
 from tests.support.screens import read, text_of, wall_news
@@ -44,8 +47,14 @@ def test_booked_maintenance_is_planned_work_everywhere(pages, clock, maintenance
     assert "Machines down 0" in texts["overview"]
 
 
-def test_a_setup_has_the_same_time_left_everywhere(pages, clock):
-    clock.advance(minutes=15)
+def test_a_setup_has_the_same_time_left_everywhere_after_another_machine_stops(pages, clock):
+    clock.advance(minutes=12)
+    downtime.break_down(machine("A1"), "Jam", None, None)
+    replan()
+    clock.advance(minutes=1)
+    downtime.bring_up(machine("A1"), None)
+    replan()
+    clock.advance(minutes=2)
     texts = pages("B1")
     assert not without("Setup 5 min", {page: t.replace(" ·", "") for page, t in texts.items()})
 
@@ -77,6 +86,32 @@ def test_marking_it_down_again_settles_the_last_breakdown(planned, clock):
     clock.advance(hours=1)
     downtime.break_down(machine("A1"), "Jam", timedelta(minutes=30), None)
     assert [window.unconfirmed for window in Downtime.objects.all()] == [False, True]
+
+
+def test_pages_tell_reported_from_assumed_and_flag_a_silent_machine(pages, clock, maintenance):
+    issue_link(machine("A1"), "Tablet", None)
+    replan()
+    clock.advance(minutes=20)
+    send("A1", 20)
+    assert not without("Reported", pages("A1"))
+    assert not without("Assumed", pages("B1"))
+    assert "Silent" not in " ".join(pages("A1").values())
+    assert "report their work: 1 of 2" in read(maintenance, "/wip/")
+    racks = maintenance.get("/schedule/data/").json()["racks"]
+    assert racks["source"][:2] == [Source.REPORTED, Source.PLAN]
+    clock.advance(hours=2)
+    assert not without("Silent for 2 h", pages("A1") | {"/": read(maintenance, "/")})
+
+
+def test_a_slow_machine_stays_behind_after_the_replan_that_absorbs_it(pages, clock):
+    issue_link(machine("A1"), "Tablet", None)
+    replan()
+    clock.advance(minutes=65)
+    send("A1", 65)
+    assert not without("35 min behind", pages("A1"))
+    replan()
+    clock.advance(minutes=1)
+    assert not without("36 min behind", pages("A1"))
 
 
 def test_a_preset_reason_is_shown_in_the_readers_language(planned, maintenance):

@@ -78,6 +78,18 @@ def test_it_has_the_queue_and_each_changeovers_reels(send):
     assert (third["order"], third["setup"]) == ("O3", 0)
 
 
+def test_only_taps_move_the_queue_on(send, clock):
+    clock.advance(minutes=40)
+    first = send()["machine"]["runs"][0]
+    assert (first["order"], first["racks"], len(first["reelsOn"])) == ("O1", [10] * 4, 2)
+    replan()
+    assert send()["machine"]["runs"][0]["reelsOn"] == first["reelsOn"]
+    first = send(tap(40, **RACK))["machine"]["runs"][0]
+    assert (first["racks"], first["setup"]) == ([10] * 3, 0)
+    first = send(tap(40, **RACK | {"order": "O3", "board": "Y"}))["machine"]["runs"][0]
+    assert (first["order"], first["racks"]) == ("O3", [10])
+
+
 def test_taps_that_are_sent_late_and_twice_count_once_at_their_own_times(send, clock):
     clock.advance(hours=1)
     taps = [
