@@ -16,7 +16,7 @@ from solver.model.schedule import Schedule
 from solver.repair.commitments import broken_pins, commitments_of
 from solver.repair.quick_repair import keep_commitments, repair
 from solver.search.auto import improve, quick_pass
-from solver.search.risk import expected_figures
+from solver.search.risk import expected_figures, regains_capacity
 from solver.thesis import METHODS, two_stage_starts
 from solver.thesis.options import check_options
 from solver.verify import verify
@@ -161,7 +161,8 @@ class _Plans:
         for plan in map(self.committed, two_stage_starts(self.problem)[:1]):
             start = plan if self._gains(plan, start, margin) else start
         found = improve(self.problem, start, budget, ideal)
-        return found if self._gains(found, start, margin) else start
+        better = self._gains(found, start, margin) or regains_capacity(self.problem, found, start)
+        return found if better else start
 
     def _gains(self, new: Schedule, old: Schedule, margin: float, criteria: int = 4) -> bool:
         """Whether `new` is better by the margin in one criterion, and no worse in those before."""

@@ -12,7 +12,7 @@ from solver.search.classic.identical import IdenticalWalk
 from solver.search.classic.stages.walk import StageWalk
 from solver.search.classic.walk import ParallelWalks, Walk
 from solver.search.driver import Search, drive, is_ideal
-from solver.search.risk import expected_figures, varies
+from solver.search.risk import expected_figures, regains_capacity, varies
 from solver.search.rolling_horizon.params import QUICK
 from solver.search.rolling_horizon.sliding import RollingHorizon
 
@@ -38,7 +38,7 @@ def improve(
     def go_on(search: Search, share: float = 1.0) -> bool:
         nonlocal best
         found = drive(search, problem, budget, ideal, share)
-        best = min(found, best, key=cost)
+        best = found if regains_capacity(problem, found, best) else min(found, best, key=cost)
         return not (budget.exhausted() or is_ideal(search.cost, ideal))
 
     if budget.exhausted():

@@ -3,10 +3,11 @@
 from dataclasses import asdict, replace
 from statistics import fmean
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from solver.engine.arrays import Shop, shop_of
+from solver.engine.arrays import NEVER, Shop, locate, shop_of
 from solver.engine.calendar import Calendar
 from solver.forecast.forecast import sampled_ends
 from solver.model.figures import Figures, figures_of_ends, measure, order_ends
@@ -19,6 +20,11 @@ FEWEST_SAMPLES, MOST_SAMPLES = 12, 200
 DEVIATIONS = 2.5  # A bad delay is this many standard deviations above the mean delay.
 # Shift seconds. Replans can make up for much of the delay that builds up later than this.
 UNCORRECTED = 40 * 3600
+# A replan is fitted closely for this many shift seconds, and is worth having if it then does this
+# much more work.
+SOON, MORE_WORK = 24 * 3600, 0.01
+
+_simulated: WeakKeyDictionary[Problem, WeakKeyDictionary[Schedule, Ints]] = WeakKeyDictionary()
 
 
 def varies(problem: Problem) -> bool:
@@ -45,6 +51,37 @@ def expected_figures(problem: Problem, plan: Schedule) -> Figures:
     samples = [asdict(figures_of_ends(problem, sample)) for sample in ends]
     means: dict[str, Any] = {name: fmean(each[name] for each in samples) for name in samples[0]}
     return replace(Figures(**means), setup=figures.setup)
+
+
+def regains_capacity(problem: Problem, new: Schedule, old: Schedule) -> bool:
+    """Whether a replan with variability does more work soon, and makes no near order later.
+
+    Such a plan is better even if its distant work is fitted less well, since that is fitted again.
+    """
+    if problem.previous is None or not varies(problem):
+        return False
+    if _work_soon(problem, new) <= (1 + MORE_WORK) * _work_soon(problem, old):
+        return False
+    return _near_tardiness(problem, new) <= _near_tardiness(problem, old)
+
+
+def _work_soon(problem: Problem, plan: Schedule) -> int:
+    """The work that ends soon, in seconds of the machines that would do it fastest."""
+    shop, soon = (
+        shop_of(problem),
+        plan.take(Calendar(problem.shifts).shift_seconds(plan.end) <= SOON),
+    )
+    seconds = np.where(shop.processing < 0, NEVER, shop.processing)
+    fastest = [seconds[:, list(each)].min(axis=1, initial=NEVER) for each in problem.stage_machines]
+    loads = shop.ops["load"][locate(shop, soon.lot, soon.rack, soon.stage)]
+    return int(np.array(fastest)[soon.stage, loads].sum())
+
+
+def _near_tardiness(problem: Problem, plan: Schedule) -> float:
+    """The expected weighted tardiness, in shift seconds, of the orders that are due before long."""
+    orders, (planned, delays) = shop_of(problem).orders, _delays(problem, plan)
+    late = np.maximum(planned + delays - orders["due"], 0).mean(axis=0)
+    return float(late @ (orders["weight"] * (orders["due"] <= UNCORRECTED)))
 
 
 def safety_margins(problem: Problem, plan: Schedule) -> Floats:
@@ -74,10 +111,10 @@ def expected_shop(problem: Problem) -> Shop:
 
 def _delays(problem: Problem, plan: Schedule) -> tuple[Ints, Ints]:
     """In shift seconds, each order's planned end, and its delay in each sample."""
-    count = min(max(OPERATIONS // max(len(plan), 1), FEWEST_SAMPLES), MOST_SAMPLES)
-    calendar, ends = (
-        Calendar(problem.shifts),
-        sampled_ends(problem, plan, problem.variability, count),
-    )
+    known = _simulated.setdefault(problem, WeakKeyDictionary())
+    if plan not in known:
+        count = min(max(OPERATIONS // max(len(plan), 1), FEWEST_SAMPLES), MOST_SAMPLES)
+        known[plan] = sampled_ends(problem, plan, problem.variability, count)
+    calendar = Calendar(problem.shifts)
     planned = calendar.shift_seconds(order_ends(problem, plan))
-    return planned, calendar.shift_seconds(ends) - planned
+    return planned, calendar.shift_seconds(known[plan]) - planned

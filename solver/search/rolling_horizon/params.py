@@ -57,9 +57,8 @@ class SearchParams:
     slip: float = 6
     slip_limit: float = 0.1  # It is at most this share of the cost of a second of the objective.
     tolerance: float = 0.25  # An end may slip by this many mean runs for nothing.
-    # The first `focus_seconds` of a replan get this many times the effort of later work.
+    # The work that a replan starts `SOON` gets this many times the effort of later work.
     focus: float = 1
-    focus_seconds: float = 24 * 3600
     without: tuple[str, ...] = ()  # Moves that are left out, to measure what they are worth.
 
 

@@ -8,7 +8,7 @@ from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 from solver.repair.commitments import commitments_of, schedule_frozen
 from solver.search.driver import geometric
-from solver.search.risk import expected_shop, varies
+from solver.search.risk import SOON, expected_shop, varies
 from solver.search.rolling_horizon.annealing import Annealer, AnnealParams
 from solver.search.rolling_horizon.backlog import Backlog
 from solver.search.rolling_horizon.floor_state import FloorState
@@ -85,9 +85,7 @@ class RollingHorizon:
         params, windows = self.params, self._windows_left()
         if not self.replanning:
             return 1 / windows
-        soon = np.clip(
-            (params.focus_seconds - horizon) / self.backlog.pace / params.stride, 0, windows
-        )
+        soon = np.clip((SOON - horizon) / self.backlog.pace / params.stride, 0, windows)
         return (params.focus if soon >= 1 else 1) / (windows + (params.focus - 1) * float(soon))
 
     def _slide(self, leader: Annealer, done: float) -> None:
