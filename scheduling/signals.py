@@ -17,8 +17,8 @@ from plant.services.products import saving_item
 from scheduling.floor.calendar import epoch
 from scheduling.models import Order
 from scheduling.models.orders import racks_of
-from scheduling.plans.reading import current_view
 from scheduling.plans.record import floor_record
+from scheduling.plans.routings import stored_routings
 from scheduling.runs.keeping_up import settle_orders
 from scheduling.runs.queue import request_replan
 
@@ -32,14 +32,20 @@ def replan_after_edit(trigger: str, actor: Actor, **kwargs: Any) -> None:
 @receiver(collect_uses, sender=Machine)
 def orders_on_machine(row: Machine, **kwargs: Any) -> list[Use]:
     """Plans refer to a machine by its code, so no foreign key protects one that has work."""
-    view = current_view()
-    if view is None:
-        return []
-    work = view.with_waiting.on_machine(row.code)
+    work = floor_record().operations.on_machine(row.code)
     lots = np.unique(work.lot[work.taken > epoch(timezone.now())]).tolist()
     orders = tuple(sorted({work.lots[lot].order for lot in lots}))
     what = _("Orders with work on it (mark it down until further notice, and their work moves)")
     return [Use(what, orders)] if orders else []
+
+
+@receiver(collect_uses, sender=Board)
+def orders_that_keep_board(row: Board, **kwargs: Any) -> list[Use]:
+    """A started order keeps a board that its model has lost."""
+    unfinished = Order.objects.in_state(Order.State.IN_PROGRESS, Order.State.ON_HOLD)
+    routings = stored_routings(unfinished.filter(forecast__start__isnull=False, board=None))
+    orders = tuple(sorted(number for number, each in routings.items() if row.code in each.lots))
+    return [Use(_("Started orders that have a lot of it"), orders)] if orders else []
 
 
 @receiver(saving_item)

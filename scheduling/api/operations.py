@@ -1,5 +1,6 @@
 """Routes for what each machine does, and what waits behind it, in a window of time."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -15,9 +16,10 @@ from plant.api.queries import takes_query
 from plant.models import Machine, Process
 from scheduling.api.plans import plan_or_404, view_or_404
 from scheduling.floor.calendar import DAY, epoch, instant
-from scheduling.floor.operations import Operations, Result, indices
+from scheduling.floor.operations import Operations, Result, Source, indices
 from scheduling.models import Order
-from scheduling.plans.reading import current_view, timeline
+from scheduling.plans.reading import timeline
+from scheduling.plans.record import floor_record
 from scheduling.selectors.wip import levels_between
 from solver import FOREVER
 
@@ -51,14 +53,23 @@ class OperationSerializer(serializers.Serializer[Any]):
     order = serializers.CharField()
     board = serializers.CharField()
     rack = serializers.IntegerField(help_text="The rack's number within the lot, from 1.")
-    boards = serializers.IntegerField(help_text="The number of boards in the rack.")
+    boards = serializers.IntegerField(help_text="The boards in the rack; 0 for a setup alone.")
     process = serializers.CharField()
     machine = serializers.CharField()
     setup_start = Moment(help_text="The same as `start` when there is no setup.")
     start = Moment()
     end = Moment()
     leave = Moment(help_text="Later than `end` when the rack blocks the machine.")
-    broken_off = serializers.BooleanField(help_text="The work was stopped, and made nothing.")
+    broken_off = serializers.BooleanField(
+        help_text="The work was stopped and made nothing: the rack must start it again."
+    )
+    paused = serializers.BooleanField(
+        help_text="The rack waits on its stopped machine, and may resume after the repair."
+    )
+    source = serializers.ChoiceField(  # type: ignore[assignment]
+        ("planned", "assumed", "reported", "simulated"),
+        help_text="How it is known. Planned work is `assumed` to be done once its end has passed.",
+    )
 
 
 class OperationViewSet(viewsets.GenericViewSet[Any]):
@@ -72,11 +83,23 @@ class OperationViewSet(viewsets.GenericViewSet[Any]):
         real, _opens = work.queues()
         by_start = real[np.argsort(work.start[real], kind="stable")]
         page = work.take(np.array(self.paginate_queryset(by_start.tolist()), dtype=np.int64))
-        rows = [
-            row._asdict() | {"broken_off": result == Result.NOTHING}
-            for row, result in zip(page.rows(), page.result.tolist(), strict=True)
-        ]
+        rows = list(_described(page))
         return self.get_paginated_response(OperationSerializer(rows, many=True).data)
+
+
+def _described(work: Operations) -> Iterator[dict[str, Any]]:
+    record = floor_record()
+    stopped = (work.result == Result.NOTHING) & ~work.bare_setups()
+    placed = record.state.floor.placed() if stopped.any() else ()
+    held = {(*key, rack.number, rack.machine) for key, rack in placed if rack.run_left}
+    for row, halted, source in zip(work.rows(), stopped.tolist(), work.source, strict=True):
+        paused = halted and (*row[:3], row.machine) in held
+        known = "planned" if row.end > record.now else "assumed"
+        yield row._asdict() | {
+            "broken_off": halted and not paused,
+            "paused": paused,
+            "source": known if source == Source.PLAN else Source(source).name.lower(),
+        }
 
 
 def _filtered_operations(asked: dict[str, Any]) -> Operations:
@@ -86,8 +109,7 @@ def _filtered_operations(asked: dict[str, Any]) -> Operations:
     elif start:
         work = timeline(start, end or max(start, timezone.now()) + DAY)
     else:
-        view = current_view()
-        work = view.operations if view else Operations()
+        work = floor_record().under_this_plan
     if "machine" in asked:
         work = work.on_machine(asked["machine"].code)
     if "process" in asked:

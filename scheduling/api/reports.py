@@ -1,5 +1,6 @@
 """Routes for what people report from the floor."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -11,10 +12,16 @@ from plant.api.fields import Code, Strict
 from plant.models import Board, Machine, Process
 from scheduling.models import Order, Report
 from scheduling.services import progress
+from scheduling.services.delays import LONGEST_DELAY, report_delay
 
 LOT = {"order", "board", "process"}
-NEEDED = {"progress": LOT, "scrap": LOT | {"boards"}, "feeder": {"machine"}}
-OPTIONAL = {"progress": {"boards", "racks"}, "scrap": set(), "feeder": {"board"}}
+NEEDED = {
+    "progress": LOT,
+    "scrap": LOT | {"boards"},
+    "feeder": {"machine"},
+    "delay": {"machine", "minutes"},
+}
+OPTIONAL = {"progress": {"boards", "racks"}, "scrap": set(), "feeder": {"board"}, "delay": set()}
 
 
 class ReportSerializer(Strict):
@@ -35,6 +42,13 @@ class ReportSerializer(Strict):
     racks = serializers.IntegerField(
         min_value=0, required=False, write_only=True, help_text="In place of `boards`."
     )
+    minutes = serializers.IntegerField(
+        min_value=1,
+        max_value=LONGEST_DELAY // timedelta(minutes=1),
+        required=False,
+        allow_null=True,
+        help_text="The working time by which a machine that sends no events is behind.",
+    )
     assumed = serializers.IntegerField(
         read_only=True, allow_null=True, help_text="The boards that were assumed to be done."
     )
@@ -53,6 +67,8 @@ class ReportSerializer(Strict):
         actor, kind = self.context["request"].user, values["kind"]
         if kind == Report.Kind.FEEDER:
             return progress.report_feeder(values["machine"], values.get("board"), actor)
+        if kind == Report.Kind.DELAY:
+            return report_delay(values["machine"], timedelta(minutes=values["minutes"]), actor)
         lot = (values["order"], values["board"], values["process"], actor)
         if kind == Report.Kind.SCRAP:
             return progress.report_scrap(*lot, values["boards"])
@@ -70,7 +86,7 @@ class ReportFilter(django_filters.FilterSet):  # type: ignore[misc]
 class ReportViewSet(
     mixins.CreateModelMixin, mixins.ListModelMixin, viewsets.GenericViewSet[Report]
 ):
-    """Counts, scrap and the board that a feeder holds. A later report corrects an earlier one."""
+    """Counts, scrap, delays and the board of a feeder. A later report corrects an earlier one."""
 
     queryset = Report.objects.select_related("actor", "order", "board", "process", "machine")
     serializer_class = ReportSerializer

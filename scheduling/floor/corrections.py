@@ -16,7 +16,7 @@ def counted(
     boards: int,
     buffer_for: Callable[[RackState], str | None],
 ) -> Iterator[RackState]:
-    """The racks after a count of exactly `boards` boards at the process, most advanced first.
+    """The racks after a count of `boards` boards at the process. They get their shares in turn.
 
     A rack that is further than was assumed waits in the buffer that `buffer_for` gives it. One that
     is not as far is set aside before the process. A count that ends inside a rack splits it.
@@ -24,7 +24,7 @@ def counted(
     before, through = (route[: route.index(process) + step] for step in (0, 1))
     numbers = free_numbers([*lot.wanted, *lot.spare])
     done = set(passed(plant, route, lot.wanted, process))
-    for rack in by_progress(lot.wanted):
+    for rack in lot.wanted:
         size = min(rack.size, boards)
         boards -= size
         if rack in done:

@@ -75,6 +75,8 @@ class Facts:
     plant: PlantSpec
     hours: Hours
     terms: Mapping[LotKey, Terms]
+    setups: Mapping[tuple[str, str, int, str], int] = field(default_factory=dict)
+    """By order, board, rack and machine: the seconds of planned setups that may end early."""
     ends: Sequence[RackEnd] = ()
     """Those after the plan's start. Earlier ones are in the lots' pasts."""
     corrections: Sequence[Correction] = ()

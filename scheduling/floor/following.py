@@ -106,12 +106,12 @@ class Follower:
         self.feeder, self.setup = feeder, None
 
     def delay(self, seconds: int) -> None:
-        """Adds working time to the rack in hand, or else before the next one can start."""
+        """Adds working time to the current rack or setup, or takes some off."""
         if (held := self.rack()) and held[1].run_left:
             lot, rack = held
-            lot.racks[rack.number] = rack._replace(run_left=rack.run_left + seconds)
-        elif self.feeder and not held:
-            self.feeder = self.feeder._replace(setup_left=self.feeder.setup_left + seconds)
+            lot.racks[rack.number] = rack._replace(run_left=max(rack.run_left + seconds, 1))
+        elif self.feeder and self.feeder.setup_left:
+            self.feeder = self.feeder._replace(setup_left=max(self.feeder.setup_left + seconds, 1))
 
     def _next_step(self, now: int) -> Entry | None:
         while self.queue and self._rack_for(self.queue[0], now) is None:
@@ -132,6 +132,7 @@ class Follower:
 
     def _set_up(self, step: Entry, now: int) -> None:
         seconds = self.planned.between(step.setup_start, step.start)
+        seconds = self.facts.setups.get((*step.lot, step.rack, self.machine), seconds)
         plant, old = self.places.plant, self.feeder.board if self.feeder else None
         if not seconds and self.machine in plant.machine and step.lot.board in plant.board:
             known = old if old in plant.board else None

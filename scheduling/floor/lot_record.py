@@ -10,6 +10,7 @@ from scheduling.floor.facts import Correction, RackEnd
 from scheduling.floor.ledger import Entry, Ledger, Places
 from scheduling.floor.lots import (
     boards_in,
+    by_progress,
     free_numbers,
     passed,
     reconcile,
@@ -137,6 +138,10 @@ class LotRecord(Ledger):
             self._put_all(corrections.scrapped(reached, report.amount), report.at)
         else:
             old = dict(self.racks)
+            last = self._latest_racks(report.machine, before[process] - report.amount)
+            turns = by_progress(lot.wanted)
+            turns.sort(key=lambda rack: (process in self.ahead(rack), rack.number in last))
+            lot = lot._replace(wanted=turns)
             racks = corrections.counted(plant, route, lot, process, report.amount, buffer_for)
             self._put_all(racks, report.at)
             self.counted = True
@@ -146,6 +151,16 @@ class LotRecord(Ledger):
                 finished -= sum(each.boards for each in undone if each.result == Result.FINISHED)
                 self.undone += undone
         self.gains[report.id] = self._finished() - finished
+
+    def _latest_racks(self, machine: str, boards: int) -> set[int]:
+        """The racks that hold the last so many boards that the machine was assumed to make."""
+        own = [entry for entry in self.entries if entry.assumed and entry.machine == machine]
+        racks = set()
+        for entry in sorted(own, key=lambda entry: -entry.end):
+            if boards > 0:
+                racks.add(entry.rack)
+            boards -= entry.boards
+        return racks
 
     def _put_all(self, racks: Iterable[RackState], at: int) -> None:
         for rack in racks:

@@ -34,6 +34,8 @@ class Report(models.Model):
     """In a count, the total done at the process so far. In a scrap report, the boards lost."""
     assumed = models.PositiveBigIntegerField(null=True)
     """How many boards were assumed to be done at the process before this report."""
+    minutes = models.PositiveIntegerField(null=True)
+    """In a delay report, the whole delay. Counts in the same edit take back its whole racks."""
     seconds = models.IntegerField(null=True)
     """In a delay report, the working time that is added to the machine's current rack or setup."""
     gained = models.BigIntegerField(default=0)

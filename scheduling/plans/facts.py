@@ -65,6 +65,7 @@ class FactReader:
             plant=self.plant,
             hours=overlaid(view.hours, plant_hours(self.plant, until, horizon), until),
             terms=terms,
+            setups={setup[:4]: setup.seconds for setup in view.resources.setups},
             ends=self._in_order(ends),
             corrections=reports,
             last_events=last_events,
@@ -113,7 +114,7 @@ class FactReader:
         changes = Change.objects.filter(
             Q(subject__startswith="scheduling.order:") | Q(subject__startswith="plant.machine:"),
             revision__gt=self.included.revision,
-            action=Change.Action.CHANGED,
+            action__in=(Change.Action.CHANGED, Change.Action.DELETED),
         ).order_by("id")
         for label, at, before, after in changes.values_list("label", "at", "before", "after"):
             if "tracking" in after:
@@ -121,8 +122,10 @@ class FactReader:
                 reporting.setdefault(label, epoch(at) if switched_on else origin)
             elif label not in self.view.orders:
                 continue
-            elif after.get("status", Order.Status.OPEN) != Order.Status.OPEN or (
-                after.keys() & {"board", "tv_model"}
+            elif (
+                not after
+                or after.get("status", Order.Status.OPEN) != Order.Status.OPEN
+                or (after.keys() & {"board", "tv_model"})
             ):
                 halts.setdefault(label, epoch(at))
             elif after.get("quantity", 0) < before.get("quantity", 0):

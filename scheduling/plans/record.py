@@ -83,6 +83,13 @@ class FloorRecord:
         waiting = replace(waiting, taken=np.where(waits & ~stopped, soon, waiting.taken))
         return joined(plan.operations, waiting, past)
 
+    @property
+    def under_this_plan(self) -> Operations:
+        """The plan's own operations or, if the floor has departed from it, what became of them."""
+        if self.facts is None:
+            return self.view.operations
+        return self.operations.take(self.operations.leave >= self.view.origin)
+
     @cached_property
     def standings(self) -> dict[str, Standing]:
         return standings(self.outlook, self.view.origin, self.view.quiet) if self.outlook else {}

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -143,7 +144,19 @@ class PlanView:
     def floor_at(self, moment: datetime) -> Floor:
         """The state of the floor at `moment`, if the plan is followed from `at`."""
         now = max(epoch(moment), self.origin)
-        return follow_plan(self.floor, self.operations, self.hours, self.origin, now)
+        floor = follow_plan(self.floor, self.operations, self.hours, self.origin, now)
+        # A crew may finish a setup long before its rack starts.
+        ends = {
+            s.machine: s.end
+            for s in sorted(self.resources.setups, key=attrgetter("start"))
+            if s.start < now
+        }
+        feeders = {
+            code: feeder._replace(setup_left=min(left, self.hours.worked(code, now, ends[code])))
+            for code, feeder in floor.feeders.items()
+            if (left := feeder.setup_left) and code in ends
+        }
+        return Floor(floor.racks, {**floor.feeders, **feeders})
 
     def to_bytes(self) -> bytes:
         header = {

@@ -59,7 +59,7 @@ def store_orders(live: Live, view: PlanView) -> None:
         machine.tracking == Machine.Tracking.REPORTED for machine in live.snapshot.plant.machines
     ):
         Unfinished.objects.bulk_create(
-            Unfinished(pk=orders[n].pk, started=n in lots) for n in view.orders
+            Unfinished(pk=orders[n].pk, started=n in lots) for n in view.orders if n in orders
         )
     Shelf.objects.bulk_create(
         shelves, update_conflicts=True, unique_fields=["order"], update_fields=["racks"]
@@ -68,7 +68,7 @@ def store_orders(live: Live, view: PlanView) -> None:
 
 def _store_routings(snapshot: Snapshot, orders: Mapping[str, Order]) -> None:
     changed = []
-    for spec in snapshot.plant.orders:
+    for spec in (spec for spec in snapshot.plant.orders if spec.number in orders):
         lots = lot_terms(snapshot.plant, spec, snapshot.routings, snapshot.floor.racks)
         if (routing := routing_of(spec, lots)) != snapshot.routings.get(spec.number):
             changed.append(routing_row(orders[spec.number], routing))

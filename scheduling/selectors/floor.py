@@ -6,10 +6,11 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from plant.models import Machine
 from plant.selectors.search import containing
 from scheduling.floor.state import Floor
 from scheduling.models import Order, Report
+from scheduling.selectors.activity import machine_states
+from scheduling.selectors.shop_calendar import ShopCalendar
 
 REPORTS_SHOWN = 20
 
@@ -27,10 +28,12 @@ def machine_rows(now: Floor) -> Iterator[dict[str, Any]]:
     numbers = {key.order for key, _ in placed}
     ids = dict(Order.objects.filter(number__in=numbers).values_list("number", "pk"))
     placed = [(key, rack) for key, rack in placed if key.order in ids]
-    for machine in Machine.objects.select_related("process").order_by("process__position", "code"):
+    for state in machine_states(ShopCalendar.load()):
+        machine = state.machine
         waiting = Counter(key for key, rack in placed if rack.buffer == machine.code)
         yield {
             "machine": machine,
+            "state": state,
             "feeder": now.feeders.get(machine.code),
             "working": [
                 (k, ids[k.order], rack) for k, rack in placed if rack.machine == machine.code

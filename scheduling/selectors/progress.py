@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from plant.spec import PlantSpec
 from scheduling.floor.lots import boards_in, passed, reconcile
+from scheduling.floor.routings import Terms, current_terms
 from scheduling.floor.state import RackState
 from scheduling.models import Order
 from scheduling.plans.record import current_plant, floor_record
 from scheduling.plans.routings import stored_terms
+from scheduling.selectors.live import order_specs
 
 
 @dataclass(frozen=True)
@@ -54,3 +57,25 @@ def order_progress(order: Order, plant: PlantSpec | None = None) -> list[LotProg
         spare = boards_in(lot.wanted + lot.spare) - boards
         lots.append(LotProgress(board, boards, lot.wanted, steps, spare))
     return lots
+
+
+class MasterDataChange(NamedTuple):
+    """How a lot differs from the master data. Each side reads like "20: A → B", or is empty."""
+
+    board: str
+    kept: str
+    current: str
+
+
+def master_data_changes(order: Order, lots: Sequence[LotProgress]) -> list[MasterDataChange]:
+    """The lots that have kept a quantity or a route which the master data no longer has."""
+    [spec] = order_specs(Order.objects.filter(pk=order.pk))
+    kept = {lot.board: _described(Terms(lot.boards, lot.route)) for lot in lots}
+    terms = current_terms(current_plant(), spec)
+    current = {lot.board: _described(each) for lot, each in terms.items()}
+    pairs = ((board, kept.get(board, ""), current.get(board, "")) for board in kept | current)
+    return [MasterDataChange(*pair) for pair in pairs if pair[1] != pair[2]]
+
+
+def _described(terms: Terms) -> str:
+    return f"{terms.boards}: {' → '.join(terms.route) or '–'}"

@@ -25,8 +25,12 @@ def report_progress(
     *,
     boards: int | None = None,
     racks: int | None = None,
+    on: Machine | None = None,
 ) -> Report:
-    """Reports how many good boards, or racks, of a lot are done at a process in total."""
+    """Reports how many good boards, or racks, of a lot are done at a process in total.
+
+    If that is fewer than was assumed, `on` is the machine that has not done its share.
+    """
     with editing(actor, TRIGGER) as edit:
         plant = stored_plant()
         lot = _lot(plant, order, board, process)
@@ -37,6 +41,7 @@ def report_progress(
             raise ValidationError(_("Give either the boards or the racks that are done."))
         _check_count("boards", boards, 0, lot.boards)
         report = Report(kind=Report.Kind.PROGRESS, board=board, process=process, boards=boards)
+        report.machine = on
         return _store(report, edit, plant, order, lot)
 
 
@@ -59,8 +64,9 @@ def report_feeder(machine: Machine, board: Board | None, actor: Actor) -> Report
     with editing(actor, TRIGGER) as edit:
         if board and not stored_plant().visits(board.code, machine.process.code):
             raise ValidationError({"board": _off_route(board, machine.process)})
-        edit.note(machine, {}, {"feeder": board and board.code})
-        return _save(Report(kind=Report.Kind.FEEDER, machine=machine, board=board), edit)
+        old = floor_record().floor().feeders.get(machine.code)
+        edit.note(machine, {"feeder": old and old.board}, {"feeder": board and board.code})
+        return save_report(Report(kind=Report.Kind.FEEDER, machine=machine, board=board), edit)
 
 
 def _lot(plant: PlantSpec, order: Order, board: Board, process: Process) -> LotProgress:
@@ -88,17 +94,22 @@ def _store(report: Report, edit: Edit, plant: PlantSpec, order: Order, lot: LotP
     place = f"{report.board} {report.process}"
     report.order = order
     report.assumed = next(step.boards for step in lot.steps if step.process == str(report.process))
-    _save(report, edit)
+    save_report(report, edit)
     report.gained = floor_record().state.gains[report.pk]
     report.save(update_fields=["gained"])
-    if report.kind == Report.Kind.SCRAP:
-        edit.note(order, {}, {"scrap": {place: report.boards}})
-    else:
-        edit.note(order, {"done": {place: report.assumed}}, {"done": {place: report.boards}})
+    after = next(each for each in order_progress(order, plant) if each.board == lot.board)
+    steps = [
+        (f"{lot.board} {old.process}", old.boards, new.boards)
+        for old, new in zip(lot.steps, after.steps, strict=True)
+        if old.boards != new.boards or old.process == str(report.process)
+    ]
+    scrap = {"scrap": {place: report.boards}} if report.kind == Report.Kind.SCRAP else {}
+    before = {"done": {step: old for step, old, _ in steps}}
+    edit.note(order, before, {"done": {step: new for step, _, new in steps}} | scrap)
     return report
 
 
-def _save(report: Report, edit: Edit) -> Report:
+def save_report(report: Report, edit: Edit) -> Report:
     report.at, report.actor_id = edit.at, edit.actor.pk if edit.actor else None
     report.save()
     return report
