@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from plant import limits
 from plant.files.faults import Remark
 from plant.files.merging import Merger
-from plant.files.records import Key, Records
+from plant.files.records import Key, Record, Records
 from plant.files.remarks import changed_values, remark_at
 from plant.formatting import DUE_BY_RELEASE
+from plant.order_lines import order_number
 from plant.spec import due_by_release
 
 LEADING_ZEROS = re.compile(r"(?<![\d.])0+(?=\d)")
@@ -30,7 +31,7 @@ def faults_against_stored(merger: Merger, stored: Records, started: Set[str]) ->
 
 def warnings(merger: Merger, stored: Records) -> list[Iterator[Remark]]:
     """Return the warnings of each kind."""
-    return [_lost_zeros(merger, stored), _due_by_release(merger)]
+    return [_lost_zeros(merger, stored), _renumbered_lines(merger, stored), _due_by_release(merger)]
 
 
 def _due_by_release(merger: Merger) -> Iterator[Remark]:
@@ -50,6 +51,25 @@ def _lost_zeros(merger: Merger, stored: Records) -> Iterator[Remark]:
         if other != key[0] and key not in stored["orders"]:
             text = _("This is a new order. If it is %(order)s, only its leading zeros differ.")
             yield remark_at(merger, "orders", key, "number", text % {"order": other})
+
+
+def _renumbered_lines(merger: Merger, stored: Records) -> Iterator[Remark]:
+    """Warn if a new line is just like a stored one that the files do not have.
+
+    That happens if the column is a production line or a place in a list, and not an order's line.
+    """
+
+    def likeness(order: Record) -> tuple[object, ...]:
+        number = order_number(order["number"], order["line"])
+        return number, order["item"], order["quantity"], order["due"]
+
+    given = merger.origins["orders"]
+    absent = {likeness(o): key for key, o in stored["orders"].items() if key not in given}
+    for key in given:
+        other = absent.get(likeness(merger.records["orders"][key]))
+        if other and key not in stored["orders"]:
+            text = _("This new line is just like %(order)s. If it is the same, cancel one of them.")
+            yield remark_at(merger, "orders", key, "line", text % {"order": other[0]})
 
 
 def _racks(merger: Merger) -> Iterator[Remark]:

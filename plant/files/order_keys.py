@@ -7,7 +7,10 @@ from django.utils.translation import gettext as _
 
 from plant import limits
 from plant.files.faults import CellError
+from plant.files.parsing.numbers import number_readings
+from plant.files.parsing.placeholders import NOTHING
 from plant.files.records import Record
+from plant.files.words import plain
 from plant.order_lines import line_key, order_number, tidy_line
 
 
@@ -15,6 +18,7 @@ class OrderKeys:
     def __init__(self, stored: Iterable[Record], rows: Sequence[Record]) -> None:
         self._stored: dict[str, list[Record]] = defaultdict(list)
         self._items: dict[str, list[str]] = defaultdict(list)
+        self._numbered = {row["number"] for row in rows if _written_line(row.get("line", ""))}
         self._adopted: set[str] = set()
         for order in stored:
             self._stored[order_number(order["number"], order["line"])].append(order)
@@ -23,7 +27,10 @@ class OrderKeys:
 
     def of(self, row: Record) -> Record:
         """Return the row's key as its `number`, and its `line` if it has one."""
-        line = tidy_line(row.get("line", "")) or self._implied_line(row)
+        line = _written_line(row.get("line", ""))
+        if not line and row["number"] in self._numbered:
+            raise CellError(_("This order has several lines, and this row does not say which."))
+        line = line or self._implied_line(row)
         if not line:
             return {"number": row["number"]}
         number = order_number(row["number"], line)
@@ -54,7 +61,15 @@ class OrderKeys:
 
     def _is_stored_without_line(self, number: str, row: Record) -> bool:
         """Whether the row is an order that was stored before the files had lines."""
-        plain = [order for order in self._stored[number] if not order["line"]]
-        if not plain or number in self._adopted:
+        lineless = [order for order in self._stored[number] if not order["line"]]
+        if not lineless or number in self._adopted:
             return False
-        return bool(plain[0]["item"] == row.get("item", plain[0]["item"]))
+        return bool(lineless[0]["item"] == row.get("item", lineless[0]["item"]))
+
+
+def _written_line(cell: str) -> str:
+    """A line is the same however a spreadsheet shows it: 10, 000010, 10.0 or 1.0E+1."""
+    if NOTHING.fullmatch(plain(cell)) and cell.strip("0"):
+        return ""
+    number = min(number_readings(cell).values(), default=None)
+    return str(int(number)) if number is not None and number % 1 == 0 else tidy_line(cell)

@@ -68,6 +68,11 @@ class OrderRows:
                 continue
             record = {name: row[name] for name in row.keys() & stored_names} | key
             if record["number"] != row["number"]:
+                if LINE not in grid.header.positions:
+                    text = _(
+                        "An order has several rows. Each was read as a line, named after its item."
+                    )
+                    self._findings.conventions.append(Remark(text, grid.sheet.label))
                 record["number"] = self._merger.resolve(NUMBER, record["number"])
             if self._complete(record, row):
                 self._merger.put(grid, number, record)

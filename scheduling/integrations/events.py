@@ -23,6 +23,8 @@ from scheduling.models import Plan
 from scheduling.runs.status import plan_status
 
 LONGEST_WAIT_FOR_SEARCH = timedelta(minutes=2)
+UNCHANGED_PLAN_PAUSE = timedelta(seconds=15)
+"""Without a new plan, orders only become done. They are read this often."""
 
 
 def start_announcing() -> None:
@@ -52,8 +54,7 @@ def announce_changes() -> None:
             Announcement(kind=kind, subject=each, at=now, data=subjects[each]) for each in new
         )
     subjects = seen.subjects | {kind: sorted(each) for kind, each in holding.items()}
-    is_due = judged and now - seen.plan_judged_at > LONGEST_WAIT_FOR_SEARCH / 4
-    if not (events or is_due or subjects != seen.subjects):
+    if not (events or judged or subjects != seen.subjects):
         return
     with transaction.atomic():
         stored = Watermark.objects.select_for_update().first()
@@ -96,6 +97,9 @@ def _conditions(seen: Watermark, now: datetime) -> tuple[Conditions, bool]:
     overdue = now - seen.plan_judged_at > LONGEST_WAIT_FOR_SEARCH
     before = plan_status()
     if not overdue and (before.active or before.behind):
+        return holding, False
+    is_new = before.published_at and before.published_at >= seen.plan_judged_at
+    if not is_new and now - seen.plan_judged_at < UNCHANGED_PLAN_PAUSE:
         return holding, False
     judged = plan_conditions(now)
     if not overdue and plan_status().plan_id != before.plan_id:

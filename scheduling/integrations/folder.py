@@ -9,12 +9,12 @@ from django.conf import settings
 from django.db import Error, transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from plant.files import Answers, PlantFileError
-from plant.files.faults import refusal
+from plant.files.faults import Findings, refusal
 from plant.files.reading import open_path
 from plant.files.tables import TABLES
-from plant.files.words import without_digits
 from scheduling.exchange.importing import Preview, apply_import, preview
 from scheduling.exchange.layouts import remembered_layouts
 from scheduling.integrations.arrivals import Arrivals, stamp_of
@@ -45,7 +45,8 @@ def import_arrivals(arrivals: Arrivals) -> None:
                 _import_and_file(path)
     except OSError as error:
         if not open_refusals().filter(filed_as="").exists():
-            _log(str(folder), "", _folder_report(error), refused=True)
+            report = _failure(gettext_noop("The folder cannot be used: %(error)s"), error)
+            _log(str(folder), "", report, refused=True)
     else:
         if (mended := open_refusals().filter(filed_as="")).exists():
             mended.update(dismissed=True)
@@ -87,23 +88,31 @@ def _import_and_file(path: Path) -> None:
 def _import(path: Path) -> tuple[Report, bool]:
     """Return the report in each language, and whether the file was refused."""
     report: Report = {}
-    refused, shown = False, None
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            try:
-                shown = _preview(path)
-                report[language] = _summary(shown)
-                if len(report) == len(settings.LANGUAGES) and not refused:
-                    apply_import(shown, None)
-            except PlantFileError as error:
-                refused, report[language] = True, str(error).splitlines()
-            except Error:
-                raise  # The database is away. The file stays, and is tried again.
-            except Exception as error:
-                logger.exception("The import of %s failed", path)
-                text = _("The import failed, and nothing was changed: %(error)s")
-                refused, report[language] = True, [text % {"error": error}]
-    return report, refused
+    shown = None
+    try:
+        for language, _name in settings.LANGUAGES:
+            with translation.override(language):
+                try:
+                    shown = _preview(path)
+                    report[language] = _summary(shown)
+                except PlantFileError as error:
+                    shown, report[language] = None, _reasons(error.findings)
+        if shown:
+            apply_import(shown, None)
+    except (Error, PlantFileError):
+        raise  # The database is away, or someone changed the same rows. The file is tried again.
+    except Exception as error:
+        logger.exception("The import of %s failed", path)
+        return _failure(
+            gettext_noop("The import failed, and nothing was changed: %(error)s"), error
+        ), True
+    return report, shown is None
+
+
+def _reasons(findings: Findings) -> list[str]:
+    answer = _("Answer this once on the Import page.")
+    questions = [f"{question.about} {answer}" for question in findings.open_questions]
+    return [*questions, *Findings(faults=findings.faults).message().splitlines()]
 
 
 def _preview(path: Path) -> Preview:
@@ -119,11 +128,11 @@ def _summary(shown: Preview) -> list[str]:
     return [*counts, *map(str, shown.contents.findings.warnings[:MOST_WARNINGS])]
 
 
-def _folder_report(error: OSError) -> Report:
+def _failure(message: str, error: Exception) -> Report:
     report = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
-            report[language] = [_("The folder cannot be used: %(error)s") % {"error": error}]
+            report[language] = [_(message) % {"error": error}]
     return report
 
 
@@ -133,14 +142,11 @@ def _log(name: str, filed_as: str, report: Report, *, refused: bool) -> None:
         language: [line.encode(errors="replace").decode().replace("\0", "") for line in lines]
         for language, lines in report.items()
     }
-    # A file takes the place of earlier ones whose names differ only by a date or a number.
-    earlier = [e.pk for e in open_refusals() if without_digits(e.name) == without_digits(name)]
     with transaction.atomic():
+        open_refusals().filter(name=name).update(dismissed=True)
         DroppedFile.objects.create(
             name=name, filed_as=filed_as, at=now, refused=refused, report=report
         )
-        same = DroppedFile.objects.filter(pk__in=earlier, at__lt=now - timedelta(minutes=1))
-        (same | DroppedFile.objects.filter(pk__in=earlier, name=name)).update(dismissed=True)
         if refused:
             data = {"file": name, "reasons": report[settings.LANGUAGE_CODE]}
             record([Announcement(kind=EventKind.IMPORT_REFUSED, subject=name, at=now, data=data)])

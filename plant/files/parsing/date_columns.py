@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from plant.files.columns import MOMENTS, Column, Kind
 from plant.files.faults import Findings, Remark
 from plant.files.orders import DUE, ORDERS
-from plant.files.parsing.dates import Week, date_readings
+from plant.files.parsing.dates import SERIAL, Week, date_readings
 from plant.files.parsing.grids import Grid
 from plant.files.parsing.placeholders import means_no_date
 from plant.files.sheets import Cell
@@ -29,7 +29,17 @@ def date_notices(grid: Grid) -> Iterator[Remark]:
         week_text = _("A week was read as its Monday at 00:00. Such cells: %(count)s.")
         if column.kind is Kind.END:
             week_text = _("A week was read as the end of its Sunday. Such cells: %(count)s.")
+        serials = {
+            cell: "." in str(cell).replace(",", ".").removesuffix(".0")
+            for cell in distinct - none
+            if SERIAL.fullmatch(str(cell))
+        }
+        mixed = column.kind is Kind.END and any(serials.values())
         for values, text in (
+            (
+                {cell for cell, timed in serials.items() if mixed and not timed},
+                _("A day number without a time was read as that day's end. Such cells: %(count)s."),
+            ),
             (none, _("This was read as no date. Such cells: %(count)s.")),
             (weeks, week_text),
         ):

@@ -235,7 +235,11 @@ def _is_truncated(header: Header) -> bool:
 
 def _is_units(header: Header, cells: list[Cell]) -> bool:
     """Whether the row only gives units: it has no code and no digit."""
-    codes = [at for column, at in header.positions.items() if column.kind is Kind.CODE]
+    codes = [
+        at
+        for column, at in header.positions.items()
+        if column.kind is Kind.CODE and column.required
+    ]
     unnamed = bool(codes) and all(at >= len(cells) or cells[at] == "" for at in codes)
     return unnamed and not any(map(str.isdigit, "".join(map(str, cells))))
 

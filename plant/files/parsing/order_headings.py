@@ -22,6 +22,8 @@ from plant.files.sheets import Cell
 from plant.files.words import heading
 
 LINE_NUMBER = re.compile(r"0*\d{1,4}([.-]\d{1,3})*")
+LINES = 10_000
+"""A larger number is not a line, but may be a product's code."""
 ALSO_PRODUCTION_LINE = ("line", "linea")
 MONEY = re.compile("amount|value|price|cost|importe|monto|valor|precio|usd|mxn|eur|days|dias")
 
@@ -83,4 +85,5 @@ def _is_number(cell: Cell) -> bool:
 
 
 def _is_line_number(cell: Cell) -> bool:
-    return bool(LINE_NUMBER.fullmatch(str(cell)))
+    number = min(number_readings(str(cell)).values(), default=LINES)
+    return bool(LINE_NUMBER.fullmatch(str(cell))) or number < LINES

@@ -96,6 +96,7 @@ LINES = "Order,Line,Item,Qty,Due\nS1,10,MAIN-21,60,2027-01-08\nS1,20,MAIN-21,120
         LINES.replace("Order,Line,Item", "Pedido,Partida,Artículo").replace(",10,", ",000010,"),
         LINES.replace("Order,Line,Item", "Sales Document,Item,Material"),
         LINES.replace("S1,20", ",20"),
+        LINES.replace(",10,", ",10.0,").replace(",20,", ",2.0E+1,"),
         LINES.replace("S1,10", "S1/10,10"),
     ],
 )
@@ -118,6 +119,18 @@ def test_without_line_numbers_the_items_tell_the_lines_apart():
         "S1/POWER-21": 9,
     }
     assert "This order has several lines" in refused("Order,Qty\nS1,9", over=read(LINES))
+
+
+def test_a_row_without_its_line_is_refused():
+    assert "row 2, Order “S1”: This order has several" in refused(LINES.replace(",10,", ",n/a,"))
+
+
+def test_a_line_that_only_changed_its_number_is_pointed_out():
+    assert "just like S1/20" in warnings(LINES.replace(",20,", ",30,"), over=read(LINES))
+
+
+def test_a_whole_day_number_among_timed_ones_is_pointed_out():
+    assert "row 3, Due “46402”: A day number" in warnings(with_column("Due", "46401.5", "46402"))
 
 
 def test_a_production_line_is_no_order_line():

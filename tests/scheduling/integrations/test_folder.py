@@ -73,8 +73,8 @@ def test_a_refusal_shows_until_a_later_file_is_read_with_the_answers(
     assert "¿Qué significa este estado?" in spanish.text
 
     command("load", file, "--status=Parked=on-hold")
-    (folder / "open-0105.csv").write_text(text.replace("S2", "S3"))
-    assert wait(3600) == {"S1": 5, "S2": 6, "S3": 6}
+    (folder / "open-0104.csv").write_text(text.replace("S2", "S3"))
+    assert wait() == {"S1": 5, "S2": 6, "S3": 6}
     assert "was not imported" not in manager.get(reverse("overview")).text
 
 
