@@ -21,6 +21,8 @@ PART_LABELS = {
     "excluded_machines": gettext_lazy("excluded machines"),
     "slots": gettext_lazy("feeder slot"),
     "boards": gettext_lazy("boards"),
+    "lots": gettext_lazy("boards and route"),
+    "delay": gettext_lazy("seconds of delay"),
 }
 
 

@@ -22,6 +22,7 @@ from scheduling.models import Order
 from scheduling.models.orders import OrderQuerySet
 from scheduling.selectors.progress import order_progress
 from scheduling.services import orders
+from scheduling.services.routings import adopt_master_data
 from scheduling.services.upsert import MAX_ORDERS, Items, already_over_message, set_status, upsert
 
 WRITTEN = ("version", "number", "line", "item", "quantity", "release", "due", "priority", "status")
@@ -145,6 +146,13 @@ class OrderViewSet(TrackedViewSet[Order]):
     def progress(self, request: Request, pk: str) -> Response:
         """The progress of each of the order's lots."""
         return Response(LotProgressSerializer(order_progress(self.get_object()), many=True).data)
+
+    @extend_schema(request=None, responses=LotProgressSerializer(many=True))
+    @action(["post"], detail=True, pagination_class=None, filterset_class=None)
+    def adopt(self, request: Request, pk: str) -> Response:
+        """Give a started order the quantities and routes that the master data has now."""
+        adopt_master_data(self.get_object(), request.user)
+        return self.progress(request, pk)
 
     @extend_schema(request=VersionSerializer)
     @action(["post"], detail=True)

@@ -3,12 +3,13 @@
 from django.urls import path
 from rest_framework.viewsets import ViewSetMixin
 
-from scheduling.api import exchange, operations, orders, performance, plans, reports, runs
+from scheduling.api import events, exchange, operations, orders, performance, plans, reports, runs
 from scheduling.questions import api as questions
 
 VIEWSETS: dict[str, type[ViewSetMixin]] = {
     "orders": orders.OrderViewSet,
     "reports": reports.ReportViewSet,
+    "events": events.EventViewSet,
     "runs": runs.RunViewSet,
     "plans": plans.PlanViewSet,
     "operations": operations.OperationViewSet,
