@@ -21,7 +21,7 @@ from scheduling.selectors.live import Live, read_live
 from scheduling.snapshot.snapshot import Snapshot
 from solver import ALGORITHMS, Effort, NotApplicableError, Problem, Schedule, Solution
 from solver.model.schedule import COLUMNS
-from solver.search.risk import expected_figures
+from solver.search.risk import expected_figures, regains_capacity
 from solver.thesis.options import OptionError
 
 log = logging.getLogger(__name__)
@@ -230,4 +230,4 @@ def _improves_on_published(solution: Solution, live: Live) -> bool:
     problem = live.snapshot.problem
     plans = solution.schedule, live.snapshot.schedule(live.followed.operations)
     found, published = (expected_figures(problem, plan).cost(problem.objective) for plan in plans)
-    return found < published
+    return found < published or regains_capacity(problem, *plans)

@@ -14,6 +14,7 @@ from django.conf import settings
 from numba.core import event
 
 from plant.demo import demo_plant
+from plant.services.variability import DEMO_VARIABILITY
 from scheduling.questions.warming import warm as warm_questions
 from scheduling.snapshot.snapshot import Snapshot
 from solver import ALGORITHMS, Effort, NotApplicableError, Problem, solve
@@ -58,7 +59,8 @@ def warm_on_plant(algorithms: Iterable[str]) -> None:
     """Plan a few orders of the demo plant with each algorithm, each from the last plan."""
     now = datetime.now(UTC)
     plant = demo_plant(now)
-    snapshot = Snapshot(replace(plant, orders=plant.orders[:ORDERS]), now)
+    plant = replace(plant, orders=plant.orders[:ORDERS])
+    snapshot = Snapshot(plant, now, variability={"": DEMO_VARIABILITY})
     for algorithm in algorithms:
         with suppress(NotApplicableError):
             solution = solve(snapshot.problem, algorithm, MINIMAL_EFFORT)
