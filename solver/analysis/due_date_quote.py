@@ -4,25 +4,22 @@ A searched plan is tight, so the gaps between its runs take a large order only n
 order is therefore put first, and searches then win back what the others lost.
 """
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from solver.analysis.insertion import fitted_first, fitted_in_slack
 from solver.analysis.queues import Queues
 from solver.analysis.recovery import Limits, recoveries
+from solver.analysis.spare_parts import spare_from
 from solver.bounds.lower_bounds import lower_bounds
 from solver.construct.unschedulable import set_aside
-from solver.engine.arrays import scarce_of
 from solver.engine.budget import Budget
 from solver.model.effort import Effort
 from solver.model.figures import order_ends
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import COLUMNS, Ints, Schedule
-from solver.model.stock import lot_demand, total_supply
 from solver.repair.retiming import retime
 
 # More harm is offered only for an end that is sooner by this share of the order's lead time.
@@ -35,14 +32,6 @@ FIRMNESS = 10  # A date that is aimed at counts this many times the most urgent 
 
 # Is told the soonest end so far, and the soonest harmless one if there is one yet.
 Listener = Callable[[int, int | None], None]
-
-
-class ShortageError(ValueError):
-    """What the planned lots leave of the stock and its receipts does not cover the order."""
-
-    def __init__(self, missing: dict[str, int]) -> None:
-        super().__init__(f"parts are missing: {missing}")
-        self.missing = missing
 
 
 @dataclass(frozen=True)
@@ -71,17 +60,18 @@ def quote(
     Raises `NoMachineError` or `ShortageError` if the order cannot be made.
     """
     trials = _Trials(problem, plan, order, Budget(effort), tell)
-    trials.require_parts()
-    eased = trials.put_first(problem.frozen_until, PUT_FIRST_UNTIL, served_first=True)
-    if eased.harm and trials.takes_scarce_parts:
-        eased = trials.put_first(problem.frozen_until, ASKED_DATE_UNTIL)
+    # A lot that waited for parts in the queues would hold up all the work behind it.
+    start = max(problem.frozen_until, trials.parts_spare)
+    eased = trials.put_first(start, PUT_FIRST_UNTIL)
     if eased.harm or len(trials.found) == 1:
         trials.fit_in_slack()
+    if start > max(problem.frozen_until, problem.orders[order].release):
+        trials.put_first(problem.frozen_until, ASKED_DATE_UNTIL)
     bound = int(lower_bounds(set_aside(problem, dict(plan.held))).order_ends[order])
     due = problem.orders[order].due
     if due is not None and bound <= due < trials.harmless.end:
         trials.aim_at(due, ASKED_DATE_UNTIL)
-    trials.start_later(eased)
+    trials.start_later(eased, start)
     trials.hasten(bound)
     rushed = trials.rushed()
     return Quote(trials.harmless.plan, rushed.plan if rushed else None, bound)
@@ -96,6 +86,7 @@ class _Trials:
         self.problem, self.plan, self.order = problem, plan, order
         self.budget, self.tell = budget, tell
         self.lots = [index for index, lot in enumerate(problem.lots) if lot.order == order]
+        self.parts_spare = spare_from(problem, plan, self.lots)
         self.before = order_ends(problem, plan)
         self.limits = Limits.of(problem, self.before).with_order(order, FOREVER, 0)
         # Where crews leave a choice, the timing then takes the one that harms least.
@@ -106,24 +97,14 @@ class _Trials:
     def harmless(self) -> _Trial:
         return min(self.found, key=lambda trial: (trial.harm, trial.end))
 
-    @cached_property
-    def demand(self) -> Counter[str]:
-        return sum((lot_demand(self.problem, lot) for lot in self.lots), Counter())
-
-    @property
-    def takes_scarce_parts(self) -> bool:
-        return any(part.name in self.demand for part in scarce_of(self.problem))
-
-    def require_parts(self) -> None:
-        left = total_supply(self.problem)
-        for lot in np.unique(self.plan.lot).tolist() if self.demand else ():
-            left.subtract(lot_demand(self.problem, lot))
-        if missing := self.demand - +left:
-            raise ShortageError(dict(sorted(missing.items())))
+    def _queues(self, kept_until: int, turn: int) -> Queues:
+        """The order gets scarce parts before all work that starts after its `turn`."""
+        turns = dict.fromkeys(self.lots, max(turn, self.problem.orders[self.order].release))
+        return Queues.from_plan(self.goal, self.plan, kept_until, turns)
 
     def fit_in_slack(self) -> None:
         """Leaves a harmless plan. Slack is only estimated with crews, so it may have to go last."""
-        queues = Queues.from_plan(self.goal, self.plan, self.problem.frozen_until)
+        queues = self._queues(self.problem.frozen_until, self.parts_spare)
         self._add(fitted_in_slack(queues, self.order).schedule())
         if self.harmless.harm:
             self._add(self._after_all_work())
@@ -141,11 +122,9 @@ class _Trials:
         both |= {name: both[name] + delay for name in ("setup_start", "start", "end", "leave")}
         return retime(waiting, Schedule(**both, held=self.plan.held))
 
-    def put_first(self, kept_until: int, until: float = 1.0, served_first: bool = False) -> _Trial:
+    def put_first(self, kept_until: int, until: float = 1.0) -> _Trial:
         """Puts the order before all work that starts after `kept_until`, and undoes the harm."""
-        queues = Queues.from_plan(
-            self.goal, self.plan, kept_until, self.lots if served_first else ()
-        )
+        queues = self._queues(kept_until, kept_until)
         trial = self._add(fitted_first(queues, self.order).schedule())
         return self._recover(trial, self.limits, until, hurried=self.order)
 
@@ -155,9 +134,8 @@ class _Trials:
         firm = FIRMNESS * max(int(self.limits.weights.max()), 1)
         return self._recover(start, self.limits.with_order(self.order, due, firm), until)
 
-    def start_later(self, trial: _Trial) -> None:
+    def start_later(self, trial: _Trial, kept_until: int) -> None:
         """Lets the first order that cannot be spared end before the new one starts, and so on."""
-        kept_until = 0
         while trial.harm and not self.budget.exhausted():
             ends = self.before[trial.sufferers]
             kept_until = int(ends[ends > kept_until].min(initial=FOREVER))

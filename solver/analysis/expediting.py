@@ -43,7 +43,8 @@ def _put_first(problem: Problem, plan: Schedule, order: int) -> Schedule | None:
     if not free:
         return None
     others = plan.take(~np.isin(plan.lot, free))
-    rest = Queues.from_plan(problem, others, problem.frozen_until, served_first=free)
+    turns = dict.fromkeys(free, max(problem.frozen_until, problem.orders[order].release))
+    rest = Queues.from_plan(problem, others, problem.frozen_until, turns)
     try:
         return fitted_first(rest, order).schedule()
     except NoMachineError:

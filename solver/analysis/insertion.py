@@ -99,6 +99,8 @@ def _lifted(queues: Queues, lot: int) -> Queues:
 def _fit_lot(queues: Queues, lot: int, parts: int, limits: Ints, before: int) -> Queues | None:
     """None unless every part ends before the given time."""
     release = int(queues.shop.orders["release"][queues.shop.lots["order"][lot]])
+    if len(supplied := queues.shop.supplied):
+        release = max(release, int(supplied[_ops(queues, lot)].max()))
     for share in np.array_split(_ops(queues, lot), parts, axis=1):
         fitted = _fit_part(queues, Part(np.ascontiguousarray(share), release, before), limits)
         if fitted is None:

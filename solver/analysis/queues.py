@@ -6,7 +6,7 @@ says why it cannot: with small buffers, two lots often cannot overtake on just o
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.analysis.spare_parts import serving
 from solver.construct.batches import in_start_order
 from solver.engine.arrays import Shop, shop_of
 from solver.engine.floor import Floor, opening_floor, redone_in
@@ -61,15 +62,15 @@ class Queues:
         problem: Problem,
         plan: Schedule,
         frozen_until: int = 0,
-        served_first: Sequence[int] = (),
+        turns: Mapping[int, int] | None = None,
     ) -> Queues:
         """Fixed are the runs that are under way, or whose setup starts before `frozen_until`.
 
-        Scarce parts go to the lots that are `served_first`, then to the plan's, then to the rest.
+        A lot that the plan lacks gets scarce parts at its time in `turns`, or else last.
         """
         problem = following(problem, plan)
-        if problem.stock and served_first:
-            problem = replace(problem, served_first=tuple(served_first))
+        if problem.stock and turns:
+            problem = serving(problem, plan, turns)
         shop = shop_of(problem)
         order, machines = in_start_order(shop, plan)
         opening = opening_floor(problem, redone_in(problem, machines))

@@ -5,6 +5,7 @@ repeated in passes. Each pass keeps the work that is well before the first order
 and spends all its effort on the rest.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,6 @@ import numpy as np
 
 from solver.construct.unschedulable import never_ends, set_aside
 from solver.engine.budget import Budget
-from solver.model.effort import Effort
 from solver.model.figures import order_ends
 from solver.model.problem import FOREVER, Objective, Problem
 from solver.model.schedule import Ints, Schedule
@@ -26,7 +26,7 @@ PRECEDENCE = 100
 # A planner is waiting, so windows are small and the last one gets little effort.
 PARAMS = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=5)
 # Trials for each operation that a pass may move: in the first pass, the second, and so on. They
-# are counted, not timed, so a busy host makes fewer passes and not worse ones.
+# are counted, not timed, so a busy host makes fewer passes. Only the last is cut to fit.
 TRIALS = (14, 40, 60, 80, 120, 160, 240, 320)
 FEWEST_TRIALS = 20_000
 LOOK_BACK = 6000  # A pass may move this many operations before the first order that suffers.
@@ -90,6 +90,8 @@ def recoveries(
     if hurried is not None:
         goals = goals.with_order(hurried, ends[hurried], 1)
 
+    pace = math.inf  # Iterations a second, in the last pass.
+
     def stopped() -> bool:
         return budget.done >= until or budget.exhausted()
 
@@ -100,10 +102,12 @@ def recoveries(
         kept_until = _time_before(plan, first, LOOK_BACK << failures)
         kept_until = max(kept_until, problem.frozen_until)
         goal = replace(goals.as_due_dates(problem), previous=plan, frozen_until=kept_until)
-        effort = _effort_of_pass(budget, trials * int((plan.setup_start >= kept_until).sum()))
+        wanted = trials * int((plan.setup_start >= kept_until).sum())
+        effort = replace(budget.effort, iterations=_iterations(budget, until, wanted, pace))
         spent = Budget(replace(effort, seed=effort.seed + number, cancelled=stopped))
         found = _searched(goal, plan, spent)
         budget.iterations += spent.iterations
+        pace = spent.iterations / max(spent.seconds, 1e-6)
         found_ends, failures = order_ends(problem, found), failures + 1
         if limits.harm(found_ends) < limits.harm(ends):
             plan, ends, failures = found, found_ends, 0
@@ -116,11 +120,13 @@ def _time_before(plan: Schedule, time: int, operations: int) -> int:
     return int(starts[-operations]) if len(starts) > operations else 0
 
 
-def _effort_of_pass(budget: Budget, trials: int) -> Effort:
-    iterations = max(trials, FEWEST_TRIALS)
-    if budget.effort.iterations is not None:
-        iterations = min(iterations, budget.effort.iterations - budget.iterations)
-    return replace(budget.effort, iterations=iterations)
+def _iterations(budget: Budget, until: float, wanted: int, pace: float) -> int:
+    """The length of a pass. One that is stopped before the end of the plan gains little."""
+    effort = budget.effort
+    if effort.iterations is not None:
+        return min(max(wanted, FEWEST_TRIALS), effort.iterations - budget.iterations)
+    seconds = max(until * effort.seconds - budget.seconds, 1e-6)
+    return int(max(min(wanted, pace * seconds), FEWEST_TRIALS))
 
 
 def _searched(goal: Problem, plan: Schedule, budget: Budget) -> Schedule:

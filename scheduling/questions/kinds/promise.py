@@ -31,8 +31,9 @@ from scheduling.questions.models import Question
 from scheduling.services import orders
 from scheduling.snapshot.snapshot import Snapshot
 from solver import Schedule
-from solver.analysis.due_date_quote import ShortageError, quote
+from solver.analysis.due_date_quote import quote
 from solver.analysis.insertion import NoMachineError
+from solver.analysis.spare_parts import ShortageError
 
 HARMLESS, RUSHED, SAFE = "harmless", "rushed", "safe"
 MINUTE = 60
