@@ -10,12 +10,12 @@ import pytest
 from solver import Effort, Lot, Order, Rack, measure, solve, verify
 from solver.analysis.critical_chain import Cause, critical_chain
 from solver.analysis.due_date_quote import quote
-from solver.analysis.spare_parts import ShortageError
 from solver.analysis.expediting import expedited
 from solver.analysis.manual_moves import ImpossibleMoveError, move_run, place_of
 from solver.analysis.queues import Queues
 from solver.analysis.recovery import Limits
 from solver.analysis.service_windows import Service, service_offers
+from solver.analysis.spare_parts import ShortageError
 from solver.engine.budget import Budget
 from solver.model.figures import order_ends
 from solver.model.schedule import COLUMNS
