@@ -22,11 +22,12 @@ class WorkedByField(forms.MultipleChoiceField):
 
 
 def _processes_and_machines() -> list[tuple[str, str]]:
-    choices: dict[str, str] = {}
-    for process in models.Process.objects.prefetch_related("machines"):
-        choices[process.code] = gettext("All of %(process)s") % {"process": process.code}
-        choices |= {m.code: m.code for m in process.machines.all() if m.code not in choices}
-    return list(choices.items())
+    whole = {
+        code: gettext("All of %(process)s") % {"process": code}
+        for code in models.Process.objects.values_list("code", flat=True)
+    }
+    machines = models.Machine.objects.values_list("code", flat=True)
+    return [*whole.items(), *((code, code) for code in machines if code not in whole)]
 
 
 class ShiftForm(MasterForm[models.Shift]):

@@ -29,6 +29,8 @@ class Editor:
     add_title: StrOrPromise
     page: Callable[..., HttpResponse] | None = None
     """The view of the row's detail page. Without one, the edit form is shown instead."""
+    listing_query: Callable[[Any], str] | None = None
+    """Gives the query string with which the list shows a saved row."""
 
     def edit(self, request: HttpRequest, pk: int | None = None) -> HttpResponse:
         row = None if pk is None else self._row(pk)
@@ -72,4 +74,6 @@ class Editor:
             return reverse(self.name, args=[row.pk])
         if row and row.owner_field:
             return str(getattr(row, row.owner_field).get_absolute_url())
+        if row and self.listing_query:
+            return f"{reverse(self.listing)}?{self.listing_query(row)}"
         return reverse(self.listing)

@@ -172,17 +172,18 @@ def _waiting_rows(
 ) -> Iterator[tuple[str, int, int, Ints]]:
     """Each receipt that racks wait for: its component, time and quantity, and those racks' rows.
 
-    A rack waits if it cannot do without the receipt, was released before it, and starts soon
-    after it. Only one of the racks that queue for the same machine can start at once.
+    A rack waits if it was released before the receipt, needs it, and starts at once after it.
+    If the stock had run out, it may start a little later: it may first need its setup or its turn.
     """
     clock = Calendar(problem.shifts).shift_seconds
     releases = np.array([problem.orders[lot.order].release for lot in problem.lots])
     for component, (rows, quantities) in takes.items():
-        taken, supply = np.cumsum(quantities), 0
+        taken, starts, supply = np.cumsum(quantities), plan.start[rows], 0
         for receipt, quantity in problem.stock[component]:
-            if receipt > 0 and len(needing := rows[taken > supply]):
-                soon = clock(plan.start[needing]) <= clock(receipt) + SOON_SECONDS
-                waits = soon & (releases[plan.lot[needing]] < receipt)
+            if receipt > 0:
+                ran_out = quantities > supply - quantities[starts < receipt].sum()
+                soon = clock(starts) - clock(receipt) <= SOON_SECONDS * ran_out
+                waits = (taken > supply) & soon & (releases[plan.lot[rows]] < receipt)
                 if waits.any():
-                    yield component, receipt, quantity, needing[waits]
+                    yield component, receipt, quantity, rows[waits]
             supply += quantity

@@ -119,13 +119,6 @@ def downtime_within(start: datetime, end: datetime) -> list[Downtime]:
     return list(Downtime.objects.within(start, end).select_related("machine"))
 
 
-def down_at(moment: datetime) -> dict[str, Downtime]:
-    """For each machine that is down at this moment, the downtime that ends last."""
-    stops = Downtime.objects.at(moment).select_related("machine")
-    by_end = sorted(stops, key=lambda stop: stop.end.timestamp() if stop.end else float("inf"))
-    return dict(sorted({stop.machine.code: stop for stop in by_end}.items()))
-
-
 def parse_date(text: str | None) -> date | None:
     """Read an ISO date from an address. Return None if it is invalid or its year is implausible."""
     try:

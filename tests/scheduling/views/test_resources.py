@@ -142,7 +142,9 @@ def test_overtime_from_the_calendar_is_planned_and_has_its_dispatch_list(planner
     replan()
     assert ends(current_view()) == {"O1": epoch(at(6))}
     period = Overtime.objects.get().get_absolute_url()
-    assert period in planner.get(reverse("overtime-calendar")).text
+    calendar = planner.get(reverse("overtime-calendar")).text
+    assert period in calendar
+    assert "start=2027-01-05T08:00&amp;end=2027-01-05T10:00" in calendar
     assert planner.post(period, filled(planner.get(period))).status_code == 302
     assert Overtime.objects.get().version == 1
     (sheet,) = planner.get("/dispatch/?shift=Overtime").context["lists"]
@@ -196,3 +198,8 @@ def test_a_measured_time_puts_a_step_without_parts_on_the_route():
     steps = [(row.machine, row.end - view.origin) for row in view.operations.rows()]
     assert steps == [("E2", 60), ("A1", 660)]
     assert report_feeder(machine("E2"), Board.objects.get(code="X"), None).pk
+
+
+def test_a_receipt_that_comes_before_the_stock_runs_out_is_no_shortage():
+    stock = [StockSpec("a", 600), StockSpec("a", 600, at(0.25))]
+    assert not plan(orders=[order(quantity=60)], stock=stock).resources.shortages
