@@ -31,8 +31,14 @@ def time_plan(problem: Problem, lot: Ints, rack: Ints, stage: Ints, machine: Int
     return time_operations(problem, ops, machines)
 
 
-def time_operations(problem: Problem, ops: Ints, machines: Ints) -> Schedule:
-    """`time_plan` for operations known by their index in the shop; `machines` is by index too."""
+def time_operations(
+    problem: Problem, ops: Ints, machines: Ints, hints: Ints | None = None
+) -> Schedule:
+    """`time_plan` for operations known by their index in the shop; `machines` is by index too.
+
+    `hints` may give the setup starts of a feasible plan with these queues, for `follow_queues`.
+    By default they are those of the previous plan.
+    """
     shop = shop_of(problem)
     opening = opening_floor(problem, redone_in(problem, machines))
     resumed = np.flatnonzero((opening.start >= 0) & (shop.ops["pending"] > 0))
@@ -43,8 +49,11 @@ def time_operations(problem: Problem, ops: Ints, machines: Ints) -> Schedule:
     floor, scheduled = opening.copy(), np.empty(int(unscheduled.sum()), dtype=np.int64)
     schedule_all(shop, floor, ops, scheduled)
     timed = _Timed(shop, floor, scheduled)
-    settle = _settle_crews if len(opening.bookings) else _settle
-    return _schedule(problem, opening, resumed, *settle(problem, opening, timed))
+    if not len(opening.bookings):
+        return _schedule(problem, opening, resumed, *_settle(problem, opening, timed))
+    if hints is None and problem.previous is not None:
+        hints = setup_hints(problem, problem.previous)
+    return _schedule(problem, opening, resumed, *_settle_crews(problem, opening, timed, hints))
 
 
 class _Timed(NamedTuple):
@@ -77,8 +86,10 @@ def _settle(problem: Problem, opening: Floor, timed: _Timed) -> tuple[_Timed, In
         schedule_all(shop, timed.floor, ops, timed.scheduled)
 
 
-def _settle_crews(problem: Problem, opening: Floor, timed: _Timed) -> tuple[_Timed, Ints]:
-    """`_settle` with crews, whose people go to setups as in `timed` or as in the previous plan.
+def _settle_crews(
+    problem: Problem, opening: Floor, timed: _Timed, hints: Ints | None
+) -> tuple[_Timed, Ints]:
+    """`_settle` with crews, whose people go to setups as in `timed` or by the hints, if better.
 
     Each pass does the setups as late as they can be, which leaves gaps for those that had to wait,
     and then all as early as they can be: forward-backward improvement (Li and Willis, 1992).
@@ -95,8 +106,8 @@ def _settle_crews(problem: Problem, opening: Floor, timed: _Timed) -> tuple[_Tim
         ends = scheduled_ends(each.shop, each.floor)
         return *score(each.shop, each.floor.machines, ends, goal), ends.sum()
 
-    if problem.previous is not None:
-        timed = min(follow(timed.shop, setup_hints(problem, problem.previous)), timed, key=cost)
+    if hints is not None:
+        timed = min(follow(timed.shop, hints), timed, key=cost)
     begins = latest_setups(timed.shop, opening, timed.floor, timed.scheduled)
     for _ in range(CREW_PASSES):
         found = follow(timed.resupplied(problem), begins)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.engine.arrays import locate, scarce_of, shop_of
-from solver.engine.supply import turns_of
 from solver.model.hours import MachineHours
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
@@ -75,11 +74,13 @@ def _last_receipts(problem: Problem, plan: Schedule) -> tuple[Ints, dict[int, st
     ops = locate(shop, plan.lot, plan.rack, plan.stage)
     row_of = np.full(len(shop.ops), -1)
     row_of[ops] = np.arange(len(plan))
-    turns = turns_of(ops[np.argsort(plan.start, kind="stable")], len(shop.ops))
     for part in scarce_of(problem):
-        planned = row_of[part.ops] >= 0
-        own = part._replace(ops=part.ops[planned], quantities=part.quantities[planned])
-        rows, arrivals = row_of[own.ops], own.arrivals[own.receipts(turns)]
+        rows = row_of[part.ops]
+        rows, quantities = rows[rows >= 0], part.quantities[rows >= 0]
+        order = np.argsort(plan.start[rows])
+        # Operations that start together all need the receipt that covers the last of them.
+        last = np.searchsorted(plan.start[rows[order]], plan.start[rows], side="right") - 1
+        arrivals = part.arrivals[np.searchsorted(part.totals, np.cumsum(quantities[order])[last])]
         later = arrivals > times[rows]
         times[rows[later]] = arrivals[later]
         names.update(dict.fromkeys(rows[later].tolist(), part.name))

@@ -40,6 +40,7 @@ def commitments_of(problem: Problem) -> Commitments:
         ops = locate(shop, previous.lot, previous.rack, previous.stage)
         stage_of = np.array([each.stage for each in problem.machines], dtype=np.int64)
         valid = (ops >= 0) & (stage_of[previous.machine] == previous.stage)
+        valid &= ~np.isin(previous.lot, _lots_without_parts(problem, previous, ops))
         ops, previous = ops[valid], previous.take(valid)
         machine[ops], start[ops] = previous.machine, previous.start
         frozen[ops] = previous.setup_start < problem.frozen_until
@@ -49,6 +50,15 @@ def commitments_of(problem: Problem) -> Commitments:
         pinned[pinned_ops(problem, pin)] = pin.machine
     frozen &= (pinned < 0) | (pinned == machine)
     return Commitments(machine, start, frozen, hit, pinned, pins)
+
+
+def _lots_without_parts(problem: Problem, previous: Schedule, ops: Ints) -> Ints:
+    """The lots whose parts now come long after their planned start. They need a new place."""
+    supplied = shop_of(problem).supplied
+    if not len(supplied):
+        return previous.lot[:0]
+    start = Calendar(problem.shifts).shift_seconds(previous.start)
+    return previous.lot[(ops >= 0) & (supplied[ops] > start + PATIENCE)]
 
 
 def _unforeseen_stops(problem: Problem, previous: Schedule, ops: Ints) -> Ints:

@@ -46,12 +46,12 @@ class Draft:
         self.batches.insert(place, batch)
         self.floor.machine[batch] = machines
 
-    def timed(self) -> Schedule:
+    def timed(self, hints: Ints | None = None) -> Schedule:
         for pin in self.commitments.pins:
             for first, second in ties(self.problem, pin, self.floor.machine):
                 self._honour(first, second)
         ops = _joined([self.scheduled, *self.batches])
-        return time_operations(self.problem, ops, self.floor.machine)
+        return time_operations(self.problem, ops, self.floor.machine, hints)
 
     def _try(self, batch: Ints, place: int, choice: Ints) -> tuple[Score, int, Ints]:
         shop, floor = shop_of(self.problem), self.floor.copy()

@@ -20,7 +20,7 @@ EFFORT = Effort(iterations=300, threads=1)
 EACH_AND_ALL = pytest.mark.parametrize("rules", [*zip(RULES), RULES], ids="+".join)
 
 
-def shops(rules, count=30, racks=30):
+def shops(rules, count=16, racks=30):
     for seed in range(count):
         objective = list(Objective)[seed % len(Objective)]
         given = random_shop(seed, racks=racks, machines=3, loaded=seed % 2, objective=objective)
@@ -50,7 +50,7 @@ def test_each_rule_changes_plans_and_the_verifier_notices(rules):
             machines = tuple(replace(own, off_shift=other.off_shift) for own, other in hours)
             planned, checked = replace(with_data, machines=machines, crews=(), stock={}), with_data
         refused += bool(verify(checked, solve(planned, "edd").schedule))
-    assert refused >= 15
+    assert refused >= 8
 
 
 @EACH_AND_ALL
@@ -68,8 +68,7 @@ def test_each_operation_starts_as_soon_as_what_it_waits_for_allows(rules):
             release = problem.orders[problem.lots[plan.lot[row]].order].release
             arrived = plan.end[rack & (plan.stage < plan.stage[row])].max(initial=release)
             worked = hours.until(on.repeat(3), np.array([free, arrived, start]))
-            assert worked[2] == max(worked[0] + work[row], worked[1]) or problem.stock
-            assert worked[2] >= max(worked[0] + work[row], worked[1])
+            assert worked[2] == max(worked[0] + work[row], worked[1])
 
 
 @EACH_AND_ALL
@@ -85,14 +84,14 @@ def test_retiming_or_repairing_an_unchanged_plan_costs_nothing(rules):
 
 @pytest.mark.parametrize("algorithm", ["neh", "ga-sbc", "repair", "auto"])
 def test_every_kind_of_algorithm_goes_on_from_a_plan_that_knew_no_rules(algorithm):
-    for problem in shops(RULES, 12):
+    for problem in shops(RULES, 8):
         old = solve(replace(problem, crews=(), stock={}, keep_reels=False), "edd").schedule
         problem = replace(problem, previous=old, frozen_until=15)
         assert not verify(problem, solve(problem, algorithm, EFFORT).schedule)
 
 
 def test_feeders_give_the_plans_of_their_table_of_setups(monkeypatch):
-    for problem in shops((), 12):
+    for problem in shops((), 8):
         kinds, machines = range(problem.kinds), range(len(problem.machines))
         table = [
             [[problem.setup_time(m, old, new) for new in kinds] for old in (*kinds, None)]

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solver.engine.arrays import shop_of
+from solver.engine.arrays import lots_supplied, shop_of
 from solver.engine.floor import Floor
 from solver.model.problem import Objective, Problem
 from solver.model.schedule import Floats, Ints
 from solver.search.rolling_horizon.costs import CostWeights
 from solver.search.rolling_horizon.params import SearchParams
-from solver.search.rolling_horizon.rows import MACHINE, RACKS, SKIPPED, Rows, lots_of
+from solver.search.rolling_horizon.rows import GROUP, MACHINE, PINNED, RACKS, SKIPPED, Rows, lots_of
 
 FEWEST_ROWS = 20  # A window holds at least this many rows of the mean size.
 STRETCH = 0.5  # The window grows by up to this share, if it then holds all that is left.
@@ -18,6 +18,7 @@ WASTE = 1.3  # Setups and waiting make the work take about this many times its p
 MOST_OVERDUE = 4  # More windows of overdue work than this do not change the sorting.
 STEP_OVERHEAD, ROW_OVERHEAD = 1.5, 2  # The fixed effort of scheduling each, in rack operations.
 LARGEST_ROW = 1 / 8  # No row counts as more than this share of a window.
+PARTS_LEAD = 1.0  # A lot may enter this many windows before its parts arrive.
 
 
 class Backlog:
@@ -40,6 +41,7 @@ class Backlog:
         self.order_weights = np.where(weighted, self.shop.orders["weight"], 1)
         if problem.objective is Objective.MAKESPAN and problem.previous is None:
             self._sort(self.shop.orders["release"])
+        self.supplied, self.horizon = lots_supplied(self.shop), 0.0
         self.size = np.inf
         fewest = max(FEWEST_ROWS, len(problem.machines) / 2)
         self.size = max(params.size, fewest * self.sizes(rows).mean())
@@ -68,6 +70,7 @@ class Backlog:
         This is the apparent tardiness cost rule (Vepsalainen and Morton, 1987). Here it looks
         further ahead when more work is overdue. `horizon` is the time at which the window begins.
         """
+        self.horizon = horizon
         if self.objective in (Objective.MAKESPAN, Objective.MAX_TARDINESS):
             return
         orders, owners = self.shop.orders, self.order_of[lots_of(self.shop, self.rows)]
@@ -98,10 +101,15 @@ class Backlog:
             self.rows = self.rows[np.argsort(keys, kind="stable")]
 
     def admit(self, kept: Rows) -> Rows:
-        """Removes and returns the lots that fill the window. They are whole, so no rack waits."""
-        room = 1 - self.sizes(kept).sum() / self.size
-        count = self.count_in(self.rows, room) if self.windows() > room + STRETCH else None
-        lots = lots_of(self.shop, self.rows)
-        enters = np.isin(lots, np.concatenate([lots[:count], self.waiting]))
-        entering, self.rows = self.rows[enters], self.rows[~enters]
+        """Removes and returns the lots that fill the window. They are whole, so no rack waits.
+
+        A lot whose parts are far off lets others pass, and keeps its place for when they are near.
+        """
+        room, lots = 1 - self.sizes(kept).sum() / self.size, lots_of(self.shop, self.rows)
+        wait = np.maximum(self.supplied[lots] - self.horizon - PARTS_LEAD * self.pace, 0)
+        wait[(self.rows[:, GROUP] == PINNED) | np.isin(lots, self.waiting)] = 0
+        line = np.argsort(wait, kind="stable")
+        count = self.count_in(self.rows[line], room) if self.windows() > room + STRETCH else None
+        enters = np.isin(lots, np.concatenate([lots[line[:count]], self.waiting]))
+        entering, self.rows = self.rows[line[enters[line]]], self.rows[~enters]
         return entering

@@ -31,8 +31,8 @@ BLOCKED = 1 << 30
 MOST_PLACES = 128
 # The search remembers this many runs in all, and at least that many on each machine. It takes a
 # reel that was last used before them for one that is off. The plan is timed with the whole history.
-REMEMBERED_RUNS, FEWEST_RUNS = 128, 8
-REMEMBERED_BOOKINGS = 64  # For each crew. The search begins no setup before the oldest of them.
+REMEMBERED_RUNS, FEWEST_RUNS = 256, 20
+REMEMBERED_BOOKINGS = 256  # For each crew. The search begins no setup before the oldest of them.
 
 # The ring is places[low:high], and `latest` is its largest entry. Behind an unlimited buffer it is
 # empty, and `cursor` points at a 0. If more racks wait than fit, `latest` is BLOCKED + the excess.
@@ -121,6 +121,12 @@ def with_orders(now: FloorState, order_ends: Ints | Words) -> FloorState:
 
 
 @inlined
+def copy_words(source: Words, target: Words) -> None:
+    for word in range(len(source)):
+        target[word] = source[word]
+
+
+@inlined
 def free_from(now: FloorState, machine: int) -> int:
     """When the machine has ended its last rack and has a free place for the next."""
     state = now.machines[machine]
@@ -147,7 +153,7 @@ def schedule_batch(
     places until a later batch takes them.
     """
     op = wide(rows[row, OP])
-    steps = _set_up(shop, now, rows, row)
+    steps = set_up_batch(shop, now, rows, row)
     width, finishes = shop.lots[shop.ops[op].lot].width, shop.ops[op + steps - 1].last
     latest = 0
     for _ in range(rows[row, RACKS]):
@@ -181,7 +187,7 @@ def schedule_batch(
 
 
 @inlined
-def _set_up(shop: Shop, now: FloorState, rows: Rows, row: int) -> int:
+def set_up_batch(shop: Shop, now: FloorState, rows: Rows, row: int) -> int:
     """Lists the batch's machines in `now.route`, changes their feeders, and counts them."""
     kind, steps = shop.ops[rows[row, OP]].kind, 0
     for column in range(MACHINE, rows.shape[1]):

@@ -16,6 +16,7 @@ from solver.search.rolling_horizon.floor_state import (
     STATE,
     FloorState,
     Words,
+    copy_words,
     free_from,
     handover,
     schedule_batch,
@@ -67,7 +68,7 @@ def schedule_rows(
     A trial that leaves the floor as it was stops at `after`, since the rest must be the same.
     """
     now, rows, spent = window.now, window.rows, window.spent[trial.first]
-    _copy(window.saved[trial.first], now.words)
+    copy_words(window.saved[trial.first], now.words)
     look_at, whole = trial.after, trial.added == 0
     for row in range(trial.first, trial.rows):
         if row == look_at:
@@ -92,7 +93,7 @@ def schedule_rows(
         whole = whole and shop.ops[rows[row, OP] + steps - 1].last > 0
         if trial.number == 0 and len(window.saved) > 1:
             window.spent[row + 1] = spent
-            _copy(now.words, window.saved[row + 1])
+            copy_words(now.words, window.saved[row + 1])
     return spent + outlook(weights, now), trial.rows
 
 
@@ -142,12 +143,6 @@ def _lag(weights: CostWeights, now: FloorState, before: Words) -> float:
     for machine in range(len(weights.shares)):
         lag += weights.shares[machine] * (now.machines[machine].end - before[STATE_WORDS * machine])
     return lag
-
-
-@inlined
-def _copy(source: Words, target: Words) -> None:
-    for word in range(len(source)):
-        target[word] = source[word]
 
 
 @inlined
