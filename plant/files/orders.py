@@ -27,8 +27,8 @@ def _figure(name: str, aliases: str, hints: str = "") -> Column:
     return Column(name, Kind.WHOLE, aliases, required=False, most=most, hints=hints)
 
 
-def _flag(name: str, aliases: str) -> Column:
-    return Column(name, Kind.FLAG, aliases, required=False, default=False)
+def _flag(name: str, aliases: str, hints: str = "") -> Column:
+    return Column(name, Kind.FLAG, aliases, required=False, default=False, hints=hints)
 
 
 NUMBER = Column(
@@ -59,10 +59,11 @@ LINE = Column(
     "line",
     Kind.CODE,
     "partida,order line,línea de pedido,line number,line no,line item,número de línea,no. de línea,"
-    "no. de partida,renglón,posición,position,pos,línea,ln",
+    "no. de partida,so line,order item,renglón,posición,position,pos,línea,ln",
     required=False,
     default="",
     rare=True,
+    hints="lin partida pos item rengl seq sec",
 )
 DUE = Column(
     "due",
@@ -125,7 +126,9 @@ FLAGS = {
         "deletion flag,borrado,eliminado",
     ),
     "closed": _flag(
-        "closed", "cerrado,cerrada,is closed,finalizado,delivery completed,entrega final"
+        "closed",
+        "cerrado,cerrada,is closed,finalizado,delivery completed,entrega final",
+        DELIVERED.hints,
     ),
     "on-hold": _flag("on_hold", "en pausa,hold,blocked,bloqueado,retenido,detenido,suspendido"),
 }

@@ -56,7 +56,9 @@ def _framed_rows(lines: list[tuple[int, str]], header: str) -> Rows:
             bars = places
         edges = zip([-1, *bars], [*bars, len(line)], strict=True)
         cells = [line[left + 1 : right].strip() for left, right in edges]
-        rows.append((number, cells if len(bars) > 2 or bars == places else [line.strip("| ")]))
+        filled = list(filter(None, cells))
+        is_title = len(bars) < len(places) and len(filled) < 2
+        rows.append((number, filled if is_title else cells))
     return rows
 
 

@@ -60,11 +60,14 @@ def decide_midnight(grids: list[Grid], answer: str, findings: Findings) -> str:
     grid, number, cell = due[0]
     usual = [column.name for column in ORDERS.usual]
     is_own = grid.header.titles[: len(usual)] == usual
-    choice = answer or (START_OF_DAY if is_own else END_OF_DAY)
+    in_utc = any(getattr(each, "tzinfo", None) for each in date_readings(cell).values())
+    choice = answer or (START_OF_DAY if is_own or in_utc else END_OF_DAY)
     text = _("Every due date is at 00:00. Each was read as a day, and is due at that day's end.")
     if choice == START_OF_DAY:
         text = _("Every due date is at 00:00. Each was read as that moment: the day before ends.")
-    is_sure = answer or (is_own and not (isinstance(cell, str) and cell.count(":") > 1))
+    is_sure = answer or (
+        is_own and not in_utc and not (isinstance(cell, str) and cell.count(":") > 1)
+    )
     remarks = findings.conventions if is_sure else findings.warnings
     remarks.append(grid.remark(text, number, DUE.name, cell))
     return choice
@@ -76,5 +79,5 @@ def _filled(grid: Grid, column: Column) -> list[tuple[int, Cell]]:
 
 def _is_midnight(cell: Cell) -> bool:
     reading = next(iter(date_readings(cell).values()), None)
-    timed = isinstance(reading, datetime) and reading.time() == time() and not reading.tzinfo
+    timed = isinstance(reading, datetime) and reading.time() == time() and not reading.utcoffset()
     return timed and "24:00" not in str(cell)

@@ -15,6 +15,7 @@ TOTAL_LABEL = re.compile(
     r"\*+(\s|$)|\W*(sub-? ?|grand? |overall )?(total(s|es)?|sumas?|sum|result(ado)?)(\s|:|$)"
     r"|.*\s(total|result|resultado)$"
 )
+RULE = re.compile(r"[-=_]{2,}")
 FOOTER = re.compile(
     r"\W*((page|pagina|pag|hoja)\W+\d+.*|(end of|fin del?) .*"
     r"|(printed|generated|impreso|generado) .*"
@@ -30,14 +31,12 @@ def is_total(header: Header, cells: list[Cell], above: Sequence[Line]) -> bool:
         for column, at in header.positions.items()
         if column.refers and column.required
     ]
-    if any(named) and not any(map(_is_total_label, named)):
-        return False
     first = next(cell for cell in cells if cell != "")
-    rest = "".join(map(str, cells[cells.index(first) + 1 :]))
-    if (heading(str(first)) in TOTALS or not str(first).strip("*")) and not any(
-        map(str.isalpha, rest)
-    ):
-        return True
+    if isinstance(first, str) and len(first) <= 15 and first[0] in "TtGgSs*":
+        rest = "".join(map(str, cells[cells.index(first) + 1 :]))
+        is_label = heading(first) in TOTALS or not (first.strip("*") or any(named))
+        if is_label and not any(map(str.isalpha, rest)):
+            return True
     if named and all(not cell or _is_total_label(cell) for cell in named):
         return any(map(_is_total_label, cells)) or _is_sum(header, cells, above)
     return False
@@ -46,6 +45,8 @@ def is_total(header: Header, cells: list[Cell], above: Sequence[Line]) -> bool:
 def is_page_text(header: Header, cells: list[Cell], titles: set[str]) -> bool:
     """Whether the row is a footer, or repeats one of the `titles` above the header."""
     filled = [cell for cell in cells if cell != ""]
+    if len(filled) > 1 and all(isinstance(c, str) and RULE.fullmatch(c) for c in filled):
+        return True
     if len(filled) >= len(header.positions) or (len(filled) > 1 and not titles):
         return False
     if len(filled) > 1 or sum(column.required for column in header.positions) < 2:

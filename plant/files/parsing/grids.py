@@ -25,6 +25,7 @@ from plant.files.words import heading, plain
 
 Row = tuple[int, dict[Column, Cell]]
 MAX_VALUE_SHOWN = 60
+CANCELLED = re.compile(r"\b(cancell?ed|cancelad[oa]|anulad[oa])\b", re.IGNORECASE)
 WEEK_HEADING = re.compile(r"\b(week|wk|cw|kw|semana|sem)\b")
 LARGEST_SERIAL = 100_000
 """A smaller number, in a column of dates, is a spreadsheet's count of days."""
@@ -170,7 +171,7 @@ def _data(header: Header, findings: Findings) -> list[Line]:
     sheet, titles = header.sheet, header.sheet.lines[header.line][1]
     page_titles = {title_of(cells) for _number, cells in sheet.lines[: header.line]} - {""}
     data: list[Line] = []
-    skipped: dict[str, list[int]] = defaultdict(list)
+    notices: dict[str, list[int]] = defaultdict(list)
     for index, (number, cells) in enumerate(sheet.lines[header.line + 1 :]):
         if cells in (titles, ["```"]):  # a printed page's header, or the end of a chat's quotation
             continue
@@ -179,11 +180,11 @@ def _data(header: Header, findings: Findings) -> list[Line]:
             for column, unit in _by_column(header, cells).items():
                 _check_unit(header, column, number, f"({str(unit).strip('()[]')})", findings)
         elif is_total(header, cells, data):
-            skipped[_("Not read: a row of totals.")].append(number)
+            notices[_("Not read: a row of totals.")].append(number)
         elif is_page_text(header, cells, page_titles):
-            skipped[_("Not read: a title or a footer.")].append(number)
+            notices[_("Not read: a title or a footer.")].append(number)
         elif _is_cancelled(header, cells):
-            skipped[_("Not read: a row whose status is cancelled.")].append(number)
+            notices[_("Not read: a row whose status is cancelled.")].append(number)
         elif _is_split(header, number, cells):
             text = _(
                 "The row has more cells than the header. "
@@ -192,13 +193,28 @@ def _data(header: Header, findings: Findings) -> list[Line]:
             findings.faults.append(Remark(text, sheet.label, number))
         else:
             data.append((number, cells))
-    for text, (first, *others) in skipped.items():
+            if doubt := _doubt(header, cells):
+                notices[doubt].append(number)
+    for text, (first, *others) in notices.items():
         more = " " + _("More such rows: %(count)s.") % {"count": len(others)} if others else ""
         findings.warnings.append(Remark(text + more, sheet.label, first))
     if data and data[-1][0] == sheet.lines[-1][0] and _is_truncated(header):
         text = _("The last row has fewer cells than the others. Check that the file is whole.")
         findings.warnings.append(Remark(text, sheet.label, sheet.lines[-1][0]))
     return data
+
+
+def _doubt(header: Header, cells: list[Cell]) -> str:
+    """Return a warning about the unread cells of a row that is read, if there is one."""
+    separator, width = header.sheet.separator, max(len(header.titles), 3)
+    for note in (str(cells[at]) for at in header.unread if at < len(cells)):
+        if separator and any(each.count(separator) >= width - 1 for each in note.splitlines()[1:]):
+            return _(
+                "A quoted cell here seems to swallow the next rows. Check its quotation marks."
+            )
+        if header.table is ORDERS and CANCELLED.search(note):
+            return _("A column that is not read says “cancelled” here.")
+    return ""
 
 
 def _is_cancelled(header: Header, cells: list[Cell]) -> bool:

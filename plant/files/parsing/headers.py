@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from plant.files.columns import DATES, LAST_RANK, MOMENTS, NUMBERS, Column, Kind, Table, spellings
 from plant.files.faults import Answers, Question, Remark
-from plant.files.orders import ORDERS
+from plant.files.orders import LINE, NUMBER, ORDERS
 from plant.files.parsing.dates import date_readings
 from plant.files.parsing.meanings import told_statuses
 from plant.files.parsing.numbers import number_readings
@@ -194,6 +194,10 @@ class Header:
             return False
         if column in ORDERS.inputs:
             return may_be(column, self.titles[position], cells, self.positions)
+        if column is LINE:
+            numbers = self._cells(self.positions[NUMBER]) if NUMBER in self.positions else []
+            repeat = len(set(numbers)) < len(numbers)
+            return repeat and any(cue in name for cue in column.hints.split())
         if any(cue in name for cue in column.hints.split()):
             return True
         if get_close_matches(name, spellings(column.name, column.aliases), 1, MIN_SIMILARITY):

@@ -16,6 +16,7 @@ from plant.files.orders import (
     QUANTITY,
     STATUS,
 )
+from plant.files.parsing.dates import date_readings
 from plant.files.parsing.meanings import flag_of, status_of
 from plant.files.parsing.numbers import number_readings
 from plant.files.sheets import Cell
@@ -64,12 +65,14 @@ def may_be(column: Column, title: str, cells: Sequence[Cell], found: Collection[
     if column in (DELIVERED, OPEN):
         settled = OPEN in found or (DELIVERED in found and QUANTITY in found)
         return hinted and not (settled or MONEY.search(name)) and _mostly(cells, _is_number)
+    known = ORDERS.headings.get(name, (0, None))[1]
+    if column is FLAGS["closed"]:  # A date under "Delivered" may be a fact or a plan.
+        return known is DELIVERED and any(map(date_readings, cells))
     if column is LINE_STATUS and STATUS not in found:
         return False
     stops_work = any(status_of(cell, {}) not in (None, "open") for cell in cells)
     if column is LINE_STATUS:
         return hinted and stops_work
-    known = ORDERS.headings.get(name, (0, None))[1]
     is_flag = all(flag_of(cell) is not None and isinstance(cell, str) for cell in cells)
     said_by_flag = is_flag and (known is OPEN or bool(re.search("activ|cancel|clos|cerr", name)))
     return hinted or said_by_flag or (stops_work and _mostly(cells, lambda c: status_of(c, {})))

@@ -27,6 +27,8 @@ EARLIEST_DATES = frozenset(
     )
 )
 """The zero dates of databases, spreadsheets and programming languages."""
+ORDINARY_DATE = re.compile(r"(\d\d?\D\d\d?\D)?20\d\d")
+"""Matches most cells, which then need no other test."""
 YEAR_ONE = re.compile(r"(0001\W?01\W?01|0?1\W0?1\W0001)(?!\d).*")
 
 
@@ -40,6 +42,8 @@ def means_no_date(column: Column, cell: Cell) -> bool:
     if isinstance(cell, time):
         return cell == time()
     text = plain(str(cell)).removesuffix(".0")
+    if ORDINARY_DATE.match(text):
+        return False
     if NULL.fullmatch(text) or YEAR_ONE.fullmatch(text):
         return True
     if NOTHING.fullmatch(text) and "##" not in text:

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from tests.support.reading import local, read, refused
+from tests.support.reading import local, read, refused, warnings
 from tests.support.spreadsheets import ods, xlsx, zipped
 
 WANTED = [("Ñ1", "MAIN-21", 1200, local(2027, 1, 16)), ("007", "POWER-21", 60, local(2027, 1, 16))]
@@ -94,6 +94,9 @@ FILES = {
     ),
     "framed list": FRAMED,
     "box-drawn list": FRAMED.replace("|", "│").replace("--", "──"),
+    "database console": "Order | Item | Qty | Due\n---+---+---+---\n Ñ1 | MAIN-21 | 1200 | 2027-01-15\n"
+    " 007 | POWER-21 | 60 | 2027-01-15\nGrand total | 1260\n(2 rows)\n",
+    "underlined header": CSV.format("").replace("\n", "\n--;--;--;--;--\n", 1) + SECOND,
     "aligned list": ALIGNED,
     "inch mark": CSV.format('"TV 32" black"') + SECOND,
     "inch mark at the end": CSV.format('"TV 32""') + SECOND,
@@ -130,3 +133,8 @@ def test_a_row_that_lacks_its_codes_is_not_taken_for_a_total():
 
 def test_older_xml_may_declare_no_entities():
     assert "damaged" in refused(XML.replace("?>", '?><!DOCTYPE a [<!ENTITY b "c">]>', 1))
+
+
+def test_a_stray_quotation_mark_that_swallows_a_row_is_pointed_out():
+    text = 'Order,Item,Qty,Note\nA,MAIN-21,5,"TV 32\nB,MAIN-21,6,TV 40"\n'
+    assert "row 2: A quoted cell here seems to swallow" in warnings(text)

@@ -49,6 +49,7 @@ def test_an_unknown_status_word_is_asked_about():
         ("Estado", ("Sonora", "Jalisco"), "status"),
         ("Stage", ("Open", "Cancelled"), "status"),
         ("Active", ("Y", "N"), "status"),
+        ("Delivered", ("", "2027-01-05"), "closed"),
         ("Qty dlvd", ("0", "40"), "delivered"),
         ("Saldo x surtir", ("100", "40"), "open_quantity"),
     ],
@@ -56,7 +57,7 @@ def test_an_unknown_status_word_is_asked_about():
 def test_a_column_that_may_change_the_plan_is_asked_about(heading, cells, column):
     text = with_column(heading, *cells)
     assert f"orders.{column}={heading}" in refused(text)
-    none = [f"orders.{name}=" for name in ("status", "delivered", "open_quantity")]
+    none = [f"orders.{name}=" for name in ("status", "delivered", "open_quantity", "closed", "due")]
     assert to_plan(text, column=none) == {"S1": 100, "S2": 100}
 
 
@@ -119,6 +120,15 @@ def test_without_line_numbers_the_items_tell_the_lines_apart():
         "S1/POWER-21": 9,
     }
     assert "This order has several lines" in refused("Order,Qty\nS1,9", over=read(LINES))
+
+
+def test_a_repeated_order_asks_for_its_line():
+    assert "--column orders.line=Seq" in refused(LINES.replace("Line", "Seq"))
+    assert "in a column named “line”" in refused(LINES, column=["orders.line="])
+
+
+def test_a_note_that_says_cancelled_is_pointed_out():
+    assert "row 3: A column that" in warnings(with_column("Notes", "", "Cancelled by phone"))
 
 
 def test_a_row_without_its_line_is_refused():
