@@ -7,6 +7,7 @@ from solver.engine.budget import Budget
 from solver.model.effort import Effort
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
+from solver.search.allotment import reallotted
 from solver.search.classic.flowshop import FlowShopWalk
 from solver.search.classic.identical import IdenticalWalk
 from solver.search.classic.stages.walk import StageWalk
@@ -43,6 +44,7 @@ def improve(
 
     if budget.exhausted():
         return start
+    problem, start = reallotted(problem, start)
     if walks := [kind for kind in WALKS if kind.applies(problem)]:
         # Only in a small shop does a walk end early. Wider searches then go on from its plan.
         if all(go_on(ParallelWalks(kind, problem, best, effort)) for kind in walks):

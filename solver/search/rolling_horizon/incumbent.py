@@ -11,6 +11,7 @@ from solver.repair.commitments import Commitments
 from solver.repair.draft import Draft
 from solver.search.rolling_horizon.costs import CostWeights
 from solver.search.rolling_horizon.floor_state import state_of, with_orders
+from solver.search.rolling_horizon.resources import booked_setups
 from solver.search.rolling_horizon.rows import (
     MACHINE,
     RACKS,
@@ -78,4 +79,5 @@ class BestPlan:
         floor.machine[ops] = machines
         sizes = (self.rows[:, MACHINE:] != SKIPPED).sum(axis=1) * self.rows[:, RACKS]
         batches = np.split(ops, np.cumsum(sizes)[:-1])
-        return Draft(self.problem, self.commitments, floor, self.frozen, batches).timed()
+        hints = booked_setups(self.shop, self.floor, self.opening, self.rows)
+        return Draft(self.problem, self.commitments, floor, self.frozen, batches).timed(hints)

@@ -31,9 +31,10 @@ MOVES = {
     "cut": 1,
     "join": 1,
     "swap tails": 1,
+    "reverse": 6,
 }
-SHIFT, REASSIGN, SWAP_MACHINES, SWAP_POSITIONS, FOLLOW, SPLIT, CUT, JOIN, SWAP_TAILS = range(
-    len(MOVES)
+SHIFT, REASSIGN, SWAP_MACHINES, SWAP_POSITIONS, FOLLOW, SPLIT, CUT, JOIN, SWAP_TAILS, REVERSE = (
+    range(len(MOVES))
 )
 REOPEN = 0.3  # The probability that a reassignment or a swap chooses further machines again.
 REOPEN_SPLIT = 0.6  # The same for one part of a split. Otherwise it gets one random machine.
@@ -77,6 +78,8 @@ def change(shop: Shop, rows: Rows, count: int, move: int, rng: Rng, reach: float
         return Change(first, after, 0, _swap_positions(shop, rows, first, after - 1, rng))
     if move == SWAP_TAILS:
         return _swap_tails(shop, rows, count, row, column, rng)
+    if move == REVERSE:
+        return _reverse(rows, row, below(rng, count))
     if move == FOLLOW:
         return _follow(shop, rows, count, row, column, rng)
     if move == JOIN:
@@ -187,6 +190,21 @@ def _swap_tails(shop: Shop, rows: Rows, count: int, row: int, column: int, rng: 
         if rows[later, column] == mine or rows[later, column] == theirs:
             _assign(shop, rows, later, column, mine + theirs - rows[later, column])
     return Change(row, count, 0, True)
+
+
+@inlined
+def _reverse(rows: Rows, row: int, other: int) -> Change:
+    """Reverses the order of the rows from one to the other, unless two of them are of one group."""
+    first, last = min(row, other), max(row, other)
+    for early in range(first, last):
+        for late in range(early + 1, last + 1):
+            if rows[early, GROUP] == rows[late, GROUP]:
+                return Change(row, row, 0, False)
+    for offset in range((last - first + 1) // 2):
+        early, late = first + offset, last - offset
+        for column in range(rows.shape[1]):
+            rows[early, column], rows[late, column] = rows[late, column], rows[early, column]
+    return Change(first, last + 1, 0, first < last)
 
 
 @inlined

@@ -15,6 +15,7 @@ from solver.search.rolling_horizon.floor_state import FloorState
 from solver.search.rolling_horizon.incumbent import IMPOSSIBLE, BestPlan
 from solver.search.rolling_horizon.moves import mix_without
 from solver.search.rolling_horizon.params import SearchParams, suited, under_pressure, weights_for
+from solver.search.rolling_horizon.resources import for_feeders
 from solver.search.rolling_horizon.rows import RACKS, SLOT, Rows, lots_of, reopened, rows_of
 
 FEWEST_TRIALS = 20_000  # Even a quick pass may have this many trials.
@@ -32,6 +33,7 @@ class RollingHorizon:
         self.params = suited(params or SearchParams(), problem)
         self.varies, self.replanning = varies(problem), problem.previous is not None
         commitments = commitments_of(problem)
+        self.params = for_feeders(self.params, problem, start)
         floor, frozen = schedule_frozen(problem, commitments, start)
         rows = rows_of(self.shop, floor, start, commitments.pins)
         self.best = BestPlan(problem, commitments, floor, frozen)

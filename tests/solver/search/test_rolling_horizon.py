@@ -14,20 +14,20 @@ from solver.search.rolling_horizon.params import SearchParams
 from solver.search.rolling_horizon.sliding import RollingHorizon
 from tests.support.by_hand import queue, same_plan, shop
 from tests.support.optimum import optimum
-from tests.support.shops import random_shop
+from tests.support.shops import random_shop, with_rules
 
 OBJECTIVES = list(Objective)
 ONE_CORE = Effort(iterations=20_000, threads=1)
 
 
-def searches(seeds, racks, loaded, threads=1, replanning=False):
+def searches(seeds, racks, loaded, threads=1, replanning=False, rules=False):
     """Over random shops, with windows so small that they slide many times."""
     for seed in seeds:
         objective = OBJECTIVES[seed % len(OBJECTIVES)]
         given = random_shop(
             seed, racks=racks, stages=4, machines=3, loaded=loaded, objective=objective
         )
-        problem, start = dispatch_schedulable(given)
+        problem, start = dispatch_schedulable(with_rules(given, seed) if rules else given)
         problem = replace(problem, previous=start if replanning else None)
         effort = Effort(iterations=1500, seed=seed, threads=threads)
         yield problem, RollingHorizon(problem, start, effort, SearchParams(size=40)), effort
@@ -55,10 +55,18 @@ def test_from_a_loaded_floor_the_prediction_is_never_too_good():
     assert compared > 50
 
 
+def test_with_reels_crews_hours_and_stock_the_prediction_is_never_too_good():
+    for problem, search, effort in searches(range(30), 160, loaded=False, rules=True):
+        plan = drive(search, problem, Budget(effort), (0,))
+        assert not verify(problem, plan)
+        cost = measure(problem, plan).cost(problem.objective)
+        assert np.round(cost, 6).tolist() <= np.round(search.cost, 6).tolist()
+
+
 @pytest.mark.parametrize("loaded", [False, True])
-@pytest.mark.parametrize("replanning", [False, True])
-def test_incremental_costs_and_floor_states_equal_those_computed_afresh(loaded, replanning):
-    for _, search, _ in searches(range(25), 40, loaded, replanning=replanning):
+@pytest.mark.parametrize(("replanning", "rules"), [(False, False), (True, False), (True, True)])
+def test_incremental_costs_and_floor_states_equal_those_computed_afresh(loaded, replanning, rules):
+    for _, search, _ in searches(range(25), 40, loaded, replanning=replanning, rules=rules):
         walk = search.walks[0]
         for _ in range(20):
             walk.advance(25, 0)
