@@ -1,33 +1,49 @@
-"""Works out one production day's figures from the record of the floor."""
+"""Works out production days' figures from the record of the floor."""
 
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from itertools import groupby
 
 import numpy as np
 from django.db.models import Sum
 
 from plant.models import Downtime
 from plant.spec import PlantSpec
-from scheduling.floor.calendar import Hours, epoch, merged
-from scheduling.floor.operations import Operations, Result, Source
+from scheduling.floor.blocking import with_blocking
+from scheduling.floor.calendar import Hours, epoch, instant, merged
+from scheduling.floor.operations import Operations, Result, Source, joined
 from scheduling.models import Report
 from scheduling.models.events import Event
-from scheduling.plans.reading import timeline
+from scheduling.plans.reading import boards_made, timeline
 from scheduling.reports.figures import DayFigures, MachineFigures, Stop
 from scheduling.selectors import kpis
-from scheduling.selectors.baselines import planned_at_shift_start, shifts_begun
+from scheduling.selectors.baselines import day_target, planned_at_shift_start, shifts_begun
 from scheduling.selectors.shop_calendar import ShopCalendar, downtime_within
 from solver.model.problem import Span
 
 
-def measure_day(day: date, shop: ShopCalendar, plant: PlantSpec, now: datetime) -> DayFigures:
-    """Measure a day that has begun, as far as `now`."""
+def measure_days(
+    days: Sequence[date], shop: ShopCalendar, plant: PlantSpec, now: datetime
+) -> Iterator[DayFigures]:
+    """Measure days that have begun, as far as `now`. They must be in order."""
+    for _month, group in groupby(days, lambda day: (day.year, day.month)):
+        month = list(group)
+        start, end = shop.day_named(month[0])[0], min(shop.day_named(month[-1])[1], now)
+        work = with_blocking(plant, timeline(start, end).within(0, epoch(now) + 1))
+        work = _with_reported_setups(work, end)
+        yield from (_measure_day(day, work, shop, plant, now) for day in month)
+
+
+def _measure_day(
+    day: date, work: Operations, shop: ShopCalendar, plant: PlantSpec, now: datetime
+) -> DayFigures:
     period = shop.day_named(day)
     start, end = period[0], min(period[1], now)
     window, hours = (epoch(start), epoch(end)), shop.hours(start, end)
-    work = timeline(start, end).within(window[0] - 1, window[1] + 1)
+    work = work.within(window[0] - 1, window[1] + 1)
     done = _ended_within(work, window)
     shift_starts = [epoch(shift[0]) for shift in shifts_begun(shop, start, end)]
     planned, as_planned = _adherence(
@@ -54,18 +70,42 @@ def measure_day(day: date, shop: ShopCalendar, plant: PlantSpec, now: datetime) 
                 standard=_standard_seconds(plant, code, own, own_scrap),
             )
         rows.append(figures)
-    output = kpis.output(period, now)
-    counted = Report.objects.filter(kind=Report.Kind.SCRAP, at__gt=start, at__lte=end)
+    target = sum(boards for second, boards in day_target(period).items() if second <= window[1])
+    counts = Report.objects.filter(at__gte=start, at__lte=end)
+    counted_scrap = counts.filter(kind=Report.Kind.SCRAP).aggregate(boards=Sum("boards", default=0))
     return DayFigures(
         day=day,
-        made=output.made,
-        target=output.expected if now < period[1] else output.target,
-        counted_scrap=counted.aggregate(boards=Sum("boards", default=0))["boards"],
+        made=boards_made(start, end) if counts.exists() else done.finished(*window),
+        target=max(target, 0),
+        counted_scrap=counted_scrap["boards"],
         codes=list(plant.machine),
         machines=np.array(rows, dtype=np.int64).reshape(-1, len(MachineFigures._fields)),
         stops=stops,
         simulated=bool((done.source == Source.SIMULATED).any()),
     )
+
+
+def _with_reported_setups(work: Operations, until: datetime) -> Operations:
+    """End each setup when its machine said so. The wait for the rack after that is idle time."""
+    rows = np.flatnonzero(work.setup_start < np.minimum(work.start, epoch(until)))
+    if not len(rows):
+        return work
+    since = instant(int(work.setup_start[rows].min()))
+    events = Event.objects.counted().filter(kind=Event.Kind.SETUP_END, at__range=(since, until))
+    told: dict[str, list[int]] = {}
+    for machine, at in events.order_by("at").values_list("machine", "at"):
+        told.setdefault(machine, []).append(epoch(at))
+    setups = work.take(rows)
+    ends = setups.start.copy()
+    for index, row in enumerate(setups.rows()):
+        own = told.get(row.machine, ())
+        if (place := bisect_right(own, row.setup_start)) < len(own):
+            ends[index] = min(own[place], row.start)
+    nothing = np.full(len(rows), Result.NOTHING)
+    setups = replace(setups, start=ends, end=ends, leave=ends, taken=ends, result=nothing)
+    begins = work.setup_start.copy()
+    begins[rows] = work.start[rows]
+    return joined(replace(work, setup_start=begins), setups)
 
 
 def _ended_within(work: Operations, window: Span) -> Operations:

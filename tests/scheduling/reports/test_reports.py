@@ -11,8 +11,10 @@ from plant.spec import DowntimeSpec
 from scheduling.models import DaySummary
 from scheduling.reports.report import report_on
 from scheduling.reports.summaries import summarise_past_days
+from scheduling.services.events import withdraw_event
 from scheduling.services.progress import report_scrap
 from tests.support.api import Api
+from tests.support.events import reporting, send
 from tests.support.living import machine, place, planned, replan
 from tests.support.plants import at, order, shift, small_plant
 
@@ -106,3 +108,43 @@ def test_days_without_a_record_and_bad_days_say_so(manager, api):
     api("get", f"performance/{backwards}", status=400)
     api("get", "performance/?first=0001-01-01", status=400)
     assert api("get", "performance/")["trend"] == []
+
+
+def test_a_reported_machine_has_oee_and_a_late_event_changes_its_stored_day(clock):
+    planned(reporting(small_plant("A1", orders=[order("O1", "X", 40)], shifts=[shift()]), "A1"))
+    clock.advance(days=1)
+    for start, boards in ((0, 10), (60, 8)):
+        send("A1", start, kind="start")
+        send("A1", start + 20, boards, scrap=10 - boards)
+    figures = report_on(MONDAY, MONDAY).machines["A1"]
+    assert (figures.availability, figures.performance, figures.quality) == (40 / 480, 0.5, 0.9)
+    assert (figures.oee, figures.adherence) == (pytest.approx(18 / 480), 18 / 40)
+    late = send("A1", 200)
+    assert report_on(MONDAY, MONDAY).totals.attainment == 28 / 40
+    withdraw_event(late)
+    assert report_on(MONDAY, MONDAY).totals.made == 18
+
+
+def test_a_reported_machine_is_blocked_until_its_buffer_has_room(clock):
+    plant = small_plant("A1 B1", orders=[order("O1", "X", 30)], buffer_racks=1)
+    planned(reporting(plant, "A1 B1"))
+    clock.advance(hours=3)
+    for code, ends in {"A1": (10, 20, 70), "B1": (70, 80, 90)}.items():
+        for end in ends:
+            send(code, end)
+    assert report_on(MONDAY, MONDAY).machines["A1"].blocked == 40 * 60
+
+
+def test_the_wait_after_a_reported_setup_is_idle_time(clock):
+    planned(
+        reporting(
+            small_plant(
+                "A1", orders=[order("O1", "X", 10)], shifts=[shift()], changeover_minutes=9
+            ),
+            "A1",
+        )
+    )
+    clock.advance(hours=2)
+    for minutes, kind in ((0, "setup-start"), (15, "setup-end"), (100, "end")):
+        send("A1", minutes, kind=kind)
+    assert report_on(MONDAY, MONDAY).machines["A1"].usage == (600, 900, 0, 0, 95 * 60)

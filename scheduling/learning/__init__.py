@@ -1,0 +1,1 @@
+"""Estimates true times from the machines' events, and proposes them as new standards."""
