@@ -5,10 +5,8 @@ import hashlib
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.demo import demo_plant
 from plant.files.balances import Balance, Progress
 from plant.files.comparing import Difference, compare
 from plant.files.faults import Findings, Remark, refusal
@@ -17,7 +15,6 @@ from plant.files.reading import Contents
 from plant.files.tables import DOWNTIME, ORDERS, OVERTIME, STOCK
 from plant.models import PlantSettings
 from plant.services.editing import Actor, current_revision, editing
-from plant.services.variability import DEMO_VARIABILITY, adopt_variability
 from plant.spec import PlantSpec
 from scheduling.exchange.layouts import remember, remembered_layouts
 from scheduling.exchange.progress import store_balances, stored_progress
@@ -25,8 +22,6 @@ from scheduling.exchange.store import (
     TRIGGER,
     erase,
     loses_master_data,
-    set_demo,
-    store,
     stored_with_orders,
     write,
 )
@@ -134,18 +129,6 @@ def apply_import(shown: Preview, actor: Actor) -> None:
         write(edit, result.plant, result.differences)
         store_balances(result.balances)
         remember(result.layouts)
-
-
-def load_demo(actor: Actor = None) -> bool:
-    """Stores the demo plant, unless a plant is already stored. Returns whether it did."""
-    with editing(actor, TRIGGER) as edit:
-        stored = stored_with_orders()
-        if stored != PlantSpec(stored.time_zone, stored.transfer_seconds, reels=stored.reels):
-            return False
-        store(demo_plant(timezone.now()), actor)
-        set_demo(edit, demo=True)
-        adopt_variability(actor, DEMO_VARIABILITY)
-    return True
 
 
 def clear_demo(actor: Actor) -> bool:

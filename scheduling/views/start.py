@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from plant.models import Machine, PlantSettings
 from plant.models.settings import OTHER_ZONE
 from plant.services.editing import editing
+from scheduling.demo import loading
 from scheduling.exchange import importing
 from scheduling.forms.plant_settings import TimeZoneForm
 from scheduling.models import Forecast, Order
@@ -47,7 +48,7 @@ def start(request: HttpRequest) -> HttpResponse:
 @requires(PLAN)
 @require_POST
 def load_demo(request: HttpRequest) -> HttpResponse:
-    if importing.load_demo(request.user):
+    if loading.load_demo(request.user):
         return redirect("overview")
     messages.error(request, _("The demo was not loaded, because a plant is stored."))
     return redirect("start")

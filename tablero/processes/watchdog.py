@@ -13,6 +13,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import close_old_connections
 from django.utils import timezone
 
+from scheduling.demo.live import simulate_floor
 from scheduling.questions.watchdog import recover_questions
 from scheduling.reports.summaries import summarise_past_days
 from scheduling.runs.watchdog import recover_replans
@@ -24,6 +25,7 @@ from tablero.processes.heartbeat import Heartbeat, unregister
 WATCHDOG_QUEUE = "sweep"  # Its released name in /healthz and in the probe.
 CHECK_SECONDS = 2.0
 CLEANUP_SECONDS = 3600.0
+DEMO_SECONDS = 10.0
 
 logger = logging.getLogger(__name__)
 
@@ -31,10 +33,13 @@ logger = logging.getLogger(__name__)
 def run_watchdog(stopping: threading.Event) -> None:
     heartbeat = Heartbeat(WATCHDOG_QUEUE)
     failing = False
-    cleaned_at = -CLEANUP_SECONDS
+    cleaned_at, simulated_at = -CLEANUP_SECONDS, -DEMO_SECONDS
     while not stopping.is_set():
         try:
             close_old_connections()
+            if time.monotonic() - simulated_at >= DEMO_SECONDS:
+                simulated_at = time.monotonic()
+                simulate_floor()
             recover_replans()
             recover_questions()
             heartbeat.beat()

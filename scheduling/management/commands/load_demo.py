@@ -2,11 +2,11 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from scheduling.exchange.importing import load_demo
+from scheduling.demo.loading import load_demo
 
 
 class Command(BaseCommand):
-    help = "Store a synthetic demo plant, dated from today, unless a plant is stored."
+    help = "Store a synthetic demo plant with two weeks of its past, unless a plant is stored."
 
     def handle(self, *args: Any, **options: Any) -> None:
         loaded = load_demo()

@@ -10,7 +10,7 @@ from plant.demo import demo_plant
 from plant.files.formats.writing import plant_pages, xlsx_bytes
 from plant.models import PlantSettings
 from plant.spec import DowntimeSpec, PlantSpec
-from scheduling.exchange.importing import load_demo
+from scheduling.demo.loading import load_demo
 from scheduling.exchange.store import store, stored_with_orders
 from scheduling.plans.view import PlanView
 from scheduling.selectors import data_issues

@@ -27,6 +27,7 @@ _RULES = [
         questions question question-plan question-again ask-why pins
         api-questions/why-list api-questions/why-detail
         plan-status display schedule schedule-data orders order order-data
+        reports report-workbook api-performance
         overview wip wip-data machine-plan machine-plan-data dispatch machine-tags order-tags
         """,
     ),
@@ -56,7 +57,7 @@ _RULES = [
         plant-settings runs floor-order
         overtime crew stock-entry api-overtime-list api-overtime-detail
         api-crews-list api-crews-detail api-stock-list api-stock-detail
-        reports report-workbook api-performance
+        learned-times
         api-root api-kpis api-settings api-components-list api-changes-list
         api-processes-list api-processes-detail api-machines-list api-machines-detail
         api-boards-list api-boards-detail api-tv-families-list api-tv-families-detail

@@ -1,0 +1,1 @@
+"""The demo's past and its simulated floor. All of it is synthetic."""
