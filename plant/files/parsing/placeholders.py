@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, time
+from functools import lru_cache
 
 from plant import limits
 from plant.files.columns import Column, Kind
@@ -32,6 +33,7 @@ ORDINARY_DATE = re.compile(r"(\d\d?\D\d\d?\D)?20\d\d")
 YEAR_ONE = re.compile(r"(0001\W?01\W?01|0?1\W0?1\W0001)(?!\d).*")
 
 
+@lru_cache(maxsize=4096, typed=True)
 def means_no_date(column: Column, cell: Cell) -> bool:
     """A date in the far future, or one not decided yet, means none only where a date is an end."""
     if column.required or cell == "":

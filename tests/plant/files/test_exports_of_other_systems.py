@@ -94,7 +94,8 @@ FILES = {
     ),
     "framed list": FRAMED,
     "box-drawn list": FRAMED.replace("|", "│").replace("--", "──"),
-    "database console": "Order | Item | Qty | Due\n---+---+---+---\n Ñ1 | MAIN-21 | 1200 | 2027-01-15\n"
+    "database console": "Order | Item | Qty | Due\n---+---+---+---\n"
+    " Ñ1 | MAIN-21 | 1200 | 2027-01-15\n"
     " 007 | POWER-21 | 60 | 2027-01-15\nGrand total | 1260\n(2 rows)\n",
     "underlined header": CSV.format("").replace("\n", "\n--;--;--;--;--\n", 1) + SECOND,
     "aligned list": ALIGNED,
