@@ -75,7 +75,8 @@ def _steps(row: Board) -> list[dict[str, Any]]:
             ],
         }
         for process in Process.objects.all()
-        if (components := plant.components(row.code, process.code))
+        if plant.visits(row.code, process.code)
+        for components in [plant.components(row.code, process.code)]
     ]
 
 

@@ -91,6 +91,7 @@ class HeldLotSerializer(serializers.Serializer[Any]):
     process = OrNull(help_text="Null for a board with no route.")
     reason = serializers.ChoiceField([each.value for each in UnschedulableReason])
     machines = _codes()
+    components = _codes()
 
 
 class OutputSerializer(serializers.Serializer[Any]):

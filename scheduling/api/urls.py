@@ -3,7 +3,17 @@
 from django.urls import path
 from rest_framework.viewsets import ViewSetMixin
 
-from scheduling.api import events, exchange, operations, orders, performance, plans, reports, runs
+from scheduling.api import (
+    events,
+    exchange,
+    operations,
+    orders,
+    performance,
+    plans,
+    reports,
+    resources,
+    runs,
+)
 from scheduling.questions import api as questions
 
 VIEWSETS: dict[str, type[ViewSetMixin]] = {
@@ -14,6 +24,8 @@ VIEWSETS: dict[str, type[ViewSetMixin]] = {
     "plans": plans.PlanViewSet,
     "operations": operations.OperationViewSet,
     "wip": operations.WipViewSet,
+    "feeders": resources.FeederViewSet,
+    "shortages": resources.ShortageViewSet,
     "imports": exchange.ImportViewSet,
     "exports": exchange.ExportViewSet,
     "pins": questions.PinViewSet,

@@ -1,14 +1,13 @@
 """Downtime as maintenance sees it: a machine's recent totals, and the month's calendar."""
 
-from calendar import Calendar
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
 
-from plant.models import Downtime, Holiday, Machine
-from scheduling.floor.calendar import DAY, epoch, merged
-from scheduling.selectors.shop_calendar import downtime_within, midnight
+from plant.models import Downtime, Machine
+from scheduling.floor.calendar import epoch, merged
+from scheduling.selectors.shop_calendar import downtime_within
 
 RECENT = timedelta(days=30)
 
@@ -25,24 +24,14 @@ def recent_downtime(machine: Machine) -> dict[str, int]:
     }
 
 
-def calendar_days(month: date) -> list[dict[str, Any]]:
-    """The days of a month, in whole weeks. Downtime with no end is shown up to today."""
-    dates, now = list(Calendar().itermonthdates(month.year, month.month)), timezone.now()
-    windows = downtime_within(midnight(dates[0]), midnight(dates[-1] + DAY))
-    holidays = Holiday.objects.filter(date__range=(dates[0], dates[-1])).in_bulk(field_name="date")
-    return [
-        {
-            "date": day,
-            "in_month": day.month == month.month,
-            "past": day < timezone.localdate(),
-            "today": day == timezone.localdate(),
-            "holiday": holidays.get(day),
-            "windows": [
-                (each, each.start >= opens, each.end is not None and each.end <= closes)
-                for each in windows
-                if each.start < closes and (each.start >= opens or (each.end or now) > opens)
-            ],
-        }
-        for day in dates
-        for opens, closes in [(midnight(day), midnight(day + DAY))]
-    ]
+def with_downtime(days: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A calendar's days with their downtime. Downtime with no end is shown up to today."""
+    windows, now = downtime_within(days[0]["opens"], days[-1]["closes"]), timezone.now()
+    for day in days:
+        opens, closes = day["opens"], day["closes"]
+        day["windows"] = [
+            (each, each.start >= opens, each.end is not None and each.end <= closes)
+            for each in windows
+            if each.start < closes and (each.start >= opens or (each.end or now) > opens)
+        ]
+    return days

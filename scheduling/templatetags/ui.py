@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from html import escape
 from typing import Any
 
 from django import template
@@ -10,7 +9,6 @@ from django.template import RequestContext
 from django.templatetags.static import static
 from django.utils import timezone
 from django.utils.html import format_html
-from django.utils.safestring import mark_safe
 
 from plant import formatting
 from plant.clock_changes import offset_table
@@ -110,12 +108,6 @@ def topbar(context: RequestContext) -> dict[str, Any]:
 def state_badge(order: Any) -> str:
     label = Order.State(order.state).label
     return format_html('<span class="badge {}">{}</span>', STATE_TONES.get(order.state, ""), label)
-
-
-@register.filter
-def spans(codes: list[str]) -> str:
-    """Wrap each code in a span. A template loop is too slow for a shift's thousands of reels."""
-    return mark_safe(" ".join(f"<span>{escape(code)}</span>" for code in codes))
 
 
 @register.filter

@@ -1,10 +1,9 @@
 """Maintenance's pages: the machines, their breakdowns, and the calendar of downtime."""
 
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import groupby
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
@@ -17,13 +16,12 @@ from django.views.decorators.http import require_POST
 from plant.forms.downtime import BreakdownForm, DowntimeForm, ExtensionForm
 from plant.forms.tracked import read_only_without, seen_version
 from plant.models import Downtime, Machine
-from plant.models.checks import plausible_year
+from plant.selectors.months import month_context
 from plant.services import downtime
 from plant.services.editing import editing
-from scheduling.floor.calendar import DAY
 from scheduling.selectors.activity import machine_states
 from scheduling.selectors.downtime_effects import latest_effect
-from scheduling.selectors.maintenance import calendar_days, recent_downtime
+from scheduling.selectors.maintenance import recent_downtime, with_downtime
 from scheduling.selectors.shop_calendar import ShopCalendar
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import MAINTAIN, VIEW, requires
@@ -87,17 +85,10 @@ def mark_up(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(VIEW)
 def calendar(request: HttpRequest) -> HttpResponse:
-    field = forms.DateField(input_formats=["%Y-%m"], validators=[plausible_year])
-    try:
-        month = field.clean(request.GET.get("month"))
-    except ValidationError:
-        month = timezone.localdate().replace(day=1)
-    context = {
-        "month": month,
-        "previous": month - DAY,
-        "next": month + timedelta(days=31),
+    context = month_context(request.GET.get("month"))
+    context |= {
         "from_today": "month" not in request.GET and timezone.localdate().day > 1,
-        "days": (days := calendar_days(month)),
+        "days": (days := with_downtime(context["days"])),
         "any_window": any(day["windows"] for day in days if day["in_month"]),
     }
     return render(request, "maintenance/calendar.html", context)

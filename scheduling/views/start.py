@@ -37,7 +37,7 @@ def start(request: HttpRequest) -> HttpResponse:
         "other_zone": OTHER_ZONE,
         "plant": plant,
         "has_zone": bool(settings.version or plant.machines),
-        "has_plant": bool(plant.machines and any(board.placements for board in plant.boards)),
+        "has_plant": bool(plant.machines and any(map(plant.route, plant.board))),
         "is_empty": not (plant.processes or plant.boards or plant.shifts or plant.holidays),
         "stopped": count_stopped_orders(data_issues.obstacles(plant, timezone.now())),
         "planned": Forecast.objects.exists(),

@@ -56,6 +56,7 @@ _RULES = [
         machine process cycle-override setup-override board tv-model tv-family shift holiday
         plant-settings runs floor-order
         overtime crew stock-entry api-overtime-list api-overtime-detail
+        api-feeders-list api-feeders-detail api-shortages-list
         api-crews-list api-crews-detail api-stock-list api-stock-detail
         learned-times
         api-root api-kpis api-settings api-components-list api-changes-list
