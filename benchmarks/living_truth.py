@@ -62,8 +62,26 @@ class Truth:
         return self.made.take(self.made.source == Source.PLAN)
 
     def _nothing_is_made_twice(self) -> Iterator[str]:
-        steps = Counter((*row[:3], row.process) for row in self._assumed().rows())
-        yield from (f"{step} is made twice" for step, times in steps.items() if times > 1)
+        """A process has made no more boards than have passed it, or have been scrapped since.
+
+        Where a planner has counted a lot, the count overrules the events, which stay as they are.
+        """
+        lost, made = Counter[LotKey](), Counter[tuple[LotKey, str]]()
+        lot = ("order__number", "board__code")
+        counted = set(Report.objects.filter(kind=Report.Kind.PROGRESS).values_list(*lot))
+        for *key, boards in (
+            *Report.objects.filter(kind=Report.Kind.SCRAP).values_list(*lot, "boards"),
+            *Event.objects.counted().values_list("order", "board", "scrap"),
+        ):
+            lost[LotKey(*key)] += boards
+        for row, source in zip(self.made.rows(), self.made.source.tolist(), strict=True):
+            if source == Source.PLAN or row[:2] not in counted:
+                made[LotKey(*row[:2]), row.process] += row.boards
+        for (key, process), boards in made.items():
+            racks = self.floor.racks.get(key, ())
+            passed = boards_in(rack for rack in racks if rack.finished or process in rack.done)
+            if boards > passed + lost[key] and key.order not in self.life.rerouted:
+                yield f"{process} has made {boards} boards of {key}, and {passed} have passed it"
 
     def _nothing_is_made_while_stopped(self) -> Iterator[str]:
         assumed = self._assumed()
@@ -127,7 +145,7 @@ class Truth:
             if (order.state == "done" and not complete) or (
                 complete and fresh and order.status == "open" and order.state != "done"
             ):
-                yield f"{order} is {order.state}, with {[(lot.finished, lot.boards) for lot in lots]}"
+                yield f"{order} is {order.state}, which its lots belie: {lots}"
             for lot in lots:
                 key, terms = LotKey(order.number, lot.board), (lot.boards, lot.route)
                 kept = self.terms.pop(key, terms)

@@ -54,6 +54,8 @@ class Walk:
         """For each order, from when until when it was not to be worked on."""
         self.updated: set[str] = set()
         """The orders whose lots a planner has changed in this step."""
+        self.rerouted: set[str] = set()
+        """The orders that a planner has ever updated, so that a step may have been dropped."""
         self.steps: dict[Callable[[], object], float] = {
             self.wait: 8,
             self.rack_done: 8,
@@ -185,8 +187,9 @@ class Walk:
             self.holds[resumed.number][-1][1] = epoch(self.now)
 
     def adopt(self) -> None:
-        routings.adopt_master_data(changed := self._order(), None)
-        self.updated.add(changed.number)
+        if routings.adopt_master_data(changed := self._order(), None):
+            self.updated.add(changed.number)
+            self.rerouted.add(changed.number)
 
     def import_routes(self) -> None:
         """A board loses a step or all its placements, gains a step, or gets its own back."""

@@ -9,7 +9,6 @@ from scheduling.floor.lots import boards_in, passed, steps_ahead
 from scheduling.floor.operations import LotKey, Result, indices
 from scheduling.floor.outlook import Outlook
 from scheduling.floor.state import RackState
-from scheduling.floor.worktime import WorkTimes
 
 TOLERANCE = 15 * 60
 """A machine may be so many working seconds from its plan before the plan is made again."""
@@ -28,11 +27,13 @@ class Standing(NamedTuple):
 def standings(outlook: Outlook, origin: int, quiet: Mapping[str, int]) -> dict[str, Standing]:
     """The standing of each machine. `quiet` is what it was at the plan's `origin`."""
     plan, rest, facts, now = outlook.plan, outlook.rest, outlook.facts, outlook.record.at
-    times, found = WorkTimes(facts.hours), {}
+    times, found = facts.times, {}
     for machine in facts.plant.machine:
         time, head = times[machine], outlook.heads.get(machine)
         turn = np.inf if head is None else rest.start[head]
-        done_until = int(plan.end[plan.on(machine) & (plan.start < turn)].max(initial=0))
+        # A plan gives a reported machine the whole time of a rack that it may have begun, so it is
+        # ahead only if it has ended a rack that was not yet to start.
+        done_until = int(plan.start[plan.on(machine) & (plan.start < turn)].max(initial=0))
         overdue = 0 if head is None else max(time.between(int(rest.end[head]), now), 0)
         behind = overdue or -max(time.between(now, done_until), 0)
         found[machine] = Standing(behind)

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from plant.spec import PlantSpec
 from scheduling.floor.calendar import Hours
 from scheduling.floor.operations import LotKey, Operations, Source
 from scheduling.floor.routings import Terms
+from scheduling.floor.worktime import WorkTimes
 
 
 class RackEnd(NamedTuple):
@@ -90,3 +92,7 @@ class Facts:
     """When orders had their quantity lowered."""
     late: frozenset[LotKey] = frozenset()
     """The lots whose events from before the plan's start have changed since it was made."""
+
+    @cached_property
+    def times(self) -> WorkTimes:
+        return WorkTimes(self.hours)

@@ -105,14 +105,14 @@ class LotRecord(Ledger):
         if process not in route:
             self.entries.append(entry)
             return
-        _, known = self._claim(process, entry.boards)
+        claimed, known = self._claim(process, entry.boards)
         rack = self.racks.get(entry.rack, RackState(entry.rack, entry.boards))
         if process in reported_at or process not in self.ahead(rack):
             following = self.next_rack(process, entry.machine, entry.boards)
             rack = following or RackState(entry.rack, 0)
         steps = self.ahead(rack)
         if known or not steps or reported_at.intersection(steps[: steps.index(process)]):
-            entry.boards = known
+            entry.rack, entry.boards = claimed, known
             self.entries += [entry] if known else []
             return
         entry.rack, entry.boards, entry.taken = rack.number, rack.size, FOREVER

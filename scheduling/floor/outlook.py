@@ -10,6 +10,7 @@ from scheduling.floor.calendar import Hours
 from scheduling.floor.facts import Facts
 from scheduling.floor.operations import LotKey, Operations, indices, joined
 from scheduling.floor.replay import Record
+from scheduling.floor.state import Feeder
 from scheduling.floor.worktime import WorkTimes
 from solver.model.problem import FOREVER
 from solver.model.schedule import Ints
@@ -45,12 +46,34 @@ class Outlook:
                     found[machine] = event.lot
         return found
 
-    def timed(self, hours: Hours) -> Operations:
+    @cached_property
+    def feeders(self) -> dict[str, Feeder]:
+        """The feeders, with the setups inferred that follow the last rack a machine has reported.
+
+        Otherwise every new plan would have a machine that reports only ends begin its setup again.
+        """
+        rest, facts, now = self.rest, self.facts, self.record.at
+        feeders = dict(self.record.floor.feeders)
+        for machine, event in facts.last_events.items():
+            head = self.heads.get(machine)
+            if head is None or not event or event.kind != "end" or machine in self.strayed:
+                continue
+            board, feeder = rest.lots[rest.lot[head]].board, feeders.get(machine)
+            if feeder and feeder.board == board and not feeder.setup_left:
+                continue
+            planned = int(rest.setup_start[head])
+            seconds = self.planned[machine].between(planned, int(rest.start[head]))
+            worked = facts.times[machine].between(max(planned, event.at), now)
+            if seconds and worked > 0:
+                feeders[machine] = Feeder(board, max(seconds - worked, 0))
+        return feeders
+
+    def timed(self, times: WorkTimes) -> Operations:
         """The rest, pushed later as far as it must be. Work that can never end is left out.
 
         This is an estimate for the time until the next plan: it lets buffers overflow.
         """
-        rest, now, times = self.rest, self.record.at, WorkTimes(hours)
+        rest, now = self.rest, self.record.at
         work = rest.take(np.arange(len(rest)))
         turn, run_left = self._follow_machines(work)
         follows = (np.diff(work.lot, prepend=-1) | np.diff(work.rack, prepend=-1)) == 0
@@ -122,7 +145,7 @@ class Outlook:
             moments[:, 0] = np.maximum(moments[:, 0], now)
         setups, runs = np.diff(time.elapsed(moments), axis=0)
         runs = np.where(runs > 0, runs, np.maximum(moments[2] - moments[1], 1))
-        feeder, first = self.record.floor.feeders.get(machine), int(rows[0])
+        feeder, first = self.feeders.get(machine), int(rows[0])
         if first in left:
             setups[0], runs[0] = 0, left[first]
         elif feeder and feeder.board == rest.lots[rest.lot[first]].board:

@@ -68,7 +68,7 @@ class _Replay:
     ) -> None:
         self.start, self.facts, self.pasts, self.late = start, facts, pasts, late
         self.plan = plan
-        self.places, self.times = Places(facts.plant), WorkTimes(facts.hours)
+        self.places, self.times = Places(facts.plant), facts.times
         self.feeders = dict(start.floor.feeders)
         self.followers: dict[str, Follower] = {}
         self.lots: dict[LotKey, LotRecord] = {}

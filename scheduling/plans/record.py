@@ -23,6 +23,7 @@ from scheduling.floor.operations import LotKey, Operations, Result, joined
 from scheduling.floor.outlook import Outlook
 from scheduling.floor.replay import LEAST_LEFT, Record, replay
 from scheduling.floor.state import Floor, RackState, racks_from_json
+from scheduling.floor.worktime import WorkTimes
 from scheduling.models import Order, Plan, PlanContent, Report, Shelf
 from scheduling.models.events import Event
 from scheduling.plans.facts import FactReader, Included
@@ -72,7 +73,7 @@ class FloorRecord:
             return self.view.with_waiting
         hours, state = self.facts.hours, self.state
         rest = PlanView(
-            instant(self.now), self.outlook.timed(hours), floor=state.floor, hours=hours
+            instant(self.now), self.outlook.timed(self.facts.times), floor=state.floor, hours=hours
         )
         plan, past = hand_over(state.begun, rest, self.facts.reporting)
         # A rack stays in its buffer until it is known to have left, however soon that is expected.
@@ -139,7 +140,7 @@ class FloorRecord:
         if not (facts and outlook and (facts.reporting or self.state.undone or self.departed)):
             return view.operations
         # New downtime is left out, so that the repair sees which work it hits.
-        return outlook.timed(replace(facts.hours, downtime=view.hours.downtime))
+        return outlook.timed(WorkTimes(replace(facts.hours, downtime=view.hours.downtime)))
 
     @property
     def revised(self) -> frozenset[LotKey]:
@@ -153,6 +154,8 @@ class FloorRecord:
     def floor(self, orders: Collection[str] | QuerySet[Order] = ()) -> Floor:
         """The floor, with the racks of these orders too if they are out of the plan."""
         floor = self.replayed.floor if self.replayed else self.view.floor_at(instant(self.now))
+        if self.outlook and self.reporting:
+            floor = replace(floor, feeders=self.outlook.feeders)
         known = {*self.view.orders, *(lot.order for lot in self.touched)}
         return floor.with_lots(_shelved(orders, known))
 

@@ -237,6 +237,16 @@ def test_setups_and_starts_show_what_a_machine_is_doing(clock):
     assert [minute(each) for each in (made.setup_start, made.start, made.end)] == [3, 26, 38]
 
 
+def test_a_replan_does_not_begin_again_the_setup_that_follows_a_reported_rack(clock):
+    orders = [order(quantity=10, due=at(1)), order("O2", "Y", 10, due=at(9))]
+    line("A1", "A1", orders=orders, changeover_minutes=60)
+    clock.advance(minutes=70)
+    send("A1", 70)
+    for _ in range(2):
+        clock.advance(minutes=25)
+        assert minute(replan().orders["O2"].end) == 140
+
+
 def test_a_slow_rack_began_when_the_last_one_ended_and_one_after_a_pause_did_not(clock):
     line("A1", "A1")
     clock.advance(hours=2)
