@@ -15,6 +15,7 @@ from plant.services.products import TRIGGER
 from scheduling.learning.proposals import Kind, TimeProposal, proposals_for
 from scheduling.learning.samples import samples_between
 from scheduling.learning.variability import MachineVariability, variability_of
+from scheduling.models.events import Event
 from scheduling.reports.summaries import first_record
 from scheduling.selectors.shop_calendar import ShopCalendar
 
@@ -35,7 +36,8 @@ class Learned:
 def learn() -> Learned:
     now = timezone.now()
     since = max(first_record() or now, now - timedelta(FAILURES_DAYS))
-    start = now - timedelta(TIMES_DAYS)
+    heard = Event.objects.counted().values_list("at", flat=True).first()
+    start = min(heard or now, now) - timedelta(TIMES_DAYS)
     plant = stored_plant(downtime_after=since)
     hours = ShopCalendar.load().hours(min(since, start), now)
     samples = samples_between(plant, hours, start, now)

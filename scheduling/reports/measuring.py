@@ -20,28 +20,29 @@ from scheduling.models.events import Event
 from scheduling.plans.reading import boards_made, timeline
 from scheduling.reports.figures import DayFigures, MachineFigures, Stop
 from scheduling.selectors import kpis
-from scheduling.selectors.baselines import day_target, planned_at_shift_start, shifts_begun
+from scheduling.selectors.baselines import Period, day_target, planned_at_shift_start, shifts_begun
 from scheduling.selectors.shop_calendar import ShopCalendar, downtime_within
 from solver.model.problem import Span
 
 
 def measure_days(
-    days: Sequence[date], shop: ShopCalendar, plant: PlantSpec, now: datetime
+    days: Sequence[date], shop: ShopCalendar, plant: PlantSpec, recorded: Period
 ) -> Iterator[DayFigures]:
-    """Measure days that have begun, as far as `now`. They must be in order."""
+    """Measure these days, which are in order. `recorded` runs from the first record until now."""
+    now = recorded[1]
     for _month, group in groupby(days, lambda day: (day.year, day.month)):
         month = list(group)
         start, end = shop.day_named(month[0])[0], min(shop.day_named(month[-1])[1], now)
         work = with_blocking(plant, timeline(start, end).within(0, epoch(now) + 1))
         work = _with_reported_setups(work, end)
-        yield from (_measure_day(day, work, shop, plant, now) for day in month)
+        yield from (_measure_day(day, work, shop, plant, recorded) for day in month)
 
 
 def _measure_day(
-    day: date, work: Operations, shop: ShopCalendar, plant: PlantSpec, now: datetime
+    day: date, work: Operations, shop: ShopCalendar, plant: PlantSpec, recorded: Period
 ) -> DayFigures:
     period = shop.day_named(day)
-    start, end = period[0], min(period[1], now)
+    start, end = period[0], min(period[1], recorded[1])
     window, hours = (epoch(start), epoch(end)), shop.hours(start, end)
     work = work.within(window[0] - 1, window[1] + 1)
     done = _ended_within(work, window)
@@ -52,11 +53,13 @@ def _measure_day(
     events = Event.objects.counted().filter(at__gt=start, at__lte=end, scrap__gt=0)
     scraps = list(events.values_list("machine", "board", "scrap"))
     stops = list(_stops(downtime_within(start, end), hours, window))
+    # The machines were not idle in the part of the first day that has no record.
+    opens = max(window[0], int(work.setup_start.min(initial=epoch(recorded[0]))))
     rows = []
     for machine in plant.machines:
         code = machine.code
         own_scrap = [(board, boards) for where, board, boards in scraps if where == code]
-        usage, own = kpis.usage(work, hours, code, *window), done.on_machine(code)
+        usage, own = kpis.usage(work, hours, code, opens, window[1]), done.on_machine(code)
         figures = MachineFigures(
             *usage, planned[code], as_planned[code], sum(boards for _, boards in own_scrap)
         )

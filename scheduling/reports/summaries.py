@@ -54,7 +54,7 @@ def day_figures(first: date, last: date, shop: ShopCalendar, now: datetime) -> l
     known = {each.day: _unpacked(each) for each in stored if each.stamp == stamps[each.day]}
     if missing := [day for day in days if day not in known]:
         plant = stored_plant(downtime_after=now)
-        known |= {each.day: each for each in measure_days(missing, shop, plant, now)}
+        known |= {each.day: each for each in measure_days(missing, shop, plant, (begins, now))}
         over = [_packed(known[day], stamps[day], serial) for day in missing if day < today]
         # An event that came in meanwhile may be missing from these days.
         if over and _first_day_with_events_after(serial, shop) > over[-1].day:

@@ -63,7 +63,7 @@ def test_a_stored_day_is_measured_again_when_its_downtime_changes():
 
 
 def test_today_counts_as_far_as_now_with_the_scrap_that_planners_entered(clock):
-    planned(small_plant("A1", orders=[order("O1", "X", 600)], shifts=[shift()]))
+    planned(small_plant("A1", orders=[order("O1", "X", 600)]))
     clock.advance(hours=1)
     report_scrap(*place("A"), 4)
     totals = report_on(None, None).totals
