@@ -5,9 +5,10 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from plant.models import Machine
+from plant.models import Board, Machine
 from plant.services.downtime import break_down
 from scheduling.exchange.store import store
+from scheduling.models import Order
 from tablero.accounts.models import DisplayLink
 from tablero.heartbeat.models import Worker
 from tests.support.browser import assert_accessible
@@ -78,3 +79,13 @@ def test_a_signed_in_manager_steps_through_days_and_changes_nothing(clock, page_
     expect(page.locator(".wall-shift")).to_contain_text("Shift, 07:00")
     page.keyboard.press("ArrowLeft")
     expect(page.locator(".wall-page.shown")).to_contain_text("B1")
+
+
+def test_with_no_tv_models_each_board_has_a_colour(clock, page_of):
+    Order.objects.filter(number="O1").update(tv_model=None, board=Board.objects.get(code="X"))
+    page = page_of("manager")
+    page.goto("/schedule/")
+    key = page.locator(".legend-colours span")
+    expect(key).to_have_text(["X", "Y"])
+    assert len({swatch.get_attribute("style") for swatch in key.locator("i").all()}) == 2
+    expect(page.get_by_text("Planned at the shift's start")).to_be_visible()

@@ -22,7 +22,7 @@ def pages(planned, maintenance):
     def texts(code):
         pk = machine(code).pk
         addresses = ("/maintenance/", f"/maintenance/machines/{pk}/", f"/schedule/machines/{pk}/")
-        addresses += (f"/dispatch/?machine={code}",)
+        addresses += (f"/dispatch/?machine={code}", "/floor/")
         wall = wall_news(maintenance, f"/display/?process={code[0]}").json()["html"]
         return {address: read(maintenance, address) for address in addresses} | {
             "wall": text_of(wall)
