@@ -100,12 +100,17 @@ def safety_margins(problem: Problem, plan: Schedule) -> Floats:
 
 
 def expected_shop(problem: Problem) -> Shop:
-    """The shop with each machine's processing times lengthened by its mean time in repair."""
+    """The shop with each machine slowed by the time that it spends in repair.
+
+    Only the loss beyond that of the most reliable machine counts; the safety margins cover the
+    rest. With crews none counts, since setups fitted to other times keep waiting for people.
+    """
     shop = shop_of(problem)
-    if problem.variability is None:
+    if problem.variability is None or problem.crews:
         return shop
     table = problem.variability.by_machine(len(problem.machines))
-    lost = np.maximum(shop.processing, 0) * table["repair"] / table["between_failures"]
+    down = table["repair"] / table["between_failures"]
+    lost = np.maximum(shop.processing, 0) * (down - down.min(initial=np.inf))
     return shop._replace(processing=shop.processing + np.minimum(lost, FOREVER).astype(np.int64))
 
 
