@@ -3,8 +3,8 @@
     python -m benchmarks.reports [--days 365] [--boards-a-day 15000]
 
 The year is the synthetic demo's past, made longer, and all its events take the real path. Pages
-are requested in this process, with nothing cached but the days' stored figures. A time is the
-median CPU time.
+are requested in this process: first with nothing cached but the days' stored figures, and then
+again. A time is the median CPU time.
 """
 
 import argparse
@@ -25,7 +25,6 @@ REPEATS = 5
 
 
 def milliseconds(work: Callable[[], object]) -> float:
-    cache.clear()
     started = time.process_time()
     work()
     return 1000 * (time.process_time() - started)
@@ -49,15 +48,20 @@ def measure(days: int, boards_a_day: int) -> None:
         if (status := client.get(address, headers=partial_page).status_code) != 200:
             raise RuntimeError(f"{address} answered {status}")
 
-    print(f"{Event.objects.count():,} events in {days} days\n\n| request | ms |\n|---|---|")
-    print(f"| storing every day's figures, once | {milliseconds(summarise_past_days):,.0f} |")
+    print(f"{Event.objects.count():,} events in {days} days\n")
+    print("| request | first, ms | again, ms |\n|---|---|---|")
+    print(f"| storing every day's figures, once | {milliseconds(summarise_past_days):,.0f} | |")
     whole = f"?first={timezone.localdate() - timedelta(days)}"
     for address in (
         *("/reports/", f"/reports/{whole}", f"/api/v1/performance/{whole}"),
         *(f"/reports/report.xlsx{whole}", "/reports/times/", "/reports/times/?figures"),
     ):
-        times = [milliseconds(partial(get, address)) for _ in range(REPEATS)]
-        print(f"| `{address}` | {statistics.median(times):,.0f} |")
+        times = []
+        for _ in range(REPEATS):
+            cache.clear()
+            times.append([milliseconds(partial(get, address)) for _request in range(2)])
+        first, again = map(statistics.median, zip(*times, strict=True))
+        print(f"| `{address}` | {first:,.0f} | {again:,.0f} |")
 
 
 def main() -> None:

@@ -2,27 +2,30 @@
 
 import hashlib
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
+from typing import TypeVar, cast
 
 import numpy as np
+from django.core.cache import cache
 from django.db.models import Max, Min
 from django.db.models.functions import Coalesce, Length
 from django.utils import timezone
 
 from plant.models import Downtime, PlantSettings
-from plant.selectors.spec import stored_plant
 from scheduling.floor.calendar import DAY
 from scheduling.models import History, Plan, Report
 from scheduling.models.events import Event
 from scheduling.models.summaries import DaySummary
+from scheduling.plans.record import current_plant, current_version
 from scheduling.reports.figures import DayFigures, MachineFigures, Stop
 from scheduling.reports.measuring import measure_days
-from scheduling.selectors.events import last_serial
 from scheduling.selectors.shop_calendar import ShopCalendar
 
 FORMAT = 1
 """Raise this when a figure's definition changes, so that stored days are measured again."""
+CACHE_SECONDS = 3600
+Value = TypeVar("Value")
 INTEGER = np.dtype("<i8")
 
 
@@ -46,24 +49,29 @@ def day_figures(first: date, last: date, shop: ShopCalendar, now: datetime) -> l
     first, last = max(first, production_date(shop, begins or now)), min(last, today)
     if begins is None or first > last:
         return []
-    serial = last_serial()
+    version = current_version()
     _forget_days_with_new_events(shop)
     days = [first + step * DAY for step in range((last - first).days + 1)]
-    stamps = dict(zip(days, _stamps(days, shop), strict=True))
+    sources = first, last, version._replace(last_event=0)
+    stamps = dict(zip(days, _cached("stamps", sources, lambda: _stamps(days, shop)), strict=True))
     stored = DaySummary.objects.filter(day__range=(first, last))
     known = {each.day: _unpacked(each) for each in stored if each.stamp == stamps[each.day]}
-    if missing := [day for day in days if day not in known]:
-        plant = stored_plant(downtime_after=now)
-        known |= {each.day: each for each in measure_days(missing, shop, plant, (begins, now))}
-        over = [_packed(known[day], stamps[day], serial) for day in missing if day < today]
+
+    def measure(days: Sequence[date]) -> dict[date, DayFigures]:
+        return {each.day: each for each in measure_days(days, shop, current_plant(), (begins, now))}
+
+    if over := [day for day in days if day not in known and day < today]:
+        known |= measure(over)
         # An event that came in meanwhile may be missing from these days.
-        if over and _first_day_with_events_after(serial, shop) > over[-1].day:
+        if _first_day_with_events_after(version.last_event, shop) > over[-1]:
             DaySummary.objects.bulk_create(
-                over,
+                [_packed(known[day], stamps[day], version.last_event) for day in over],
                 update_conflicts=True,
                 unique_fields=["day"],
                 update_fields=["stamp", "last_event", "totals", "machines"],
             )
+    if last == today:
+        known |= _cached("today", (version, now.timestamp() // 60), lambda: measure([today]))
     return [known[day] for day in days]
 
 
@@ -72,6 +80,11 @@ def summarise_past_days() -> None:
     with timezone.override(PlantSettings.load().zone):
         shop, now = ShopCalendar.load(), timezone.now()
         day_figures(date.min, production_date(shop, now) - DAY, shop, now)
+
+
+def _cached(name: str, key: object, make: Callable[[], Value]) -> Value:
+    entry = f"report-{name}-{hashlib.sha256(repr(key).encode()).hexdigest()}"
+    return cast(Value, cache.get_or_set(entry, make, CACHE_SECONDS))
 
 
 def _forget_days_with_new_events(shop: ShopCalendar) -> None:
