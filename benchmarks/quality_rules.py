@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING
 from benchmarks.quality_runs import check, references, snapshot_of
 from scheduling.studies.tables import Table
 from solver import Effort, Machine, Problem, Solution, changeovers, solve
+from solver.model.stock import lot_demand
 
 if TYPE_CHECKING:
     from scheduling.snapshot.snapshot import Snapshot
@@ -85,12 +86,12 @@ def all_rules(options: argparse.Namespace) -> Iterator[Row]:
     measured = f"{cost:+.1%}: {plan.makespan / HOUR:.1f} h ({free.makespan / HOUR:.1f} h)"
     target = f"makespan within {MOST_CREW_COST:.0%} of that without crews"
     yield work, target, measured, cost <= MOST_CREW_COST
-    yield from repairs(snapshot, solution, work)
+    yield from repairs(snapshot.problem, solution, work)
 
 
-def repairs(snapshot: "Snapshot", solution: Solution, work: str) -> Iterator[Row]:
+def repairs(problem: Problem, solution: Solution, work: str) -> Iterator[Row]:
     """Each change comes at the planning time, when all of the plan is still ahead."""
-    previous = replace(snapshot.problem, previous=solution.schedule, frozen_until=2 * HOUR)
+    previous = replace(problem, previous=solution.schedule, frozen_until=2 * HOUR)
     solve(replace(previous, machines=_breakdown(previous)), "repair")  # Loads the kernels.
     for name, changed in _changes(previous):
         began = time.perf_counter()
@@ -108,7 +109,8 @@ def repairs(snapshot: "Snapshot", solution: Solution, work: str) -> Iterator[Row
 def _changes(problem: Problem) -> Iterator[tuple[str, Problem]]:
     yield "a breakdown", replace(problem, machines=_breakdown(problem))
     rush = replace(problem.orders[0], release=0, due=48 * HOUR, weight=5)
-    lot = replace(problem.lots[0], order=len(problem.orders))
+    unlimited = next(lot for i, lot in enumerate(problem.lots) if not lot_demand(problem, i))
+    lot = replace(unlimited, order=len(problem.orders))
     yield (
         "a rush order",
         replace(problem, orders=(*problem.orders, rush), lots=(*problem.lots, lot)),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.problem import FOREVER, Span
+from solver.model.problem import FOREVER
 from solver.model.schedule import Floats, Ints
 
 NEVER = float(FOREVER)
@@ -21,8 +21,8 @@ LOAD_RATIOS = (0.2, 5)  # In one round, a price reacts to no more uneven a load 
 class WorkingTime:
     """Converts between shift seconds and the seconds that a machine with stops has worked."""
 
-    def __init__(self, stops: list[Span]) -> None:
-        self.downs, ups = np.array(stops, dtype=np.float64).reshape(-1, 2).T
+    def __init__(self, stops: Ints) -> None:
+        self.downs, ups = stops[stops[:, 0] < stops[:, 1]].astype(np.float64).T.copy()
         self.ups = np.append(-np.inf, ups)
         self.lost = np.append(0, np.cumsum(ups - self.downs))
         self.worked_before = self.downs - self.lost[:-1]

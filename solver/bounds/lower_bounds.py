@@ -36,7 +36,7 @@ def lower_bounds(problem: Problem) -> Bounds:
     """Lots without a machine or without parts are left out, as they are from a plan."""
     calendar = Calendar(problem.shifts)
     parcels = _Parcels(problem, calendar)
-    stages, alone = _pass_alone(problem, calendar, parcels)
+    stages, alone = _pass_alone(problem, parcels)
     stuck = set(parcels.lot[alone >= NEVER].tolist())
     planned = ~np.isin(parcels.lot, [*stuck, *short_lots(problem, stuck)])
     members = np.flatnonzero(planned & parcels.visits.any(axis=1))
@@ -88,14 +88,12 @@ def _state(problem: Problem, lot: int, rack: Rack) -> tuple[int, int, int, int, 
     return rack.size, rack.stage, -1, 0, release if rack.buffer is None else 0
 
 
-def _pass_alone(
-    problem: Problem, calendar: Calendar, parcels: _Parcels
-) -> tuple[list[Stage], Floats]:
+def _pass_alone(problem: Problem, parcels: _Parcels) -> tuple[list[Stage], Floats]:
     """Sends each rack through an otherwise empty shop: the stages as it meets them, and its end."""
     stages: list[Stage] = []
     ready = parcels.ready.astype(np.float64)
     for index, machines in enumerate(map(list, problem.stage_machines)):
-        stops = [WorkingTime(calendar.stops(problem.machines[m].pauses)) for m in machines]
+        stops = [WorkingTime(shop_of(problem).stops[machine]) for machine in machines]
         resumes = parcels.on[:, None] == np.array(machines, dtype=np.int64)
         processing = _processing_times(problem, parcels, index, resumes)
         first, change = _least_setups(problem, parcels.kind, machines, resumes, processing < NEVER)

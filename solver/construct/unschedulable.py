@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.construct.dispatch import edd_order, plan_in_order
-from solver.engine.calendar import Calendar
+from solver.engine.arrays import shop_of
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Schedule
 from solver.model.stock import short_lots
@@ -38,9 +38,8 @@ def dispatch_schedulable(problem: Problem) -> tuple[Problem, Schedule]:
 
 def _endless_stops(problem: Problem) -> np.ndarray:
     """The shift second at which each machine stops until further notice, or FOREVER."""
-    calendar = Calendar(problem.shifts)
-    stops = [calendar.stops(machine.pauses) for machine in problem.machines]
-    return np.array([s[-1][0] if s and s[-1][1] >= FOREVER else FOREVER for s in stops])
+    stops = shop_of(problem).stops
+    return np.asarray(np.where(stops[:, :, 1] == FOREVER, stops[:, :, 0], FOREVER).min(axis=1))
 
 
 def _served(problem: Problem, usable: np.ndarray) -> np.ndarray:

@@ -35,7 +35,7 @@ def short_lots(problem: Problem, left_out: Container[int] = ()) -> dict[int, int
     Lots that are begun are covered first, then those of `served_first`, then the others by their
     priority and their due date. Those that are `left_out` for other reasons take nothing.
     """
-    if not problem.stock:
+    if not problem.stock or _covers_every_rack(problem):
         return {}
     served = {lot: turn for turn, lot in enumerate(problem.served_first)}
 
@@ -55,6 +55,17 @@ def short_lots(problem: Problem, left_out: Container[int] = ()) -> dict[int, int
         else:
             left.subtract(demand)
     return short
+
+
+def _covers_every_rack(problem: Problem) -> bool:
+    """A quick test, which also counts the parts that racks have taken already."""
+    boards, left = [0] * problem.kinds, total_supply(problem)
+    for lot in problem.lots:
+        boards[lot.kind] += sum(rack.size for rack in lot.racks)
+    for (kind, _), insertions in problem.parts.items():
+        for component in insertions.keys() & left.keys():
+            left[component] -= boards[kind] * insertions[component]
+    return min(left.values()) >= 0
 
 
 def missing_components(problem: Problem, schedule: Schedule) -> dict[int, dict[str, int]]:

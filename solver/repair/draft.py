@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from solver.construct.dispatch import ANY, choose_machines
 from solver.engine.arrays import shop_of
 from solver.engine.floor import Floor
+from solver.engine.following import follow_queues, lines_of
 from solver.engine.score import GOALS, Score, scheduled_ends, score
-from solver.engine.timing import schedule_all, time_operations
+from solver.engine.timing import schedule_all, setup_hints, time_operations
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.repair.commitments import Commitments, ties
@@ -54,18 +56,37 @@ class Draft:
         return time_operations(self.problem, ops, self.floor.machine, hints)
 
     def _try(self, batch: Ints, place: int, choice: Ints) -> tuple[Score, int, Ints]:
-        shop, floor = shop_of(self.problem), self.floor.copy()
-        wanted = floor.machine.copy()
+        shop, floor = shop_of(self.problem), self.floor._replace(bookings=self.floor.bookings[:0])
+        floor, wanted = floor.copy(), floor.machine.copy()
         wanted[batch] = choice
-        self._schedule(floor, self.batches[:place])
+        before = self._schedule(floor, self.batches[:place])
         self._choose(floor, wanted, batch)
-        self._schedule(floor, [batch, *self.batches[place:]])
+        after = self._schedule(floor, [batch, *self.batches[place:]])
+        if len(self.floor.bookings):
+            floor = self._with_crews(_joined([before, after]), floor.machine)
         goal = GOALS.index(self.problem.objective)
         ends = scheduled_ends(shop, floor)
         return score(shop, floor.machines, ends, goal), place, floor.machine[batch]
 
-    def _schedule(self, floor: Floor, batches: list[Ints]) -> None:
-        schedule_all(shop_of(self.problem), floor, _joined(batches), np.empty_like(floor.start))
+    def _with_crews(self, ops: Ints, machines: Ints) -> Floor:
+        """Times these queues again, with people given out in the previous plan's order."""
+        floor = self.floor.copy()
+        floor.machine[ops] = machines[ops]
+        lines = lines_of(ops, machines, len(floor.machines))
+        follow_queues(shop_of(self.problem), floor, lines, self._hints, np.empty_like(ops))
+        return floor
+
+    @cached_property
+    def _hints(self) -> Ints:
+        previous = self.problem.previous
+        if previous is None:
+            return np.zeros_like(self.floor.start)
+        return setup_hints(self.problem, previous)
+
+    def _schedule(self, floor: Floor, batches: list[Ints]) -> Ints:
+        """Schedules the batches, and gives the operations in the order in which that was done."""
+        order = np.empty_like(floor.start)
+        return order[: schedule_all(shop_of(self.problem), floor, _joined(batches), order)]
 
     def _choose(self, floor: Floor, wanted: Ints, batch: Ints) -> None:
         shop = shop_of(self.problem)

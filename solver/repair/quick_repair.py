@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from solver.construct.batches import in_start_order, label_batches, list_batches
 from solver.construct.dispatch import ANY, better_redone, edd_order
-from solver.engine.arrays import Shop, shop_of
+from solver.engine.arrays import Shop, lots_supplied, shop_of
+from solver.engine.calendar import Calendar
 from solver.engine.floor import opening_floor, racks_on_machines
 from solver.model.figures import measure
 from solver.model.problem import FOREVER, Problem
@@ -22,6 +23,7 @@ MOST_PLACES = 40
 MOST_CAUGHT = 2
 TRIAL_OVERHEAD = 20_000  # The fixed cost of a trial, in operations.
 FEWEST_PLACES = 4  # If a new lot gets fewer trials than this, its due date decides its place.
+CREW_EFFORT = 4  # A trial with crews takes about this many times as long.
 
 
 def repair(problem: Problem) -> Schedule:
@@ -54,6 +56,30 @@ def keep_commitments(problem: Problem, repaired: Schedule, proposal: Schedule) -
     floor.machine[free] = proposed[free]
     batches = list_batches(label_batches(shop, floor, order, floor.machine))
     return Draft(problem, keep, floor, frozen, batches).timed()
+
+
+def dispatch_after_frozen(problem: Problem, repaired: Schedule, dispatched: Schedule) -> Schedule:
+    """The frozen work of the repaired plan, then `edd`'s plan with the pins put back.
+
+    Where machines have hours of their own or wait for crews, a short delay can cost a whole shift.
+    There `edd`'s machines do not suit the floor that the frozen work leaves, and are chosen anew.
+    """
+    shop = shop_of(problem)
+    if not (len(shop.crews.sizes) or any(machine.off_shift for machine in problem.machines)):
+        return keep_commitments(problem, repaired, dispatched)
+    keep = commitments_of(problem)
+    floor, frozen = schedule_frozen(problem, keep, repaired)
+    free = (floor.start < 0) & (keep.pinned < 0)
+    free[list(racks_on_machines(problem))] = False
+    floor.machine[free] = ANY
+    lots = list_batches(np.where(floor.start < 0, shop.ops["lot"], -1))
+    turns = np.argsort(edd_order(problem))
+    # A lot with racks in a buffer goes first, because they may block a machine.
+    holds = (floor.start >= 0) & (floor.machine >= 0)
+    lots.sort(key=lambda ops: (not holds[ops - 1].any(), turns[shop.ops["lot"][ops[0]]]))
+    draft = Draft(problem, keep, floor, frozen, lots)
+    draft.choose_open_machines()
+    return draft.timed()
 
 
 def _repair(problem: Problem, keep: Commitments, redone: set[int]) -> Schedule:
@@ -115,7 +141,9 @@ def _eligible(problem: Problem, op: int) -> list[int]:
 
 
 def _trials(problem: Problem) -> int:
-    return TRIAL_OPERATIONS // (len(shop_of(problem).ops) + TRIAL_OVERHEAD)
+    shop = shop_of(problem)
+    effort = len(shop.ops) * (CREW_EFFORT if len(shop.crews.sizes) else 1)
+    return TRIAL_OPERATIONS // (effort + TRIAL_OVERHEAD)
 
 
 def _places(first: int, last: int, count: int) -> list[int]:
@@ -152,7 +180,8 @@ def _reroute(draft: Draft, displaced: Mask) -> None:
 def _fit_in(problem: Problem, keep: Commitments, plan: Schedule, new: list[Ints]) -> Schedule:
     """Moves new lots from the end of a plan to where they do best, behind the frozen work.
 
-    If there are too many to try, each goes before the first lot that is due later.
+    If there are too many to try, each goes before the first lot that is due later. None goes
+    before work that starts sooner than its parts arrive.
     """
     shop = shop_of(problem)
     floor, frozen = schedule_frozen(problem, keep, plan)
@@ -164,13 +193,20 @@ def _fit_in(problem: Problem, keep: Commitments, plan: Schedule, new: list[Ints]
     )
     due = shop.orders["due_clock"][shop.lots["order"][shop.ops["lot"]]]
     count, place = _trials(problem) // max(len(new), 1), 0
+    supplied, starts = lots_supplied(shop), np.zeros(len(shop.ops), dtype=np.int64)
+    if supplied.any() and problem.previous is not None:
+        starts = Calendar(problem.shifts).shift_seconds(keep.start)
     for batch in new:
+        first = 0
+        if ready := supplied[shop.ops["lot"][batch[0]]]:
+            starts[batch] = ready
+            first = sum(starts[other[0]] <= ready for other in draft.batches)
         if count >= FEWEST_PLACES:
-            draft.place(batch, _places(0, len(draft.batches), count), [keep.pinned[batch]])
+            draft.place(batch, _places(first, len(draft.batches), count), [keep.pinned[batch]])
             continue
         while place < len(draft.batches) and due[draft.batches[place][0]] <= due[batch[0]]:
             place += 1
-        draft.batches.insert(place, batch)
+        draft.batches.insert(max(place, first), batch)
         floor.machine[batch] = keep.pinned[batch]
     draft.choose_open_machines()
     return draft.timed()

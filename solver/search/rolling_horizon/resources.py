@@ -26,15 +26,18 @@ KEPT_SETUP, KEPT_LAST_SETUP = 4.0, 1.0
 # Where a run takes less time than this many reels, the reels set the scale of the search.
 REELS_A_RUN = 6.0
 COLDEST = 0.07  # The last temperature there, in units. Below it no move puts on another reel.
+CREW_SLOWDOWN = 2  # Trials with crews are slower, so a quick pass gets this many times fewer.
 
 
 def for_feeders(params: SearchParams, problem: Problem, start: Schedule) -> SearchParams:
-    """The parameters for this problem's feeders.
+    """The parameters for this problem's feeders and crews.
 
     Reversing a part of a queue keeps its neighbours, so it pays where setups outweigh the runs.
     """
     minutes = [machine.feeder.reel_minutes for machine in problem.machines if machine.feeder]
     scale = 0.0
+    if problem.crews:
+        params = replace(params, trials=params.trials / CREW_SLOWDOWN)
     if problem.keep_reels and minutes:
         scale = REELS_A_RUN * 60 * np.mean(minutes) / weights_for(problem, start, params).mean_run
         params = replace(
