@@ -14,7 +14,7 @@ from solver.model.figures import Figures, figures_of_ends, measure, order_ends
 from solver.model.problem import Objective, Pin, Problem
 from solver.model.schedule import Schedule
 from solver.repair.commitments import broken_pins, commitments_of
-from solver.repair.quick_repair import keep_commitments, repair
+from solver.repair.quick_repair import dispatch_after_frozen, keep_commitments, repair
 from solver.search.auto import improve, quick_pass
 from solver.search.risk import expected_figures, regains_capacity
 from solver.thesis import METHODS, two_stage_starts
@@ -122,8 +122,8 @@ class _Plans:
         self.repaired: Schedule | None = None
         bound = len(dispatched) and (problem.previous is not None or problem.pins)
         if bound and not never_ends(repaired := repair(self.problem)):
-            self.repaired = self.edd = repaired
-            self.edd = self.committed(dispatched)
+            edd = dispatch_after_frozen(self.problem, repaired, dispatched)
+            self.repaired, self.edd = repaired, repaired if never_ends(edd) else edd
 
     def committed(self, proposal: Schedule) -> Schedule:
         if self.repaired is not None:
