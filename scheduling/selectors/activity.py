@@ -228,7 +228,10 @@ def _status(state: MachineState, hours: Hours, now: int) -> MachineStatus:
     if not hours.worked(state.machine.code, now, now + 1):
         return MachineStatus.OFF_SHIFT
     if state.rack is None:
-        return MachineStatus.IDLE
+        # Events do not say where a finished rack is. One that the buffer cannot hold blocks.
+        places = state.machine.buffer_racks
+        overfull = places is not None and state.waiting > places
+        return MachineStatus.BLOCKED if overfull else MachineStatus.IDLE
     if now < state.rack.start:
         return MachineStatus.SETUP
     return MachineStatus.RUNNING if now < state.rack.end else MachineStatus.BLOCKED

@@ -8,6 +8,8 @@ from django.utils import translation
 from plant.models import Downtime
 from plant.services import downtime
 from scheduling.floor.operations import Source
+from scheduling.selectors.activity import machine_states
+from scheduling.selectors.shop_calendar import ShopCalendar
 from scheduling.services.station import issue_link
 from tests.support.events import send
 from tests.support.living import machine, replan
@@ -112,6 +114,16 @@ def test_a_slow_machine_stays_behind_after_the_replan_that_absorbs_it(pages, clo
     replan()
     clock.advance(minutes=1)
     assert not without("36 min behind", pages("A1"))
+
+
+def test_a_reporting_machine_whose_buffer_overflows_is_blocked(planned, clock):
+    for code in ("A1", "B1"):
+        issue_link(machine(code), code, None)
+    replan()
+    clock.advance(minutes=45)
+    for minute in (15, 25, 35, 45):
+        send("A1", minute)
+    assert machine_states(ShopCalendar.load())[0].status == "blocked"
 
 
 def test_a_preset_reason_is_shown_in_the_readers_language(planned, maintenance):
