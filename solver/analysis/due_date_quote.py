@@ -12,7 +12,7 @@ import numpy as np
 from solver.analysis.insertion import fitted_first, fitted_in_slack
 from solver.analysis.queues import Queues
 from solver.analysis.recovery import Limits, recoveries
-from solver.analysis.spare_parts import spare_from
+from solver.analysis.spare_parts import TIMES, making_way, spare_from
 from solver.bounds.lower_bounds import lower_bounds
 from solver.construct.unschedulable import set_aside
 from solver.engine.budget import Budget
@@ -100,7 +100,8 @@ class _Trials:
     def _queues(self, kept_until: int, turn: int) -> Queues:
         """The order gets scarce parts before all work that starts after its `turn`."""
         turns = dict.fromkeys(self.lots, max(turn, self.problem.orders[self.order].release))
-        return Queues.from_plan(self.goal, self.plan, kept_until, turns)
+        plan = making_way(self.goal, self.plan, turns) if turn < self.parts_spare else self.plan
+        return Queues.from_plan(self.goal, plan, kept_until, turns)
 
     def fit_in_slack(self) -> None:
         """Leaves a harmless plan. Slack is only estimated with crews, so it may have to go last."""
@@ -119,7 +120,7 @@ class _Trials:
         # Timed once more with the old setup times as hints, the others keep their crews.
         both = {n: np.concatenate([getattr(self.plan, n), getattr(new, n)]) for n in COLUMNS}
         delay = np.repeat([0, int(fitted.end.max())], [len(self.plan), len(new)])
-        both |= {name: both[name] + delay for name in ("setup_start", "start", "end", "leave")}
+        both |= {name: both[name] + delay for name in TIMES}
         return retime(waiting, Schedule(**both, held=self.plan.held))
 
     def put_first(self, kept_until: int, until: float = 1.0) -> _Trial:

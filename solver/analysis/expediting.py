@@ -5,6 +5,7 @@ import numpy as np
 from solver.analysis.insertion import NoMachineError, fitted_first
 from solver.analysis.queues import Queues
 from solver.analysis.recovery import Limits, recovered
+from solver.analysis.spare_parts import making_way
 from solver.engine.budget import Budget
 from solver.model.figures import order_ends
 from solver.model.problem import Problem
@@ -44,6 +45,7 @@ def _put_first(problem: Problem, plan: Schedule, order: int) -> Schedule | None:
         return None
     others = plan.take(~np.isin(plan.lot, free))
     turns = dict.fromkeys(free, max(problem.frozen_until, problem.orders[order].release))
+    others = making_way(problem, others, turns)
     rest = Queues.from_plan(problem, others, problem.frozen_until, turns)
     try:
         return fitted_first(rest, order).schedule()

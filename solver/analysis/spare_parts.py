@@ -6,10 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.construct.unschedulable import never_ends, set_aside
 from solver.engine.arrays import locate, scarce_of, shop_of
+from solver.engine.calendar import Calendar
 from solver.model.problem import Problem
 from solver.model.schedule import COLUMNS, Schedule
 from solver.model.stock import lot_demand
+from solver.repair.quick_repair import repair
+
+TIMES = ("setup_start", "start", "end", "leave")
 
 
 class ShortageError(ValueError):
@@ -47,7 +52,31 @@ def serving(problem: Problem, plan: Schedule, turns: Mapping[int, int]) -> Probl
     """
     ops = shop_of(problem).ops
     ops = ops[np.isin(ops["lot"], list(turns)) & (ops["pending"] > 0)]
-    time = np.array([turns[lot] for lot in ops["lot"].tolist()], dtype=np.int64)
+    time = np.array([turns[lot] - 1 for lot in ops["lot"].tolist()], dtype=np.int64)
     rows = (ops["lot"], ops["rack"], ops["stage"], np.zeros_like(time), time, time, time, time)
     both = (np.append(getattr(plan, name), new) for name, new in zip(COLUMNS, rows, strict=True))
     return replace(problem, previous=Schedule(*both))
+
+
+def making_way(problem: Problem, plan: Schedule, turns: Mapping[int, int]) -> Schedule:
+    """The plan in which racks that lose their parts to these lots come after their receipts.
+
+    Where they were, they would wait and hold up everything behind them.
+    """
+    shop, calendar = shop_of(serving(problem, plan, turns)), Calendar(problem.shifts)
+    if not len(shop.supplied):
+        return plan
+    ops = locate(shop, plan.lot, plan.rack, plan.stage)
+    starved = shop.supplied[ops] > calendar.shift_seconds(plan.start)
+    rack = (np.cumsum(shop.ops["stage"] < 0) - 1)[ops]
+    racks = [each for lot in problem.lots for each in lot.racks]
+    receipts = np.zeros(len(racks), dtype=np.int64)
+    np.maximum.at(receipts, rack[starved], calendar.starting(shop.supplied[ops][starved]))
+    receipts[[bool(each.stage) or each.machine is not None for each in racks]] = 0
+    if not (moved := receipts[rack] > 0).any():
+        return plan
+    times = {name: np.where(moved, receipts[rack], getattr(plan, name)) for name in TIMES}
+    others = set_aside(problem, {**plan.held, **dict.fromkeys(turns, 0)})
+    previous = Schedule(plan.lot, plan.rack, plan.stage, plan.machine, **times)
+    found = repair(replace(others, previous=previous))
+    return plan if never_ends(found) else replace(found, held=plan.held)

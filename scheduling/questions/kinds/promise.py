@@ -115,12 +115,17 @@ def answer(context: Context, asked: Values) -> Answer:
         rushed["priority"] = max(
             order.priority, _rush_priority(context.view, rushed["effect"], gain)
         )
-    if (harmless["safe_end"] or 0) > harmless["due"]:
+    if has_safe_date(harmless):
         views[SAFE] = views[HARMLESS]
     offered = views if order.number else {}
     return Answer(
         {RUSHED: None, **values, "earliest_end": origin + found.bound}, offered, list(offered)
     )
+
+
+def has_safe_date(delivery: Values) -> bool:
+    """Whether a later due date than the option's would be safer."""
+    return bool((delivery.get("safe_end") or 0) > delivery["due"])
 
 
 def _odds(grown: Snapshot, plan: Schedule, due: int) -> Values:

@@ -184,11 +184,15 @@ def release_time(values: Values) -> int:
 def _release(values: Values) -> str:
     """When the order may start and, if it is late, the time that it has and the time it needs."""
     release, due = release_time(values), values["due"]
+    # If it mostly waits for other work, the time that it takes is not what it needs.
+    others = (part for part in values["parts"] if part["cause"] in (Cause.BEHIND, Cause.BLOCKED))
+    queued = 2 * sum(part["seconds"] for part in others) > values["end"] - release
+    short_of_time = values["lateness"] and not queued
     if release == values["start"]:
-        if not values["lateness"] or due <= release:
+        if not short_of_time or due <= release:
             return ""
         message = _("It is due in %(has)s, and needs %(needs)s.")
-    elif not values["lateness"]:
+    elif not short_of_time:
         message = _("It is released on %(release)s.")
     elif due <= release:
         message = _("It is released on %(release)s, when it is due already, and needs %(needs)s.")

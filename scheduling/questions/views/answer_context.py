@@ -18,7 +18,7 @@ from scheduling.formatting import why_unschedulable
 from scheduling.models import Order
 from scheduling.plans.view import UnschedulableLot
 from scheduling.questions.context import BASELINE, Values
-from scheduling.questions.kinds import constraints, move, remedies, what_if, why
+from scheduling.questions.kinds import constraints, move, promise, remedies, what_if, why
 from scheduling.questions.kinds.base import stored_deadline
 from scheduling.questions.models import Question
 
@@ -83,7 +83,12 @@ def _reliability(asked: Values, answer: Values) -> Values:
 
 def _promise(asked: Values, answer: Values) -> Values:
     tone, verdict = _due_date_verdict(asked["due"], answer) if asked["due"] else ("", "")
-    return {"warnings": _warnings([asked]), "verdict": verdict, "verdict_tone": tone}
+    return {
+        "warnings": _warnings([asked]),
+        "verdict": verdict,
+        "verdict_tone": tone,
+        "has_safe_date": promise.has_safe_date(answer[promise.HARMLESS]),
+    }
 
 
 def _due_date_verdict(due: str, answer: Values) -> tuple[str, str]:

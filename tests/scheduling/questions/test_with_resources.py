@@ -162,6 +162,13 @@ def test_a_quote_takes_parts_on_hand_only_if_a_receipt_serves_the_others_in_time
     assert (too_many.refusal, "It lacks 60 × X-A." in too_many.message) == ("held", True)
 
 
+def test_an_order_that_loses_its_parts_to_a_rush_holds_up_no_other(planned):
+    orders = (order("O1", "X", 60, due=at(2)), order("O2", "Y", 60, due=at(3)))
+    planned(replace(STOCK, stock=(StockSpec("X-A", 3600), *STOCK.stock), orders=orders))
+    rushed = answered("promise", item="X", quantity=60).answer["rushed"]
+    assert (hours(rushed["end"]), sufferers(rushed["effect"])) == (1, {"O1": 9})
+
+
 def test_a_service_takes_the_evening_in_which_only_other_machines_work_and_spans_a_break(planned):
     with_break = replace(EVENING, break_start=time(19), break_end=time(19, 30))
     planned(replace(HOURS, shifts=(shift(), with_break)))
