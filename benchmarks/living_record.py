@@ -21,9 +21,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments, steps = parser.parse_args(), Counter[str]()
     with scratch_installation() as folder:
-        from benchmarks.living_truth import walk
         from plant.services.editing import editing
         from scheduling.exchange.store import erase
+        from tests.support.truth import walk
 
         firsts = range(0, arguments.steps, arguments.walk)
         for seed, first in enumerate(tqdm(firsts, disable=None, leave=False), arguments.seed):

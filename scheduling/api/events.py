@@ -65,7 +65,7 @@ class EventIdSerializer(Strict):
     id = _key()
 
 
-class EventReceiptSerializer(serializers.Serializer[Event]):
+class EventReceiptSerializer(serializers.Serializer[Any]):
     id = _key()
     state = serializers.ChoiceField(list(STATES), read_only=True)
     cause = ChoiceOrNull(Event.Cause.choices, help_text="Why the event cannot be true.")

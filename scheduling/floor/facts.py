@@ -8,7 +8,7 @@ from typing import NamedTuple
 from plant.spec import PlantSpec
 from scheduling.floor.calendar import Hours
 from scheduling.floor.operations import LotKey, Operations, Source
-from scheduling.floor.routings import Terms
+from scheduling.floor.routings import Route, Terms
 from scheduling.floor.worktime import WorkTimes
 
 
@@ -68,6 +68,7 @@ class LotPast:
     corrections: Sequence[Correction] = ()
     reported_at: frozenset[str] = frozenset()
     """The processes at which the lot has events, withdrawn ones included."""
+    former_routes: Sequence[tuple[int, Route]] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +78,8 @@ class Facts:
     plant: PlantSpec
     hours: Hours
     terms: Mapping[LotKey, Terms]
+    former_routes: Mapping[LotKey, Sequence[tuple[int, Route]]] = field(default_factory=dict)
+    """The routes that lots had before a planner updated them, each with the time of that."""
     setups: Mapping[tuple[str, str, int, str], int] = field(default_factory=dict)
     """By order, board, rack and machine: the seconds of planned setups that may end early."""
     ends: Sequence[RackEnd] = ()

@@ -1,7 +1,8 @@
 """What each kind of fact does to the racks of one lot."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 
 from scheduling.floor import corrections
@@ -18,7 +19,7 @@ from scheduling.floor.lots import (
     steps_ahead,
 )
 from scheduling.floor.operations import LotKey, Result
-from scheduling.floor.routings import Terms
+from scheduling.floor.routings import Route, Terms
 from scheduling.floor.state import RackState
 from solver.model.problem import FOREVER
 
@@ -46,6 +47,17 @@ class LotRecord(Ledger):
         """An event has reported boards that the record already had as done."""
         self.counted = False
         """A planner has counted the lot."""
+
+    @contextmanager
+    def as_routed(
+        self, former: Sequence[tuple[int, Route]], at: int, process: str
+    ) -> Iterator[None]:
+        """Applies a fact under the route that the lot had at its time."""
+        terms = self.terms
+        route = next((route for until, route in former if at < until and process in route), None)
+        self.terms = terms._replace(route=route or terms.route)
+        yield
+        self.terms = terms
 
     def ahead(self, rack: RackState) -> tuple[str, ...]:
         return steps_ahead(self.plant, self.terms.route, rack) if rack.size else ()
@@ -77,6 +89,8 @@ class LotRecord(Ledger):
     def hear(self, end: RackEnd) -> None:
         """Moves the boards of a reported rack past its process, and infers what came before."""
         good, process = end.boards, end.process
+        if process not in self.terms.route:
+            return
         if good is None:
             size = self._expected(process, end.machine) or end.accepted * self._rack_size()
             good = max(size - end.scrap, 0)

@@ -19,12 +19,16 @@ def recount(
     facts: list[Entry | RackEnd | Correction] = [entry for entry in entries if entry.assumed]
     facts += [*past.ends, *past.corrections]
     for fact in sorted(facts, key=lambda fact: fact.end if isinstance(fact, Entry) else fact.at):
+        # Work that ends in the second of an update ended before it, and a count comes after it.
         if isinstance(fact, Entry):
-            lot.assume(fact, past.reported_at)
+            with lot.as_routed(past.former_routes, fact.end - 1, fact.process):
+                lot.assume(fact, past.reported_at)
         elif isinstance(fact, RackEnd):
-            lot.hear(fact)
+            with lot.as_routed(past.former_routes, fact.at - 1, fact.process):
+                lot.hear(fact)
         else:
-            lot.correct(fact, {})
+            with lot.as_routed(past.former_routes, fact.at, fact.process):
+                lot.correct(fact, {})
     fruitless = [e for e in entries if e.result == Result.NOTHING and e.source == Source.PLAN]
     _keep_places(lot, racks, fruitless, until)
     for entry in lot.open.values():

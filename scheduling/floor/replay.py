@@ -101,6 +101,7 @@ class _Replay:
             return lot
         again = LotRecord(key, terms, Places(self.facts.plant))
         again.planned = self._racks_by_machine(key, entries)
+        past = replace(past, former_routes=self.facts.former_routes.get(key, ()))
         recount(again, past, entries, [rack for rack in racks if rack in known], self.start.at)
         lot = LotRecord(key, terms, self.places, again.racks.values(), again.entries)
         lot.planned, lot.gains, lot.counted = again.planned, again.gains, again.counted
@@ -210,10 +211,10 @@ class _Replay:
 
     def _hear(self, end: RackEnd, now: int) -> None:
         lot = self.lot(end.lot)
-        if end.process in lot.terms.route:
-            self._clear(end.machine, end.lot.board, now)
+        self._clear(end.machine, end.lot.board, now)
+        with lot.as_routed(self.facts.former_routes.get(end.lot, ()), end.at - 1, end.process):
             lot.hear(end)
-            self._mount(end.machine, Feeder(end.lot.board), now)
+        self._mount(end.machine, Feeder(end.lot.board), now)
 
     def _halt(self, order: str, now: int) -> None:
         for key, lot in self.lots.items():
@@ -233,7 +234,9 @@ class _Replay:
             rows = self.plan.of_order(report.order).rows()
             here = (report.board, report.process)
             planned = {row.rack: row.machine for row in rows if (row.board, row.process) == here}
-            self.lot(report.lot).correct(report._replace(at=now), planned)
+            lot, former = self.lot(report.lot), self.facts.former_routes.get(report.lot, ())
+            with lot.as_routed(former, report.at, report.process):
+                lot.correct(report._replace(at=now), planned)
 
     def _clear(self, machine: str, board: str, now: int) -> None:
         """Sets aside the machine's rack, unless it is of this board."""

@@ -7,6 +7,7 @@ from plant.spec import OrderSpec, PlantSpec
 from scheduling.floor.operations import LotKey
 
 Route = tuple[str, ...]
+_ARROW = " → "
 
 
 class Terms(NamedTuple):
@@ -14,6 +15,15 @@ class Terms(NamedTuple):
 
     boards: int
     route: Route
+
+    def __str__(self) -> str:
+        """The form in which pages and the audit trail show them, like "20: A → B"."""
+        return f"{self.boards}: {_ARROW.join(self.route)}"
+
+
+def route_in(text: str) -> Route:
+    """The route of terms that were written as text."""
+    return tuple(filter(None, text.partition(": ")[2].split(_ARROW)))
 
 
 class OrderRouting(NamedTuple):

@@ -10,6 +10,7 @@ from plant.spec import PlantSpec
 from scheduling.floor.calendar import DAY, epoch, instant, merged
 from scheduling.floor.facts import Correction, Facts, LastEvent, LotPast, RackEnd
 from scheduling.floor.operations import LotKey, Operations, Source, joined
+from scheduling.floor.routings import Route, route_in
 from scheduling.floor.worktime import overlaid, plant_hours
 from scheduling.models import Forecast, Order, Report
 from scheduling.models.events import Event
@@ -65,6 +66,7 @@ class FactReader:
             plant=self.plant,
             hours=overlaid(view.hours, plant_hours(self.plant, until, horizon), until),
             terms=terms,
+            former_routes=_former_routes({lot.order for lot in lots}),
             setups={setup[:4]: setup.seconds for setup in view.resources.setups},
             ends=self._in_order(ends),
             corrections=reports,
@@ -169,6 +171,16 @@ class FactReader:
     def _in_order(self, ends: Iterable[RackEnd]) -> list[RackEnd]:
         stage = {process: index for index, process in enumerate(self.plant.stages)}
         return sorted(ends, key=lambda end: (end.at, stage.get(end.process, 0)))
+
+
+def _former_routes(numbers: set[str]) -> dict[LotKey, list[tuple[int, Route]]]:
+    subjects = [order.audit_key for order in Order.objects.filter(number__in=numbers).only("pk")]
+    changes = Change.objects.filter(subject__in=subjects, before__has_key="lots").order_by("id")
+    routes: dict[LotKey, list[tuple[int, Route]]] = {}
+    for number, at, before in changes.values_list("label", "at", "before"):
+        for board, terms in before["lots"].items():
+            routes.setdefault(LotKey(number, board), []).append((epoch(at), route_in(terms)))
+    return routes
 
 
 def _turn(event: Event) -> tuple[int, str]:

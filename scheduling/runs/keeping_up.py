@@ -14,7 +14,7 @@ from scheduling.models import Forecast, Order, Report, Run
 from scheduling.models.events import Event
 from scheduling.models.floor import Unfinished
 from scheduling.models.runs import ACTIVE
-from scheduling.plans.record import FloorRecord, current_version, floor_record
+from scheduling.plans.record import FloorRecord, current_key, current_version, floor_record
 from scheduling.runs.queue import locked, request_replan
 
 TRIGGER = "drift"
@@ -26,6 +26,8 @@ MOST_LATE_LOTS = 5
 
 def keep_up() -> None:
     """Call this every few seconds. It asks for a replan only when the drift matters."""
+    if current_key() is None:
+        return
     record = floor_record()
     settle_orders(record)
     if not drift_matters(record):
@@ -36,13 +38,13 @@ def keep_up() -> None:
         recently = Q(ended_at__gt=instant(record.now - TOLERANCE))
         newest = Run.objects.filter(pk=Subquery(Run.objects.values("pk")[:1]))
         busy = Run.objects.filter(state__in=ACTIVE) | newest.filter(stopped & recently)
-        if not busy.exists() and current_version().plan == record.version.plan:
+        if not busy.exists() and current_key() == record.version.plan:
             request_replan(TRIGGER)
 
 
 def drift_matters(record: FloorRecord) -> bool:
     facts, outlook, view = record.facts, record.outlook, record.view
-    if not (facts and outlook and record.version.plan):
+    if not (facts and outlook):
         return False
     age = record.now - view.origin
     if outlook.strayed or len(facts.late) > MOST_LATE_LOTS or (record.heard and age > OLDEST_PLAN):

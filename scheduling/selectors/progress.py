@@ -70,12 +70,8 @@ class MasterDataChange(NamedTuple):
 def master_data_changes(order: Order, lots: Sequence[LotProgress]) -> list[MasterDataChange]:
     """The lots that have kept a quantity or a route which the master data no longer has."""
     [spec] = order_specs(Order.objects.filter(pk=order.pk))
-    kept = {lot.board: _described(Terms(lot.boards, lot.route)) for lot in lots}
+    kept = {lot.board: str(Terms(lot.boards, lot.route)) for lot in lots}
     terms = current_terms(current_plant(), spec)
-    current = {lot.board: _described(each) for lot, each in terms.items()}
+    current = {lot.board: str(each) for lot, each in terms.items()}
     pairs = ((board, kept.get(board, ""), current.get(board, "")) for board in kept | current)
     return [MasterDataChange(*pair) for pair in pairs if pair[1] != pair[2]]
-
-
-def _described(terms: Terms) -> str:
-    return f"{terms.boards}: {' → '.join(terms.route) or '–'}"

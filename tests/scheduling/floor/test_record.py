@@ -17,13 +17,15 @@ from scheduling.plans.reading import boards_made, timeline
 from scheduling.runs.keeping_up import keep_up
 from scheduling.selectors.activity import machine_states
 from scheduling.selectors.live import planned_floor
+from scheduling.selectors.progress import order_progress
 from scheduling.selectors.shop_calendar import ShopCalendar
 from scheduling.services.delays import report_delay
+from scheduling.services.events import withdraw_event
 from scheduling.services.orders import hold_orders, resume_orders
 from scheduling.services.progress import report_feeder, report_progress, report_scrap
 from scheduling.services.routings import adopt_master_data
 from tests.support.api import Api
-from tests.support.events import done, happened, reporting
+from tests.support.events import done, happened, reporting, send
 from tests.support.living import machine, minute, place, planned, replan, rows, stored
 from tests.support.plants import START, at, order, small_plant
 
@@ -64,6 +66,21 @@ def test_a_planner_may_drop_the_step_from_a_started_lot(clock):
     assert adopt_master_data(stored(), None)
     replan()
     assert (stored().state, done(), boards_made(START, clock.now)) == ("done", {"A": 60}, 60)
+
+
+@pytest.mark.parametrize("steps", ["", "A", "ABC"])
+def test_a_late_event_leaves_what_was_made_under_a_former_route(clock, steps):
+    planned(reporting(small_plant("A1 B1 C1", SLOW_B, [order(quantity=30)]), "A1 B1"))
+    clock.advance(hours=1)
+    mistake = send("A1", 20)
+    send("A1", 10)
+    send("B1", 30)
+    give_route(steps)
+    withdraw_event(mistake)
+    adopt_master_data(stored(), None)
+    replan()
+    send("A1", 5, 0, scrap=1)
+    assert boards_made(START, clock.now) == order_progress(stored())[0].finished == 10
 
 
 def test_a_new_step_is_only_for_lots_that_have_not_started(clock):

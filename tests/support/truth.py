@@ -9,7 +9,6 @@ from unittest.mock import patch
 from django.utils import timezone
 
 from benchmarks.living_audit import AuditError
-from benchmarks.living_walk import Walk
 from plant.models import Downtime, Machine
 from plant.services.editing import current_revision
 from scheduling.floor.calendar import DAY, epoch
@@ -22,6 +21,7 @@ from scheduling.plans.record import floor_record
 from scheduling.selectors.progress import order_progress
 from solver import FOREVER
 from tests.support.plants import START
+from tests.support.walking import Walk
 
 BEGINNING = START - DAY
 
@@ -33,7 +33,7 @@ def walk(seed: int, steps: int, folder: Path) -> Iterator[str]:
         life.begin()
         truth = Truth(life)
         for number in range(1, steps + 1):
-            name = life.step()
+            name = life.step(number)
             life.now += timedelta(seconds=1)
             for fault in truth.faults():
                 raise AuditError(f"seed {seed}, step {number} ({name}): {fault}")

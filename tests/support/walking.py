@@ -28,6 +28,7 @@ from tests.support.plants import START, order, shift, small_plant, with_machine
 
 BOARDS = {"X": {"A": 50, "B": 80, "C": 40}, "Y": {"A": 70, "C": 60}, "Z": {"B": 60, "C": 90}}
 MOST_OPEN_ORDERS = 5
+RESTORE_EVERY = 100
 Choice = TypeVar("Choice")
 
 
@@ -78,16 +79,16 @@ class Walk:
             self.import_tracking: 0.7,
             self.adopt: 1.5,
             self.outage: 1.5,
-            self.restore: 0.15,
         }
 
     def begin(self) -> None:
         store(walk_plant())
         self.catch_up()
 
-    def step(self) -> str:
+    def step(self, number: int) -> str:
         self.updated = set()
         [happen] = self.chance.choices(list(self.steps), list(self.steps.values()))
+        happen = self.restore if number % RESTORE_EVERY == RESTORE_EVERY // 2 else happen
         self.now += timedelta(seconds=self.chance.randrange(200))
         try:
             happen()
