@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from plant.files.faults import CellError
 from plant.files.parsing.dates import read_days
-from plant.forms.master import MasterForm
+from plant.forms.master import MasterForm, placement_lines
 from plant.selectors.audit import weekday_names
 from plant.selectors.search import folded
 from plant.services.editing import Actor, editing
@@ -38,8 +38,7 @@ class Grid:
     def rows_of(self, stored: Iterable[Any]) -> list[GridRow]:
         rows = []
         for row in stored:
-            form = self.form(instance=row)
-            cells = {name: _text(form[name]) for name in self.names}
+            cells = {name: _text(row, name) for name in self.names}
             rows.append(GridRow(cells, f"{row.pk}:{row.version}:{_hash(cells)}"))
         return rows
 
@@ -110,19 +109,17 @@ def _hash(cells: dict[str, str]) -> str:
     return hashlib.sha256(repr([*map(_tidy, cells.values())]).encode()).hexdigest()[:16]
 
 
-def _text(bound: forms.BoundField) -> str:
-    value = bound.value()
-    if value is None:
-        return ""
-    if isinstance(bound.field, forms.ModelChoiceField):
-        return str(getattr(bound.form.instance, bound.name))  # type: ignore[attr-defined]
-    if bound.name == "days":
+def _text(row: Any, name: str) -> str:
+    value = getattr(row, name)
+    if name == "placements":
+        return placement_lines(value.all())
+    if name == "days":
         return weekday_names(value)
-    return (
-        f"{value:%H:%M}"
-        if isinstance(value, time)
-        else str(value).removesuffix(".0" if isinstance(value, float) else "")
-    )
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value)
 
 
 def _value(bound: forms.BoundField, text: str) -> object:

@@ -1,6 +1,6 @@
 """Forms for master data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
@@ -53,6 +53,11 @@ class PlacementsField(LinesField):
         """Accept an empty text."""
 
 
+def placement_lines(placements: Iterable[models.Placement]) -> str:
+    in_order = sorted(placements, key=lambda each: (each.process.position, each.pk))
+    return as_lines((each.process.code, each.component.code, each.insertions) for each in in_order)
+
+
 class BoardForm(MasterForm[models.Board]):
     use_required_attribute = False
     placements = PlacementsField(
@@ -78,10 +83,8 @@ class BoardForm(MasterForm[models.Board]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            rows = self.instance.placements.order_by("process__position", "id")
-            self.initial["placements"] = as_lines(
-                rows.values_list("process__code", "component__code", "insertions")
-            )
+            stored = self.instance.placements.select_related("process", "component")
+            self.initial["placements"] = placement_lines(stored)
             self.initial["excluded_machines"] = self.instance.excluded_machines
 
     def clean_placements(self) -> list[tuple[models.Process, str, int]]:
