@@ -53,11 +53,13 @@ class Command(BaseCommand):
                 lock_folder(settings.DATA_DIR),
             ):
                 migrate()
-                for thread in threads:
-                    thread.start()
+                for supervisor in threads[:-1]:
+                    supervisor.start()
                 if options["demo"]:
                     set_up_demo()
                 if threads:
+                    # The watchdog comes last, because storing the demo holds the database's lock.
+                    threads[-1].start()
                     wait_for_workers(QUEUES)
                 server = web.create_server(listener)
                 self.stdout.write(welcome(web.address_of(listener), options["demo"]))
