@@ -19,7 +19,7 @@ DOWN_AND_ROW = """(code) => {
   const { timeline } = document.querySelector("plan-gantt");
   const { y } = timeline.plot.data.find(({ name }) => name === "down");
   const row = timeline.rows.find(({ label }) => label === code);
-  return [[Math.min(...y), Math.max(...y)], [row.top + 1, row.top + row.height - 1]];
+  return [[Math.min(...y), Math.max(...y)], [row.top + row.strip + 1, row.top + row.height - 1]];
 }"""
 
 
@@ -136,13 +136,14 @@ def test_a_machines_queue_leads_to_a_list_that_prints_alone(page):
     expect(page.get_by_text("No work in this window.")).to_be_visible()
     press(page, "Go to the nearest work")
     follow(page, "A1")
-    expect(page.get_by_text("Take off R1")).to_be_visible()
+    page.get_by_text("1 off, 1 on").click()
+    expect(page.locator(".swaps").get_by_role("row", name="R1 R3")).to_be_visible()
     drawn(page)
     assert_accessible(page)
     page.get_by_role("link", name="Dispatch list", exact=True).click()
     page.wait_for_load_state()
     page.get_by_label("Machine", exact=True).select_option("B1")
-    expect(page.get_by_text("Put on C2")).to_be_visible()
+    expect(page.locator(".swaps").get_by_role("row", name="C1 C2")).to_be_visible()
     assert_accessible(page)
     page.emulate_media(media="print")
     expect(page.get_by_role("navigation")).to_be_hidden()
