@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 from solver import Effort, Machine, Objective, Order, Variability, solve, verify
+from solver.construct.dispatch import plan_in_order
 from solver.forecast.forecast import forecast
 from solver.model.figures import order_ends
-from solver.search.risk import expected_figures
+from solver.search.risk import expected_figures, regains_capacity
 from tests.support.by_hand import queue, same_plan, shop
 from tests.support.shops import RULES, random_shop, with_rules
 
@@ -77,3 +78,15 @@ def test_a_replan_splits_off_a_rack_only_if_that_earns_its_changeover(setup, mac
     shown = solve(problem, "edd").schedule
     plan = solve(replace(problem, previous=shown), effort=EFFORT).schedule
     assert len(set(plan.machine.tolist())) == machines
+
+
+@pytest.mark.parametrize(("due", "taken"), [(90, True), (22, False)])
+def test_more_work_in_the_coming_day_justifies_a_replan_unless_a_near_order_suffers(due, taken):
+    # Lot 0 is released after 20 h. Running lot 1 before it fills that time, and delays it by 3 h.
+    hours = 3600
+    orders = [Order(release=20 * hours, due=due * hours), Order()]
+    problem = shop([Machine(0)], [[hours]], [(0, 1), (0, 23)], orders=orders)
+    idle, busy = (plan_in_order(problem, lots) for lots in ([0, 1], [1, 0]))
+    replan = replace(problem, previous=idle, variability=Variability(run_noise=0.05))
+    assert regains_capacity(replan, busy, idle) == taken
+    assert not regains_capacity(replan, idle, busy)
