@@ -79,7 +79,6 @@ def suited(params: SearchParams, problem: Problem) -> SearchParams:
         setup=3 * params.setup,
         last_setup=3 * params.last_setup,
         batch=2.2 * params.batch,
-        objective_weight=params.objective_weight / 2,
         stability=params.stability / 5,
         move_gain=0,
         slip_limit=math.inf,
