@@ -43,6 +43,9 @@ class Audit:
         now = epoch(timezone.now())
         past = set(whole.take((whole.leave < now) & (whole.result != Result.NOTHING)).rows())
         rewritten = self.past ^ {row for row in past if row.leave < self.checked}
+        # A count takes back the assumed operations that it disproves.
+        counted = _counted_lots()
+        rewritten = {row for row in rewritten if row[:2] not in counted}
         _require(not rewritten, f"the past was rewritten: {rewritten}")
         self.checked, self.past = now, past
 
@@ -52,6 +55,13 @@ def _plan_obeys_the_rules(live: Live) -> None:
     snapshot, plan = live.snapshot, live.followed
     stages = snapshot.plant.stages
     held = {snapshot.lots.index(lot[:2]): stages.index(lot.process) for lot in plan.unschedulable}
+    # A setup that goes on before its rack is near is a row of its own, outside the schedule.
+    apart = {row.machine for row in plan.waiting.take(plan.waiting.bare_setups()).rows()}
+    feeders = {
+        code: feeder._replace(setup_left=0) if code in apart else feeder
+        for code, feeder in snapshot.floor.feeders.items()
+    }
+    snapshot = replace(snapshot, floor=replace(snapshot.floor, feeders=feeders))
     broken = verify(snapshot.problem, replace(snapshot.schedule(plan.operations), held=held))
     _require(not broken, str(broken))
 
@@ -71,8 +81,7 @@ def _buffers_never_overflow(whole: Operations, plant: PlantSpec) -> None:
 
 def _no_rack_is_made_twice(whole: Operations) -> None:
     """But in the lots whose racks, people have said, were not made the first time."""
-    counts = Report.objects.filter(kind=Report.Kind.PROGRESS)
-    corrected = set(counts.values_list("order__number", "board__code"))
+    corrected = _counted_lots()
     trusted = np.array([lot not in corrected for lot in whole.lots], dtype=np.bool_)
     made = whole.take((whole.result != Result.NOTHING) & trusted[whole.lot])
     made = made.take(np.lexsort((made.start, made.rack, made.lot)))
@@ -95,6 +104,11 @@ def _every_board_is_made(whole: Operations, live: Live) -> None:
             lot = (order.number, board)
             fits = made[lot] >= ordered if order.number in edited else made[lot] == ordered
             _require(fits or lot in held, f"{lot}: {made[lot]} boards made, {ordered} ordered")
+
+
+def _counted_lots() -> set[tuple[str, str]]:
+    counts = Report.objects.filter(kind=Report.Kind.PROGRESS)
+    return set(counts.values_list("order__number", "board__code"))
 
 
 def _none(operations: Operations, clashes: Flags, fault: str) -> None:
