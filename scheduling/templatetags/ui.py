@@ -88,9 +88,9 @@ def sort_header(context: RequestContext, key: str, label: str, css: str = "") ->
 def navigation(context: RequestContext) -> dict[str, Any]:
     request = context.request
     sections = menu(request)
-    urls = [link.url for _, links in sections for link in links]
-    above = [url for url in urls if request.path.startswith(url) and url != "/"]
-    current = max(above, key=len, default=request.path)
+    entries = {page: link.url for _, links in sections for link in links for page in link.pages}
+    above = [page for page in entries if request.path.startswith(page) and page != "/"]
+    current = entries[max(above, key=len)] if above else request.path
     return {"sections": sections, "current": current, "user": request.user}
 
 

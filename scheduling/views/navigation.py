@@ -28,17 +28,19 @@ SECTIONS = {
         ("questions", _("Questions"), "question"),
         ("shortages", _("Shortages"), "alert"),
         ("runs", _("Replans"), "history"),
-        ("methods", _("Methods"), "compare"),
     ),
     _("Plant"): (
         ("master-data", _("Master data"), "plant"),
-        ("import", _("Import"), "upload"),
-        ("export", _("Export"), "download"),
-    ),
-    _("Administration"): (
+        ("import", _("Import and export"), "upload"),
         ("users", _("Users and access"), "user"),
         ("status", _("System status"), "pulse"),
     ),
+}
+# An entry's other tabs, where their addresses are not below its own. A role that may not open the
+# entry's page is sent to the first of these that it may open.
+TABS = {
+    "runs": ("methods",),
+    "import": ("export", "folder", "webhooks", "data-check", "start"),
 }
 
 
@@ -46,6 +48,8 @@ class Link(NamedTuple):
     url: str
     label: str
     icon: str
+    pages: list[str]
+    """The addresses of the entry's page and tabs."""
 
 
 @cache
@@ -56,11 +60,11 @@ def _route(name: str) -> ResolverMatch:
 def menu(request: HttpRequest) -> list[tuple[str, list[Link]]]:
     sections = []
     for title, entries in SECTIONS.items():
-        links = [
-            Link(reverse(name), str(label), icon)
-            for name, label, icon in entries
-            if may_open(request.user, _route(name).func)
-        ]
+        links = []
+        for name, label, icon in entries:
+            routes = (name, *TABS.get(name, ()))
+            if pages := [reverse(r) for r in routes if may_open(request.user, _route(r).func)]:
+                links.append(Link(pages[0], str(label), icon, pages))
         if links:
             sections.append((str(title), links))
     return sections
