@@ -53,9 +53,11 @@ def report_edits(
         finally:
             _revisions.reset(token)
         to_sign_in = response.get("Location", "").startswith(reverse("login"))
-        signed_in = getattr(request.resolver_match, "url_name", "") == "login"
-        if response.status_code < 400 and not to_sign_in and not signed_in:
-            undoable = len(revisions) == 1 and not why_not_undoable(changes_of(revisions[0]))
+        route = getattr(request.resolver_match, "url_name", "")
+        if response.status_code < 400 and not to_sign_in and route != "login":
+            # After an undo, a second tap on the same spot would make the mistake again.
+            offered = len(revisions) == 1 and route != "undo"
+            undoable = offered and not why_not_undoable(changes_of(revisions[0]))
             response.set_cookie(
                 "edit",
                 str(revisions[0] if undoable else 0),

@@ -111,7 +111,8 @@ def _show(field: "models.Field[Any, Any] | None", value: Any) -> str:
     if value is None or value in ("", []):
         return NOTHING
     if isinstance(field, models.DateTimeField):
-        return formatting.moment(datetime.fromisoformat(value))
+        show = formatting.deadline if field.name == "due" else formatting.moment
+        return show(datetime.fromisoformat(value))
     if isinstance(field, models.TimeField):
         return str(value)[:5]
     if field and field.choices:

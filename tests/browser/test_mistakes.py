@@ -32,6 +32,8 @@ def test_a_change_is_undone_at_once_or_from_the_history(page):
     page.locator("#toast").get_by_role("button", name="Undo").click()
     expect(page.locator("main")).to_contain_text("The change is undone")
     assert not Order.objects.filter(number="N").exists()
+    page.wait_for_load_state()
+    expect(page.locator("#toast")).to_be_hidden()
 
     page.goto(reverse("machine-edit", args=[machine("A1").pk]))
     page.locator("[name=model]").fill("Typo")
