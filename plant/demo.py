@@ -29,12 +29,12 @@ from plant.spec import (
 
 ZONE = ZoneInfo("America/Tijuana")
 BOARDS_ORDERED = 500_000
-FIRST_DUE_HOUR, LAST_DUE_HOUR = 55, 442
+FIRST_DUE_HOUR, LAST_DUE_HOUR = 60, 480
 """In working hours from now, so that the load is the same whenever the demo starts."""
 RUSH_HOURS = {11: 7, 38: 10, 83: 8}
 """The orders whose parts come late, and the working hours that this leaves them."""
 SCREENS = (13, 14, 19, 20, 21, 24, 25, 27, 29, 32, 36)
-NO_NIGHTS = ("JV-01", "SM-01")
+NO_NIGHTS = ("RD-01",)
 """The machines that have no night shift."""
 CREWS = (
     CrewSpec("Front", ("EY", "JV"), 2),
