@@ -21,11 +21,14 @@ RESOURCES = {
     "overtime": "plant.overtime",
     "crews": "plant.crew",
     "stock": "plant.stock",
+    "variability": "plant.variability",
+    "package-rules": "plant.packagerule",
     "downtime": "plant.downtime",
     "orders": "scheduling.order",
     "settings": "plant.plantsettings",
 }
-"""The API route of each audited model. The API shows routes, because model names are private."""
+"""The API route of each audited model. The API shows routes, because model names are private.
+Package rules have no route, so theirs is only a name."""
 ROUTES = {model: route for route, model in RESOURCES.items()}
 
 

@@ -1,7 +1,7 @@
 import csv
 import json
 import re
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -14,10 +14,10 @@ from scheduling.models import Order
 from scheduling.studies import cores
 from scheduling.studies.journal import open_journal
 from scheduling.studies.packing import pack, unpack
-from solver import solve
+from solver import Variability, solve
 from solver.thesis.instances import read_instance
 from tests.support.plants import at, order, small_plant
-from tests.support.shops import random_shop
+from tests.support.shops import random_shop, with_rules
 
 QUICK = ("--levels=restarts=0", "--levels=idle_generations=2", "--threads=1")
 DESIGN = ("--levels=crossover=tp,st2px", "--levels=population=2,40", *QUICK)
@@ -179,6 +179,8 @@ def test_bad_input_gets_a_message(command, db, instances, monkeypatch, arguments
 @pytest.mark.parametrize("seed", range(5))
 def test_a_packed_problem_is_the_same_problem(seed):
     problem = random_shop(seed, racks=10, loaded=True)
+    if seed % 2:
+        problem = replace(with_rules(problem, seed), variability=Variability(run_noise=0.1))
     again = unpack(pack(problem))
     for field in fields(problem):
         assert np.array_equal(getattr(again, field.name), getattr(problem, field.name))
