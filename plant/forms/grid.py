@@ -68,10 +68,12 @@ class Grid:
         stored = self._stored(row)
         if row.errors:
             return
-        # Fields that have no column keep their values.
+        # Fields that have no column keep their values. A new row's empty cells take the defaults.
         shown = self.form(instance=stored)
         data = {name: shown[name].value() for name in shown.fields}
         for name, text in row.cells.items():
+            if stored is None and not text:
+                continue
             try:
                 data[name] = _value(shown[name], text)
             except (CellError, ValidationError) as error:

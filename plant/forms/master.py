@@ -29,6 +29,12 @@ class ProcessForm(MasterForm[models.Process]):
         model = models.Process
         fields = ("code", "name", "position")
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk is None:
+            positions = models.Process.objects.values_list("position", flat=True)
+            self.initial["position"] = max(positions, default=0) + 1
+
 
 class MachineForm(MasterForm[models.Machine]):
     class Meta:
