@@ -52,15 +52,15 @@ function nextLots({ next }) {
 function changeover({ runs, current, next }) {
   const run = [current, ...next].find((each) => each?.setup);
   if (!run) return [muted(say("noChangeover"))];
-  const reels = (name, codes) => codes.length > 0 && [
+  const reels = (name, codes) => codes.length > 0 && element("div", {}, [
     element("h3", {}, `${say(name)} (${codes.length})`),
     element("ul", { class: `plain reel-list ${name}` }, codes.map(([slot, code]) => element("li", {}, element("small", {}, say("slot", { slot })), " ", code))),
-  ];
-  const lists = [reels("takeOff", run.reelsOff), reels("putOn", run.reelsOn)].filter(Boolean).flat();
+  ]);
+  const lists = [reels("takeOff", run.reelsOff), reels("putOn", run.reelsOn)].filter(Boolean);
   return [
     element("p", {}, `${when(run.start)} · ${run.board} · ${duration(run.setup)}`),
     current !== runs[0] && element("p", { class: "text-warn" }, say("otherOrder")),
-    ...(lists.length ? lists : [muted(say("sameReels"))]),
+    lists.length ? element("div", { class: "reel-lists" }, lists) : muted(say("sameReels")),
   ];
 }
 
