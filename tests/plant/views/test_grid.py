@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 from django.utils import translation
 
-from plant.models import Exclusion
+from plant.models import Exclusion, Process
 from plant.selectors.spec import stored_plant
 from plant.services.editing import current_revision, editing
 from tests.support.master import filled, machine
@@ -37,3 +37,20 @@ def test_another_persons_change_is_kept_unless_the_same_row_is_saved_twice(plann
     assert machine("A1").model == "Theirs"
     planner.post(url, filled(refused))
     assert (machine("A1").model, machine("A2").model) == ("Mine", "Theirs")
+
+
+def test_empty_cells_of_new_rows_take_the_defaults(planner):
+    def add(kind, *rows):
+        url = reverse(f"{kind}-grid")
+        names = filled(planner.get(url)).keys() - {"csrfmiddlewaretoken"}
+        answer = planner.post(url, {name: [row.get(name, "") for row in rows] for name in names})
+        assert answer.status_code == 302, answer.text
+
+    last = Process.objects.latest("position").position
+    add("process", {"code": "WAVE"}, {"code": "TEST"})
+    added = Process.objects.filter(position__gt=last).order_by("position")
+    assert [(p.code, p.position) for p in added] == [("WAVE", last + 1), ("TEST", last + 2)]
+    needed = {"code": "W1", "process": "wave", "insertions_per_second": "2", "feeder_slots": "9"}
+    add("machine", needed)
+    new = machine("W1")
+    assert (new.load_seconds, new.changeover_minutes, new.buffer_racks) == (0, 0, None)
