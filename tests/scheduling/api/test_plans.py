@@ -51,8 +51,9 @@ class TestOneLine:
         api("post", "orders/", {"number": "O2", "item": "X", "quantity": 10}, 201)
         replan()
         assert {row["order"] for row in api.rows("operations")} == {"O2"}
-        assert api.rows("operations", start="2027-01-04", end="2027-01-04T09:00") == planned
-        assert api.rows("operations", plan=first) == planned
+        past = [row | {"source": "assumed"} for row in planned]
+        assert api.rows("operations", start="2027-01-04", end="2027-01-04T09:00") == past
+        assert api.rows("operations", plan=first) == past
 
     def test_wip_is_the_level_at_the_start_and_each_change(self, api):
         (buffer,) = api.rows("wip", machine="A1", start="2027-01-04T07:25")
