@@ -54,7 +54,7 @@ function changeover({ runs, current, next }) {
   if (!run) return [muted(say("noChangeover"))];
   const reels = (name, codes) => codes.length > 0 && element("div", {}, [
     element("h3", {}, `${say(name)} (${codes.length})`),
-    element("ul", { class: `plain reel-list ${name}` }, codes.map(([slot, code]) => element("li", {}, element("small", {}, say("slot", { slot })), " ", code))),
+    element("ul", { class: `plain reel-list ${name}` }, codes.map(([slot, code]) => element("li", {}, element("small", {}, say("slot", { slot })), " ", element("span", { class: "nowrap" }, code)))),
   ]);
   const lists = [reels("takeOff", run.reelsOff), reels("putOn", run.reelsOn)].filter(Boolean);
   return [
