@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import Self
 
@@ -46,15 +47,19 @@ class WorkTime:
 
     def elapsed(self, moments: Ints) -> Ints:
         """The working seconds before each moment, counted from a fixed point."""
-        opens, closes, worked = map(np.array, (self._opens, self._closes, self._worked))
+        opens, closes, worked = self._arrays
         span = np.searchsorted(opens, moments, side="right") - 1
         return np.asarray(worked[span] + np.minimum(moments, closes[span]) - opens[span])
 
     def moments(self, elapsed: Ints, *, ending: bool) -> Ints:
         """The inverse of `elapsed`. At a pause, an ending lies before it and a start after it."""
-        opens, worked = np.array(self._opens), np.array(self._worked)
+        opens, _, worked = self._arrays
         span = np.searchsorted(worked, elapsed, side="left" if ending else "right") - 1
         return np.asarray(np.minimum(opens[span] + elapsed - worked[span], FOREVER))
+
+    @cached_property
+    def _arrays(self) -> Ints:
+        return np.array((self._opens, self._closes, self._worked))
 
     def _until(self, moment: int) -> int:
         span = bisect_right(self._opens, moment) - 1
@@ -66,13 +71,18 @@ class WorkTime:
 
 
 class WorkTimes(dict[str, WorkTime]):
-    """Each machine's `WorkTime`, made when it is first asked for."""
+    """Each machine's `WorkTime`, made when it is first asked for. Equal hours share one."""
 
     def __init__(self, hours: Hours) -> None:
         self.hours = hours
+        self._made: dict[object, WorkTime] = {}
 
     def __missing__(self, machine: str) -> WorkTime:
-        return self.setdefault(machine, WorkTime.of(self.hours, machine))
+        own, stops = self.hours.own_shifts.get(machine), self.hours.downtime.get(machine, ())
+        key = None if own is None else tuple(own), tuple(stops)
+        if key not in self._made:
+            self._made[key] = WorkTime.of(self.hours, machine)
+        return self.setdefault(machine, self._made[key])
 
 
 def rack_seconds(plant: PlantSpec, machine: str, board: str, boards: int) -> int:

@@ -136,7 +136,8 @@ def machine_states(
     states = [MachineState(each) for each in (shop.machines if machines is None else machines)]
     for state in states:
         _add_downtime(state, windows[state.machine.pk], at)
-        _add_work(state, operations.on_machine(state.machine.code), hours, epoch(at))
+    _add_work(states, operations, hours, epoch(at))
+    for state in states:
         state.status = _status(state, hours, epoch(at))
     if is_now:
         _add_reporting(states)
@@ -174,18 +175,21 @@ def _expected_back(windows: list[Downtime], moment: datetime) -> datetime | None
     return moment
 
 
-def _add_work(state: MachineState, work: Operations, hours: Hours, now: int) -> None:
-    runs = work.runs()
-    ahead = [
-        LotRun(run.order, run.board, instant(run.setup_start), instant(run.end))
-        for run in runs.take(np.flatnonzero(runs.leave > now)[:3]).rows()
-    ]
-    state.current = ahead.pop(0) if ahead and epoch(ahead[0].start) <= now else None
-    state.coming = ahead[:2]
-    state.rack = next(work.within(now, now + 1).rows(), None)
-    if state.rack:
-        state.setup_left = hours.worked(state.machine.code, now, state.rack.start)
-    state.waiting = int(((work.leave <= now) & (work.taken > now)).sum())
+def _add_work(states: list[MachineState], work: Operations, hours: Hours, now: int) -> None:
+    runs, occupying = work.runs(), work.within(now, now + 1)
+    in_buffers = work.take((work.leave <= now) & (work.taken > now))
+    for state in states:
+        code = state.machine.code
+        ahead = [
+            LotRun(run.order, run.board, instant(run.setup_start), instant(run.end))
+            for run in runs.take(np.flatnonzero(runs.on(code) & (runs.leave > now))[:3]).rows()
+        ]
+        state.current = ahead.pop(0) if ahead and epoch(ahead[0].start) <= now else None
+        state.coming = ahead[:2]
+        state.rack = next(occupying.on_machine(code).rows(), None)
+        if state.rack:
+            state.setup_left = hours.worked(code, now, state.rack.start)
+        state.waiting = int(in_buffers.on(code).sum())
 
 
 def _add_reporting(states: list[MachineState]) -> None:
