@@ -28,6 +28,8 @@ class WorkingTime:
         self.worked_before = self.downs - self.lost[:-1]
 
     def until(self, times: Floats) -> Floats:
+        if not len(self.downs):
+            return times
         begun = np.searchsorted(self.downs, times, side="right")
         return np.asarray(np.maximum(times, self.ups[begun]) - self.lost[begun])
 
