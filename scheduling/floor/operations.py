@@ -94,7 +94,8 @@ class Work:
     def take(self, rows: Ints | Flags) -> Self:
         if rows.dtype == np.bool_:
             rows = np.flatnonzero(rows)  # Once, where each column would search the flags again.
-        return replace(self, **{name: getattr(self, name)[rows] for name in self.COLUMNS})
+        columns = {name: getattr(self, name).take(rows) for name in self.COLUMNS}
+        return type(self)(self.lots, self.processes, self.machines, **columns)
 
     def within(self, start: int, end: int) -> Self:
         """The rows that occupy their machine at some time in the window."""
@@ -109,7 +110,8 @@ class Work:
 
     def on(self, machine: str) -> Flags:
         """Which rows are on this machine."""
-        return np.asarray(self.machine == indices([machine], self.machines)[0])
+        index = self.machines.index(machine) if machine in self.machines else -1
+        return np.asarray(self.machine == index)
 
     def rows(self) -> Iterator[Row]:
         columns = (getattr(self, name).tolist() for name in Work.COLUMNS)
@@ -209,14 +211,14 @@ def joined(*parts: Operations) -> Operations:
     lots = tuple(dict.fromkeys(p.lots[i] for p in parts for i in _used(p, p is parts[0])))
     processes = tuple(dict.fromkeys(code for part in parts for code in part.processes))
     machines = tuple(dict.fromkeys(code for part in parts for code in part.machines))
-    renamed = [
+    renamed = [parts[0]] + [
         replace(
             part,
             lot=indices(part.lots, lots)[part.lot],
             process=indices(part.processes, processes)[part.process],
             machine=indices(part.machines, machines)[part.machine],
         )
-        for part in parts
+        for part in parts[1:]
     ]
     columns = {n: np.concatenate([getattr(p, n) for p in renamed]) for n in Operations.COLUMNS}
     return Operations(lots, processes, machines, **columns)

@@ -37,9 +37,10 @@ class Outlook:
     def strayed(self) -> dict[str, LotKey]:
         """The machines that have turned to a lot out of its turn, or to another machine's."""
         plan, rest, found = self.plan, self.rest, {}
+        lot = {key: index for index, key in enumerate(plan.lots)}
         for machine, event in self.facts.last_events.items():
             if event and event.new and event.lot in self.facts.terms:
-                own = plan.on(machine) & (plan.lot == indices([event.lot], plan.lots)[0])
+                own = plan.on(machine) & (plan.lot == lot.get(event.lot, -1))
                 head = self.heads.get(machine)
                 due = FOREVER - 1 if head is None else rest.start[head]
                 if plan.start[own].min(initial=FOREVER) > due:

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 import numpy as np
@@ -190,20 +190,26 @@ def current_plant() -> PlantSpec:
     return _plant(current_version())
 
 
-def current_version() -> Version:
+@cache
+def _version_query() -> QuerySet[Revision, tuple[Any, ...]]:
+    """Built once, because a page asks for the version several times and building is slow."""
     plans = Plan.objects.all()
-    row = Revision.objects.values_list(
+    return Revision.objects.values_list(
         *(Subquery(plans.values(name)[:1]) for name in ("key", *Included._fields)),
         "number",
         "at",
         Subquery(Report.objects.values("pk")[:1]),
         Subquery(Event.objects.order_by("-serial").values("serial")[:1]),
         Exists(Machine.objects.filter(tracking=Machine.Tracking.REPORTED)),
-    ).first()
+    ).order_by("pk")[:1]
+
+
+def current_version() -> Version:
+    row = next(iter(_version_query().all()), None)
     if row is None:
         return Version(None, Included(), 0, None, 0, 0, reporting=False)
-    key, *included, revision, at, last_report, last_event, reporting = row
-    included = Included(*(number or 0 for number in included))
+    key, *numbers, revision, at, last_report, last_event, reporting = row
+    included = Included(*(number or 0 for number in numbers))
     return Version(key, included, revision, at, last_report or 0, last_event or 0, reporting)
 
 

@@ -15,7 +15,7 @@ from scheduling.floor.operations import Operations, Result, indices
 from scheduling.models import Order
 from scheduling.plans.view import PlanView
 from scheduling.selectors.charts import ChartScope
-from scheduling.selectors.feeders import FeederState, feeder_history, parts_of
+from scheduling.selectors.feeders import FeederState, feeder_history, stored_parts
 from scheduling.selectors.shop_calendar import ShopCalendar, WorkedShift, downtime_within
 
 # A run that is listed may have started this long before its shift, across a shutdown.
@@ -72,8 +72,9 @@ def queue(
     rows, opens = work.queues()
     work = work.take(rows)
     made = work.boards * (work.result != Result.NOTHING)
-    board = indices([lot.board for lot in work.lots], [lot.board for lot in work.lots])[work.lot]
-    changeovers = np.flatnonzero(np.diff(board, append=-1)) + 1
+    boards_run = [work.lots[lot].board for lot in work.lot[opens].tolist()]
+    board = indices(boards_run, boards_run)
+    changeovers = np.append(opens, len(work))[np.flatnonzero(np.diff(board, append=-1)) + 1]
     for row, (first, stop) in zip(
         work.take(opens).rows(), pairwise([*opens.tolist(), len(work)]), strict=True
     ):
@@ -116,7 +117,7 @@ def add_orders_and_reels(runs: Sequence[QueueEntry]) -> None:
     ids = dict(orders.values_list("number", "pk"))
     machines = Machine.objects.filter(code__in={run.machine for run in runs})
     history = feeder_history(max(run.end for run in runs), machines.select_related("process"))
-    parts = parts_of({run.board for run in runs}, {run.process for run in runs})
+    parts = stored_parts()
     for run in runs:
         run.order_id = ids.get(run.order)
         if state := _changeover(run, history[run.machine]):
@@ -187,7 +188,7 @@ class Pick:
 def pick_list(lists: Sequence[DispatchList], shift: WorkedShift) -> list[Pick]:
     """Every component that the shift's racks take or its changeovers put on, by code."""
     runs = sorted((run for each in lists for run in each.runs), key=lambda run: run.setup_start)
-    parts = parts_of({run.board for run in runs}, {run.process for run in runs})
+    parts = stored_parts()
     picks: dict[str, Pick] = {}
     for run in runs:
         put_on = set(run.reels_on) if run.setup_start >= shift.start else set()

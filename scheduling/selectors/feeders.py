@@ -5,15 +5,17 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import NamedTuple
 
+import numpy as np
 from django.utils import timezone
 
-from plant.models import Machine, Placement
+from plant.models import Machine
 from scheduling.floor.calendar import epoch
 from scheduling.floor.feeders import Loading, change_over, loading_of
-from scheduling.floor.operations import Row
+from scheduling.floor.operations import Row, indices
 from scheduling.models import Report
 from scheduling.models.feeders import SlotReport
 from scheduling.plans.reading import current_plan, timeline, view_of
+from scheduling.plans.record import current_plant
 from scheduling.plans.view import PlanView
 
 Parts = Mapping[tuple[str | None, str], Mapping[str, int]]
@@ -34,14 +36,17 @@ class _Correction(NamedTuple):
     slots: list[str] | None
 
 
-def parts_of(boards: Collection[str | None], processes: Collection[str]) -> Parts:
-    rows = Placement.objects.filter(board__code__in=boards, process__code__in=processes)
-    parts: dict[tuple[str | None, str], dict[str, int]] = defaultdict(dict)
-    for board, process, component, insertions in rows.values_list(
-        "board__code", "process__code", "component__code", "insertions"
-    ):
-        parts[board, process][component] = insertions
+def stored_parts() -> Parts:
+    """Taken from the cached plant, because a shift's changeovers need thousands of rows."""
+    parts: dict[tuple[str | None, str], Mapping[str, int]] = defaultdict(dict)
+    for board in current_plant().boards:
+        for process, components in board.placements.items():
+            parts[board.code, process] = components
     return parts
+
+
+def components_of(board: str | None, machine: Machine) -> Mapping[str, int]:
+    return stored_parts()[board, machine.process.code]
 
 
 def feeders_at(
@@ -61,11 +66,10 @@ def feeder_history(
     work = timeline(view.at, until)
     work = work.take((work.setup_start >= view.origin) & (work.setup_start < epoch(until)))
     changes: dict[str, list[Row | _Correction]] = _corrections(plan.last_report if plan else 0)
-    for machine in machines:
-        changes[machine.code] += work.on_machine(machine.code).rows()
-    boards = {change.board for own in changes.values() for change in own}
-    boards |= {feeder.board for feeder in view.floor.feeders.values()}
-    parts = parts_of(boards, {machine.process.code for machine in machines})
+    chosen = indices([machine.code for machine in machines], work.machines)
+    for row in work.take(np.isin(work.machine, chosen)).rows():
+        changes[row.machine].append(row)
+    parts = stored_parts()
     return {m.code: list(_replay(view, m, changes[m.code], parts)) for m in machines}
 
 
@@ -120,7 +124,7 @@ class Slot(NamedTuple):
 
 def feeder_context(machine: Machine) -> dict[str, object]:
     state = feeders_at(timezone.now(), [machine])[machine.code]
-    needed = parts_of([state.board], [machine.process.code])[state.board, machine.process.code]
+    needed = components_of(state.board, machine)
     slots = enumerate(state.loading.slots, 1)
     return {
         "machine": machine,

@@ -10,7 +10,7 @@ from plant.services.editing import Actor, editing
 from scheduling.floor.feeders import FREE
 from scheduling.models import Report
 from scheduling.models.feeders import SlotReport
-from scheduling.selectors.feeders import feeders_at, parts_of
+from scheduling.selectors.feeders import components_of, feeders_at
 from scheduling.services.progress import TRIGGER, report_feeder
 
 
@@ -22,7 +22,7 @@ def report_slots(machine: Machine, reels: Mapping[int, str], actor: Actor) -> Re
     with editing(actor, TRIGGER) as edit:
         slots = _checked(machine, reels)
         was = feeders_at(edit.at, [machine])[machine.code]
-        needed = parts_of([was.board], [machine.process.code])[was.board, machine.process.code]
+        needed = components_of(was.board, machine)
         ready = Board.objects.filter(code=was.board) if needed.keys() <= set(slots) else None
         report = report_feeder(machine, ready.first() if ready else None, actor)
         SlotReport.objects.create(report=report, slots=slots)
