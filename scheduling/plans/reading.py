@@ -8,6 +8,7 @@ from scheduling.models import Plan, Report
 from scheduling.plans.history import recorded, without
 from scheduling.plans.record import FloorRecord, floor_record, stored_view
 from scheduling.plans.record import current_key as current_key
+from scheduling.plans.setups import with_reported_setups
 from scheduling.plans.view import PlanView
 
 
@@ -31,7 +32,7 @@ def timeline(start: datetime, end: datetime) -> Operations:
     It has at least every operation that is on a machine or in a buffer in the window, and the
     whole current plan: cut it with `within`, after `runs` if runs are to be whole.
     """
-    return _timeline(start, end)[0]
+    return with_reported_setups(_timeline(start, end)[0])
 
 
 def boards_made(start: datetime, end: datetime) -> int:

@@ -1,10 +1,9 @@
 """Works out production days' figures from the record of the floor."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from itertools import groupby
 
 import numpy as np
@@ -13,8 +12,8 @@ from django.db.models import Sum
 from plant.models import Downtime
 from plant.spec import PlantSpec
 from scheduling.floor.blocking import with_blocking
-from scheduling.floor.calendar import Hours, epoch, instant, merged
-from scheduling.floor.operations import Operations, Result, Source, joined
+from scheduling.floor.calendar import Hours, epoch, merged
+from scheduling.floor.operations import Operations, Result, Source
 from scheduling.models import Report
 from scheduling.models.events import Event
 from scheduling.plans.reading import boards_made, timeline
@@ -34,7 +33,6 @@ def measure_days(
         month = list(group)
         start, end = shop.day_named(month[0])[0], min(shop.day_named(month[-1])[1], now)
         work = with_blocking(plant, timeline(start, end).within(0, epoch(now) + 1))
-        work = _with_reported_setups(work, end)
         yield from (_measure_day(day, work, shop, plant, recorded) for day in month)
 
 
@@ -86,29 +84,6 @@ def _measure_day(
         stops=stops,
         simulated=bool((done.source == Source.SIMULATED).any()),
     )
-
-
-def _with_reported_setups(work: Operations, until: datetime) -> Operations:
-    """End each setup when its machine said so. The wait for the rack after that is idle time."""
-    rows = np.flatnonzero(work.setup_start < np.minimum(work.start, epoch(until)))
-    if not len(rows):
-        return work
-    since = instant(int(work.setup_start[rows].min()))
-    events = Event.objects.counted().filter(kind=Event.Kind.SETUP_END, at__range=(since, until))
-    told: dict[str, list[int]] = {}
-    for machine, at in events.order_by("at").values_list("machine", "at"):
-        told.setdefault(machine, []).append(epoch(at))
-    setups = work.take(rows)
-    ends = setups.start.copy()
-    for index, row in enumerate(setups.rows()):
-        own = told.get(row.machine, ())
-        if (place := bisect_right(own, row.setup_start)) < len(own):
-            ends[index] = min(own[place], row.start)
-    nothing = np.full(len(rows), Result.NOTHING)
-    setups = replace(setups, start=ends, end=ends, leave=ends, taken=ends, result=nothing)
-    begins = work.setup_start.copy()
-    begins[rows] = work.start[rows]
-    return joined(replace(work, setup_start=begins), setups)
 
 
 def _ended_within(work: Operations, window: Span) -> Operations:

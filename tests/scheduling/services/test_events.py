@@ -233,8 +233,9 @@ def test_setups_and_starts_show_what_a_machine_is_doing(clock):
     clock.advance(minutes=10)
     send("A1", 38)
     replan()
-    [made] = rows(timeline(START, clock.now).within(0, int(clock.now.timestamp())))
-    assert [minute(each) for each in (made.setup_start, made.start, made.end)] == [3, 26, 38]
+    past = timeline(START, clock.now).within(0, int(clock.now.timestamp())).rows()
+    times = sorted((*map(minute, (r.setup_start, r.start, r.end)), r.boards) for r in past)
+    assert times == [(3, 25, 25, 0), (26, 26, 38, 10)]
 
 
 def test_a_replan_does_not_begin_again_the_setup_that_follows_a_reported_rack(clock):
