@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from unittest.mock import patch
@@ -16,6 +17,7 @@ from scheduling.floor.lots import boards_in
 from scheduling.floor.operations import LotKey, Operations, Result, Source
 from scheduling.models import Order, Report
 from scheduling.models.events import Event
+from scheduling.plans import record
 from scheduling.plans.reading import boards_made, current_plan, timeline
 from scheduling.plans.record import floor_record
 from scheduling.selectors.progress import order_progress
@@ -35,9 +37,21 @@ def walk(seed: int, steps: int, folder: Path) -> Iterator[str]:
         for number in range(1, steps + 1):
             name = life.step(number)
             life.now += timedelta(seconds=1)
-            for fault in truth.faults():
-                raise AuditError(f"seed {seed}, step {number} ({name}): {fault}")
+            with _unchanging():
+                if fault := next(truth.faults(), None):
+                    raise AuditError(f"seed {seed}, step {number} ({name}): {fault}")
             yield name
+
+
+@contextmanager
+def _unchanging() -> Iterator[None]:
+    """The checks only read, so the data's version is queried once and not by each selector."""
+    version = record.current_version()
+    with (
+        patch.object(record, "current_version", lambda: version),
+        patch.object(record, "current_key", lambda: version.plan),
+    ):
+        yield
 
 
 class Truth:
