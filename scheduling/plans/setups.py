@@ -29,8 +29,8 @@ def with_reported_setups(work: Operations) -> Operations:
     rows, ends = rows[early], ends[early]
     if not len(rows):
         return work
-    times = dict.fromkeys(("start", "end", "leave", "taken"), ends)
-    empty = {"boards": np.zeros_like(rows), "result": np.full_like(rows, Result.NOTHING)}
+    setups = replace(work.take(rows), start=ends, end=ends, leave=ends, taken=ends)
+    setups.boards[:], setups.result[:] = 0, Result.NOTHING
     begins = work.setup_start.copy()
     begins[rows] = work.start[rows]
-    return joined(replace(work, setup_start=begins), replace(work.take(rows), **times, **empty))
+    return joined(replace(work, setup_start=begins), setups)
