@@ -49,11 +49,9 @@ class Follower:
     def resume(self, now: int, setup: Entry | None) -> None:
         """Takes over the floor at `now`. `setup` is the one under way, or just ended."""
         self._since, self.setup = now, setup
-        if (held := self.rack()) and held[1].run_left and held[1].number not in held[0].open:
+        if held := self.rack():
             # Release 0.1.0 closed the operation of a rack that waited on a broken machine.
-            lot, rack = held
-            place = next(iter(lot.ahead(rack)), ""), self.machine
-            lot.put(rack, now, Entry(lot.key, rack.number, rack.size, *place, now, now))
+            held[0].keep_working(held[1].number, now)
         if setup and self.feeder and self.feeder.setup_left:
             setup.start = setup.end = setup.leave = setup.taken = FOREVER
 

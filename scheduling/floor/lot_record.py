@@ -69,6 +69,13 @@ class LotRecord(Ledger):
     def is_ready(self, rack: RackState, process: str) -> bool:
         return self.ahead(rack)[:1] == (process,) and not rack.run_left
 
+    def keep_working(self, number: int, at: int) -> None:
+        """Opens an operation for a running rack that has none, such as the rest of a split rack."""
+        rack = self.racks.get(number)
+        if rack and rack.machine and rack.run_left and number not in self.open:
+            place = next(iter(self.ahead(rack)), ""), rack.machine
+            self.put(rack, at, Entry(self.key, number, rack.size, *place, at, at))
+
     def next_rack(self, process: str, machine: str, size: int | None = None) -> RackState | None:
         """The rack that a machine of the process takes next, even if it has not arrived there.
 
@@ -184,6 +191,7 @@ class LotRecord(Ledger):
                 self.put(old.set_aside(), at)
             holder = self.places.on_machine.get(rack.machine or "", (self.key, rack.number))
             self.put(rack if holder == (self.key, rack.number) else rack.set_aside(), at)
+            self.keep_working(rack.number, at)
 
     def _finished(self) -> int:
         return boards_in(rack for rack in self.racks.values() if rack.finished)

@@ -224,3 +224,14 @@ def test_a_correction_can_be_undone_after_its_replan(clock, correct):
     undo(Change.objects.all()[0].revision, None)
     replan()
     assert state() == before
+
+
+def test_the_rest_of_a_running_rack_that_a_count_splits_is_made_without_a_worker(clock):
+    store(small_plant("A1", {"X": {"A": 60}}, [order("O1", "X", 10)]))
+    replan()
+    clock.advance(minutes=5)
+    report_progress(*place("A"), boards=4)
+    clock.advance(minutes=10)
+    assert done() == {"A": 10}
+    assert happened(clock.now) == [("A1", 6, 5, 8)]
+    assert boards_made(START, clock.now) == 10
