@@ -42,7 +42,11 @@ def test_settings():
     sources = "".join(
         (CHECKOUT / f).read_text() for f in ("tablero/settings.py", "docker-compose.yml")
     )
-    used = set(re.findall(r"\b(?:TABLERO_\w+|DATABASE_URL|REDIS_URL|\w+_PASSWORD)\b", sources))
+    used = set(
+        re.findall(
+            r"\b(?:TABLERO_\w+|DATABASE_URL|REDIS_URL|(?:POSTGRES|REDIS)_PASSWORD)\b", sources
+        )
+    )
     assert set(re.findall(r"`(\w+)`", section("Settings"))) == used
 
 

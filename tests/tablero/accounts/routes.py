@@ -20,6 +20,7 @@ _RULES = [
         STAFF,
         STAFF,
         """
+        package-rules subscription
         status account tokens token-revoke api-docs
         master-data machines processes boards tv-models shifts changes
         overtime-calendar crews stock crews-data shortages dispatch-picks
@@ -54,6 +55,8 @@ _RULES = [
         PLANNERS,
         """
         machine process cycle-override setup-override board tv-model tv-family shift holiday
+        package-rule variability floor-events api-variability-list api-variability-detail
+        api-orders-adopt api-events-list api-events-accept api-events-withdraw
         plant-settings runs floor-order
         overtime crew stock-entry api-overtime-list api-overtime-detail
         api-feeders-list api-feeders-detail api-shortages-list
@@ -81,6 +84,8 @@ _RULES = [
         PLANNERS,
         PLANNERS,
         """
+        bom package-rule-add package-rule-delete variability-add variability-delete
+        dropped-file dropped-file-dismiss floor-order-update floor-delay
         machine-grid process-grid board-grid shift-grid
         machine-add machine-edit machine-delete process-add process-delete
         cycle-override-add cycle-override-delete setup-override-add setup-override-delete
@@ -100,6 +105,12 @@ _RULES = [
         users user-add user-edit user-password display-links display-link-revoke
         station-links station-link-revoke
         """,
+    ),
+    (PLANNERS, ADMINISTRATORS, "folder"),
+    (
+        ADMINISTRATORS,
+        ADMINISTRATORS,
+        "webhooks webhook-add webhook webhook-test webhook-delete delivery-again",
     ),
 ]
 RULES = {name: (read, write) for read, write, names in _RULES for name in names.split()}
