@@ -57,10 +57,14 @@ def regains_capacity(problem: Problem, new: Schedule, old: Schedule) -> bool:
     """Whether a replan with variability does more work soon, and makes no near order later.
 
     Such a plan is better even if its distant work is fitted less well, since that is fitted again.
+    But on paper it may be no worse than the old plan is expected to turn out.
     """
     if problem.previous is None or not varies(problem):
         return False
     if _work_soon(problem, new) <= (1 + MORE_WORK) * _work_soon(problem, old):
+        return False
+    on_paper, expected = measure(problem, new), expected_figures(problem, old)
+    if on_paper.cost(problem.objective)[0] > expected.cost(problem.objective)[0]:
         return False
     return _near_tardiness(problem, new) <= _near_tardiness(problem, old)
 

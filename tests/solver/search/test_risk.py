@@ -90,3 +90,14 @@ def test_more_work_in_the_coming_day_justifies_a_replan_unless_a_near_order_suff
     replan = replace(problem, previous=idle, variability=Variability(run_noise=0.05))
     assert regains_capacity(replan, busy, idle) == taken
     assert not regains_capacity(replan, idle, busy)
+
+
+def test_more_work_soon_does_not_excuse_making_a_distant_order_late():
+    # Lot 0 is released after a day. With lot 1 first, the machine works meanwhile, but too long.
+    orders = [Order(release=25 * 3600, due=45 * 3600), Order()]
+    problem = shop([Machine(0)], [[3600]], [(0, 10), (0, 60)], orders=orders)
+    on_time, busy = plan_in_order(problem, [0, 1]), plan_in_order(problem, [1, 0])
+    replan = replace(problem, previous=on_time, variability=Variability(run_noise=0.1))
+    assert not regains_capacity(replan, busy, on_time)
+    undated = replace(replan, orders=(Order(release=25 * 3600), Order()))
+    assert regains_capacity(undated, busy, on_time)
