@@ -15,11 +15,12 @@ from plant.api.fields import Code, Moment, Strict, query
 from plant.api.queries import takes_query
 from plant.models import Machine, Process
 from scheduling.api.plans import plan_or_404, view_or_404
+from scheduling.floor.blocking import with_blocking
 from scheduling.floor.calendar import DAY, epoch, instant
 from scheduling.floor.operations import Operations, Result, Source, indices
 from scheduling.models import Order
 from scheduling.plans.reading import timeline
-from scheduling.plans.record import floor_record
+from scheduling.plans.record import current_plant, floor_record
 from scheduling.selectors.wip import levels_between
 from solver import FOREVER
 
@@ -147,7 +148,7 @@ class WipViewSet(viewsets.GenericViewSet[Any]):
             machines = machines.filter(pk=asked["machine"].pk)
         if "process" in asked:
             machines = machines.filter(process=asked["process"])
-        work = timeline(start, end)
+        work = with_blocking(current_plant(), timeline(start, end))
         buffers = [
             {
                 "machine": machine.code,

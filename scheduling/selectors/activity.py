@@ -13,12 +13,14 @@ from django.utils.translation import gettext_lazy as _
 
 from plant.models import Downtime, Machine
 from scheduling.floor.calendar import DAY, Hours, epoch, instant
-from scheduling.floor.operations import Operations, Result, Row
+from scheduling.floor.operations import Operations, Result, Row, Source
+from scheduling.floor.replay import LEAST_LEFT
 from scheduling.models.events import Event
 from scheduling.plans.reading import timeline
 from scheduling.selectors.baselines import planned_at_shift_start
 from scheduling.selectors.drift import machine_drift
 from scheduling.selectors.shop_calendar import ShopCalendar
+from solver.model.schedule import Ints
 
 SOON = DAY
 NOTICEABLY_BEHIND = 30 * 60
@@ -83,6 +85,8 @@ class MachineState:
     """The next two runs."""
     waiting: int = 0
     """The number of racks in the machine's buffer."""
+    holding: bool = False
+    """The machine holds a finished rack that its buffer has no room for."""
     silent: bool = False
     """A reporting machine has had work for much longer than a rack takes, and has sent nothing."""
     heard_at: datetime | None = None
@@ -189,7 +193,23 @@ def _add_work(states: list[MachineState], work: Operations, hours: Hours, now: i
         state.rack = next(occupying.on_machine(code).rows(), None)
         if state.rack:
             state.setup_left = hours.worked(code, now, state.rack.start)
-        state.waiting = int(in_buffers.on(code).sum())
+        started = bool((occupying.source[occupying.on(code)] != Source.PLAN).any())
+        _add_buffer(state, in_buffers.taken[in_buffers.on(code)] - now, started)
+
+
+def _add_buffer(state: MachineState, waits: Ints, started: bool) -> None:
+    """Events do not say where a finished rack is. `waits` has each rack's seconds left to wait.
+
+    One that the buffer cannot hold is on its next machine if it is due there. Otherwise it blocks
+    this machine, unless that has gone on to a setup or has reported a start.
+    """
+    state.waiting, places = len(waits), state.machine.buffer_racks
+    if places is None or state.waiting <= places:
+        return
+    staying = int((waits > LEAST_LEFT).sum())
+    gone_on = state.rack and (started or state.setup_left or not state.reported)
+    state.holding = staying > places and not gone_on
+    state.waiting = max(staying - state.holding, places)
 
 
 def _add_reporting(states: list[MachineState]) -> None:
@@ -231,11 +251,10 @@ def _status(state: MachineState, hours: Hours, now: int) -> MachineStatus:
         return MachineStatus.UNCONFIRMED
     if not hours.worked(state.machine.code, now, now + 1):
         return MachineStatus.OFF_SHIFT
+    if state.holding:
+        return MachineStatus.BLOCKED
     if state.rack is None:
-        # Events do not say where a finished rack is. One that the buffer cannot hold blocks.
-        places = state.machine.buffer_racks
-        overfull = places is not None and state.waiting > places
-        return MachineStatus.BLOCKED if overfull else MachineStatus.IDLE
+        return MachineStatus.IDLE
     if now < state.rack.start:
         return MachineStatus.SETUP
     return MachineStatus.RUNNING if now < state.rack.end else MachineStatus.BLOCKED

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from django.db.models import QuerySet
 
 from plant.selectors.search import containing
-from scheduling.floor.state import Floor
+from scheduling.floor.operations import LotKey
+from scheduling.floor.state import Feeder, Floor, RackState
 from scheduling.models import Order, Report
 from scheduling.selectors.activity import machine_states
 from scheduling.selectors.shop_calendar import ShopCalendar
@@ -30,17 +32,27 @@ def machine_rows(now: Floor) -> Iterator[dict[str, Any]]:
     placed = [(key, rack) for key, rack in placed if key.order in ids]
     for state in machine_states(ShopCalendar.load()):
         machine = state.machine
-        waiting = Counter(key for key, rack in placed if rack.buffer == machine.code)
+        working = [(key, rack) for key, rack in placed if rack.machine == machine.code]
+        behind = [(key, rack) for key, rack in placed if rack.buffer == machine.code]
+        feeder = now.feeders.get(machine.code)
+        behind.sort(key=partial(_turn, feeder))
+        if state.holding and behind and not working:
+            working.append(behind.pop())
+        waiting = Counter(key for key, _ in behind[max(len(behind) - state.waiting, 0) :])
         yield {
             "machine": machine,
             "state": state,
-            "feeder": now.feeders.get(machine.code),
-            "working": [
-                (k, ids[k.order], rack) for k, rack in placed if rack.machine == machine.code
-            ],
+            "feeder": feeder,
+            "working": [(key, ids[key.order], rack) for key, rack in working],
             "waiting": [(key, ids[key.order], racks) for key, racks in waiting.items()],
             "level": waiting.total(),
         }
+
+
+def _turn(feeder: Feeder | None, placed: tuple[LotKey, RackState]) -> tuple[bool, int]:
+    """Sorts a machine's finished racks so that the one it made last comes last."""
+    key, rack = placed
+    return feeder is not None and feeder.board == key.board, rack.number
 
 
 def latest_reports(reports: QuerySet[Report]) -> QuerySet[Report]:

@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from scheduling.floor.blocking import with_blocking
 from scheduling.floor.operations import Operations, Wip
+from scheduling.plans.record import current_plant
 from scheduling.selectors.charts import ChartScope, Data, live_axes
 
 
 def wip_chart_data(scope: ChartScope) -> Data:
     data = live_axes(scope)
-    buffers = [_buffer(scope.operations, row["code"], data["origin"]) for row in data["machines"]]
+    work = with_blocking(current_plant(), scope.operations)
+    buffers = [_buffer(work, row["code"], data["origin"]) for row in data["machines"]]
     return data | {"buffers": buffers}
 
 

@@ -126,6 +126,20 @@ def test_a_reporting_machine_whose_buffer_overflows_is_blocked(planned, clock):
     assert machine_states(ShopCalendar.load())[0].status == "blocked"
 
 
+def test_the_rack_that_blocks_a_reporting_machine_is_not_in_its_buffer(clock, pages):
+    for code in ("A1", "B1"):
+        issue_link(machine(code), code, None)
+    replan()
+    clock.advance(minutes=45)
+    for minute in (15, 25):
+        send("A1", minute)
+    shown = pages("A1")
+    assert "Blocked" in shown["wall"].split("1 / 1")[0]
+    assert "2 / 1" not in shown["wall"]
+    assert "1 / 1 1 × O1 X" in shown["/floor/"]
+    assert "O1 rack 2" in shown["/floor/"]
+
+
 def test_a_preset_reason_is_shown_in_the_readers_language(planned, maintenance):
     page = f"/maintenance/machines/{machine('A1').pk}/"
     stop = {"reason": "jam", "note": "riel: izquierdo", "length": "60"}
