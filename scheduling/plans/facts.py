@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
-from django.db.models import Min, OuterRef, Q, QuerySet, Subquery
+from django.db.models import BooleanField, ExpressionWrapper, Min, OuterRef, Q, QuerySet, Subquery
 
 from plant.models import Change, Machine
 from plant.spec import PlantSpec
@@ -46,7 +46,10 @@ class FactReader:
         view, now = self.view, self.now
         halts, cuts, reporting = self._edits()
         pending = Event.objects.filter(serial__gt=self.included.last_event).order_by()
-        heard = set(pending.values_list("machine", flat=True).distinct())
+        # With DISTINCT or a second condition, SQLite would read every event through another index.
+        is_late = ExpressionWrapper(Q(at__lte=view.at, kind=Event.Kind.END), BooleanField())
+        news = set(pending.values_list("machine", "order", "board", is_late))
+        heard = {machine for machine, *_ in news}
         reports = list(_corrections(Report.objects.filter(pk__gt=self.included.last_report)))
         stops = self._new_stops()
         moments = [*halts.values(), *cuts.values(), *reporting.values(), *stops]
@@ -54,8 +57,7 @@ class FactReader:
         if not moments:
             return None
         ends = list(_ends(Event.objects.filter(at__gt=view.at, at__lte=instant(now))))
-        old = pending.filter(at__lte=view.at, kind=Event.Kind.END)
-        late = set(map(LotKey._make, old.values_list("order", "board").distinct()))
+        late = {LotKey(order, board) for _, order, board, old in news if old}
         last_events = self._last_events(reporting.keys(), heard)
         lots = (*late, *(each.lot for each in (*ends, *reports, *last_events.values()) if each))
         numbers = {*view.orders, *(lot.order for lot in lots)}
