@@ -41,20 +41,25 @@ def rows_in(backup):
         return value
 
     with closing(sqlite3.connect(backup)) as file:
+        file.row_factory = sqlite3.Row
         listed = file.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
         return {
-            table: [list(map(plain, row)) for row in file.execute(f"SELECT * FROM {table}")]
+            table: [
+                dict(zip(row.keys(), map(plain, row), strict=True))
+                for row in file.execute(f"SELECT * FROM {table}")
+            ]
             for (table,) in listed
             if table not in {"django_migrations", "sqlite_sequence"}
         }
 
 
-def known_part(answer, old):
+def known_part(answer, old, unstable=UNSTABLE):
     """An answer without the fields that have been added since, its links and its wording."""
     if isinstance(answer, dict) and isinstance(old, dict):
-        return {key: known_part(answer[key], old[key]) for key in old if key not in UNSTABLE}
+        kept = (key for key in old if key not in unstable)
+        return {key: known_part(answer[key], old[key], unstable) for key in kept}
     if isinstance(answer, list) and isinstance(old, list) and len(answer) == len(old):
-        return list(map(known_part, answer, old))
+        return [known_part(*pair, unstable) for pair in zip(answer, old, strict=True)]
     return answer
 
 
@@ -115,4 +120,5 @@ def test_a_plant_moves_from_sqlite_to_postgres_whole(postgres, tmp_path):
     assert not list(moved.glob("*.sqlite3"))
     before = rows_in(tmp_path / "before")
     assert sum(map(bool, before.values())) > 20
-    assert rows_in(tmp_path / "after") == before
+    # Restoring migrates the data, which adds tables and columns.
+    assert known_part(rows_in(tmp_path / "after"), before, unstable=()) == before

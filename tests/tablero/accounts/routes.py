@@ -28,7 +28,7 @@ _RULES = [
         questions question question-plan question-again ask-why pins
         api-questions/why-list api-questions/why-detail
         plan-status display schedule schedule-data orders order order-data
-        reports report-workbook api-performance
+        reports report-workbook
         overview wip wip-data machine-plan machine-plan-data dispatch machine-tags order-tags
         """,
     ),
@@ -62,6 +62,7 @@ _RULES = [
         api-feeders-list api-feeders-detail api-shortages-list
         api-crews-list api-crews-detail api-stock-list api-stock-detail
         learned-times
+        api-performance
         api-root api-kpis api-settings api-components-list api-changes-list
         api-processes-list api-processes-detail api-machines-list api-machines-detail
         api-boards-list api-boards-detail api-tv-families-list api-tv-families-detail
