@@ -99,7 +99,7 @@ class EventViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Event]):
     filterset_class = EventFilter
 
     @extend_schema(
-        request=SentEventSerializer(many=True), responses=EventReceiptSerializer(many=True)
+        request=SentEventSerializer(many=True), responses={200: EventReceiptSerializer(many=True)}
     )
     def create(self, request: Request) -> Response:
         """Send a list of events, in any order. An `id` that is known changes nothing.
