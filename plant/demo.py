@@ -43,6 +43,13 @@ CREWS = (
     CrewSpec("Radial", ("RD", "SM"), 4),
     CrewSpec("Radial", ("RD", "SM"), 3, "Night"),
 )
+DEMO_VARIABILITY = {
+    "standard_error_percent": 5,
+    "run_noise_percent": 10,
+    "setup_noise_percent": 20,
+    "hours_between_failures": 200,
+    "repair_hours": 0.75,
+}
 SCARCE_COMPONENTS = 6
 RECEIPT_HOURS = (40, 150, 260)
 """When scarce components arrive, in working hours from now."""

@@ -36,6 +36,10 @@ class Schema(openapi.AutoSchema):
             body["schema"] = {"allOf": [body["schema"], {"required": ["version"]}]}
         return operation
 
+    def _get_paginator(self) -> Any:
+        """Only a GET has pages. A POST of a list is answered with a plain list."""
+        return super()._get_paginator() if self.method == "GET" else None  # type: ignore[no-untyped-call]
+
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
         """Mark every field of a response as required, even those that are optional in a request."""
         described: dict[str, Any] = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]

@@ -11,14 +11,6 @@ from plant.services.editing import Actor, editing
 from plant.services.products import TRIGGER
 
 Figures = Mapping[str, float]
-DEMO_VARIABILITY = {
-    "standard_error_percent": 5,
-    "run_noise_percent": 10,
-    "setup_noise_percent": 20,
-    "hours_between_failures": 200,
-    "repair_hours": 0.75,
-}
-"""Invented, like the rest of the demo."""
 
 
 def adopt_variability(

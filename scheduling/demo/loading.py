@@ -6,10 +6,10 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from plant.demo import demo_plant
+from plant.demo import DEMO_VARIABILITY, demo_plant
 from plant.models import Machine
 from plant.services.editing import Actor, editing
-from plant.services.variability import DEMO_VARIABILITY, adopt_variability
+from plant.services.variability import adopt_variability
 from plant.spec import PlantSpec
 from scheduling.demo.live import send_events
 from scheduling.demo.past import DAYS, Past, invent_past

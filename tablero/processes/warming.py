@@ -13,8 +13,7 @@ import numpy as np
 from django.conf import settings
 from numba.core import event
 
-from plant.demo import demo_plant
-from plant.services.variability import DEMO_VARIABILITY
+from plant.demo import DEMO_VARIABILITY, demo_plant
 from scheduling.questions.warming import warm as warm_questions
 from scheduling.snapshot.snapshot import Snapshot
 from solver import ALGORITHMS, Effort, NotApplicableError, Problem, solve
