@@ -78,6 +78,8 @@ class Facts:
     plant: PlantSpec
     hours: Hours
     terms: Mapping[LotKey, Terms]
+    dropped: Mapping[LotKey, Terms] = field(default_factory=dict)
+    """The last terms of lots that an update took off their orders. Their past can still change."""
     former_routes: Mapping[LotKey, Sequence[tuple[int, Route]]] = field(default_factory=dict)
     """The routes that lots had before a planner updated them, each with the time of that."""
     setups: Mapping[tuple[str, str, int, str], int] = field(default_factory=dict)

@@ -94,7 +94,7 @@ class _Replay:
         entries = Entry.all_of(own) + (Entry.all_of(past.operations) if past else [])
         known = self.start.floor.racks.get(key, ())
         racks = self._without_reported_starts(known, entries)
-        terms = self.facts.terms.get(key, Terms(0, ()))
+        terms = self.facts.terms.get(key) or self.facts.dropped.get(key, Terms(0, ()))
         if not (past and key in self.late):
             lot = LotRecord(key, terms, self.places, racks, entries)
             lot.planned = self._racks_by_machine(key, []) if key in self.heard else {}

@@ -21,9 +21,10 @@ class Terms(NamedTuple):
         return f"{self.boards}: {_ARROW.join(self.route)}"
 
 
-def route_in(text: str) -> Route:
-    """The route of terms that were written as text."""
-    return tuple(filter(None, text.partition(": ")[2].split(_ARROW)))
+def terms_in(text: str) -> Terms:
+    """Reads terms that were written as text. An empty text is a lot that did not exist."""
+    boards, _, route = text.partition(": ")
+    return Terms(int(boards or 0), tuple(filter(None, route.split(_ARROW))))
 
 
 class OrderRouting(NamedTuple):

@@ -10,7 +10,7 @@ from plant.spec import PlantSpec
 from scheduling.floor.calendar import DAY, epoch, instant, merged
 from scheduling.floor.facts import Correction, Facts, LastEvent, LotPast, RackEnd
 from scheduling.floor.operations import LotKey, Operations, Source, joined
-from scheduling.floor.routings import Route, route_in
+from scheduling.floor.routings import Terms, terms_in
 from scheduling.floor.worktime import overlaid, plant_hours
 from scheduling.models import Forecast, Order, Report
 from scheduling.models.events import Event
@@ -62,13 +62,18 @@ class FactReader:
         lots = (*late, *(each.lot for each in (*ends, *reports, *last_events.values()) if each))
         numbers = {*view.orders, *(lot.order for lot in lots)}
         terms = stored_terms(self.plant, Order.objects.filter(number__in=numbers))
+        former = _former_terms({lot.order for lot in lots})
+        dropped = {lot: each[-1][1] for lot, each in former.items() if lot not in terms}
         until = max(view.origin, int(view.operations.leave.max(initial=0)))
         horizon = epoch(instant(now + until - view.origin) + SPARE_TIME)
         facts = Facts(
             plant=self.plant,
             hours=overlaid(view.hours, plant_hours(self.plant, until, horizon), until),
             terms=terms,
-            former_routes=_former_routes({lot.order for lot in lots}),
+            dropped=dropped,
+            former_routes={
+                lot: [(at, old.route) for at, old in each] for lot, each in former.items()
+            },
             setups={setup[:4]: setup.seconds for setup in view.resources.setups},
             ends=self._in_order(ends),
             corrections=reports,
@@ -76,7 +81,7 @@ class FactReader:
             reporting=reporting,
             halts=halts,
             cuts=cuts,
-            late=frozenset(late & terms.keys()),
+            late=frozenset(late & {*terms, *dropped}),
         )
         return facts, min(max(min(moments), view.origin), now)
 
@@ -175,14 +180,14 @@ class FactReader:
         return sorted(ends, key=lambda end: (end.at, stage.get(end.process, 0)))
 
 
-def _former_routes(numbers: set[str]) -> dict[LotKey, list[tuple[int, Route]]]:
+def _former_terms(numbers: set[str]) -> dict[LotKey, list[tuple[int, Terms]]]:
     subjects = [order.audit_key for order in Order.objects.filter(number__in=numbers).only("pk")]
     changes = Change.objects.filter(subject__in=subjects, before__has_key="lots").order_by("id")
-    routes: dict[LotKey, list[tuple[int, Route]]] = {}
+    former: dict[LotKey, list[tuple[int, Terms]]] = {}
     for number, at, before in changes.values_list("label", "at", "before"):
         for board, terms in before["lots"].items():
-            routes.setdefault(LotKey(number, board), []).append((epoch(at), route_in(terms)))
-    return routes
+            former.setdefault(LotKey(number, board), []).append((epoch(at), terms_in(terms)))
+    return former
 
 
 def _turn(event: Event) -> tuple[int, str]:

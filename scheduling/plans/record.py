@@ -254,7 +254,7 @@ def _followed(view: PlanView, until: int) -> Record:
 def _touched(facts: Facts) -> frozenset[LotKey]:
     started = (event.lot for event in facts.last_events.values() if event and event.kind == "start")
     lots = {*started, *(end.lot for end in facts.ends), *(each.lot for each in facts.corrections)}
-    return frozenset((lots | facts.late) & facts.terms.keys())
+    return frozenset((lots | facts.late) & {*facts.terms, *facts.dropped})
 
 
 def _shelved(

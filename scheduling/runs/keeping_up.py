@@ -52,7 +52,7 @@ def drift_matters(record: FloorRecord) -> bool:
     if any(abs(standing.behind) > TOLERANCE for standing in record.standings.values()):
         return True
     waiting = {LotKey(lot.order, lot.board) for lot in view.unschedulable}
-    lots = record.touched - waiting if record.heard else set()
+    lots = record.touched - waiting - facts.dropped.keys() if record.heard else set()
     orders = Order.objects.filter(number__in={lot.order for lot in lots}, status=Order.Status.OPEN)
     wanted = set(orders.values_list("number", flat=True))
     return any(lacks_work(outlook, lot, age < TOLERANCE) for lot in lots if lot.order in wanted)

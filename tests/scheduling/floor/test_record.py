@@ -235,3 +235,20 @@ def test_the_rest_of_a_running_rack_that_a_count_splits_is_made_without_a_worker
     assert done() == {"A": 10}
     assert happened(clock.now) == [("A1", 6, 5, 8)]
     assert boards_made(START, clock.now) == 10
+
+
+def test_an_event_can_be_withdrawn_after_an_update_has_dropped_its_board(clock):
+    boards, models = {"X": {"A": 60}, "Y": {"A": 60}}, [TvModelSpec("TV", "F", {"X": 1, "Y": 1})]
+    store(reporting(small_plant("A1", boards, [order("O1", "TV", 30)], tv_models=models), "A1"))
+    replan()
+    clock.advance(minutes=30)
+    send("A1", 10, board="Y")
+    mistaken = send("A1", 20, board="Y")
+    give_model(X=1)
+    assert adopt_master_data(stored("O1"), None)
+    replan()
+    withdraw_event(mistaken)
+    assert happened(clock.now) == [("A1", 10, 0, 10)]
+    replan()
+    assert happened(clock.now) == [("A1", 10, 0, 10)]
+    assert boards_made(START, clock.now) == 10
