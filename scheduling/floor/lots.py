@@ -96,7 +96,7 @@ def _fit_to_route(plant: PlantSpec, route: Route, rack: RackState) -> RackState:
     if rack.done and route and not ahead:
         return rack.set_aside()._replace(finished=True)
     place = plant.machine.get(rack.machine or rack.buffer or "")
-    if place is None:
+    if place is None or (rack.machine and place.process not in route):
         return rack.set_aside()
     fits = (place.process,) == (ahead[:1] if rack.run_left else rack.done[-1:])
     return rack if fits else rack.set_aside()

@@ -252,3 +252,13 @@ def test_an_event_can_be_withdrawn_after_an_update_has_dropped_its_board(clock):
     replan()
     assert happened(clock.now) == [("A1", 10, 0, 10)]
     assert boards_made(START, clock.now) == 10
+
+
+def test_a_rack_that_blocks_the_machine_of_a_dropped_step_is_planned_on(clock):
+    boards = {"X": {"A": 60, "B": 60, "C": 6000}}
+    store(small_plant("A1 B1 C1", boards, [order("O1", "X", 20)], buffer_racks=0))
+    replan()
+    clock.advance(minutes=45)
+    give_route("AC")
+    assert adopt_master_data(stored("O1"), None)
+    assert planned_boards(replan(), "C") == 20
