@@ -24,6 +24,9 @@ def test_the_record_stays_true_whatever_happens(tmp_path):
 
 def test_the_walk_notices_a_record_that_ignores_the_facts(tmp_path, monkeypatch):
     monkeypatch.setattr(FactReader, "read", lambda reader: None)
+    # These steps read their own report back, so they would fail before any check could.
+    for name in ("count", "scrap", "delay"):
+        monkeypatch.setattr(Walk, name, lambda life: None)
     with pytest.raises(AuditError):
         list(walk(0, 80, tmp_path))
 
