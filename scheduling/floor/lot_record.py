@@ -45,8 +45,8 @@ class LotRecord(Ledger):
         """Assumed operations that a count has shown to be still to do."""
         self.overrun = False
         """An event has reported boards that the record already had as done."""
-        self.counted = False
-        """A planner has counted the lot."""
+        self.counted: int | None = None
+        """The id of the latest count that a planner has made of the lot."""
 
     @contextmanager
     def as_routed(
@@ -165,7 +165,7 @@ class LotRecord(Ledger):
             lot = lot._replace(wanted=turns)
             racks = corrections.counted(plant, route, lot, process, report.amount, buffer_for)
             self._put_all(racks, report.at)
-            self.counted = True
+            self.counted = report.id
             changed = {number for number, rack in old.items() if self.racks.get(number) != rack}
             for step, lost in (before - self._done_at_each_step()).items():
                 undone = self.take_back(step, lost, changed)
@@ -280,10 +280,11 @@ class LotRecord(Ledger):
         self.overrun = True
         for replaced in self.take_back(entry.process, boards):
             entry.rack, boards = replaced.rack, boards - replaced.boards
-        if boards and self.counted and not accepted:
-            entry.result = Result.PASSED
-            return 0
-        return boards
+        if self.counted is None or accepted:
+            return boards
+        if entry.result == Result.FINISHED:
+            self.gains[self.counted] -= boards
+        return 0
 
     def _follow_on(self, rack: RackState, entry: Entry) -> None:
         """Fits a reported operation behind the one that holds its rack."""

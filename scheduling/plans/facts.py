@@ -64,6 +64,10 @@ class FactReader:
         terms = stored_terms(self.plant, Order.objects.filter(number__in=numbers))
         former = _former_terms({lot.order for lot in lots})
         dropped = {lot: each[-1][1] for lot, each in former.items() if lot not in terms}
+        # An order whose events were all withdrawn may have been given another item since.
+        for lot in late - terms.keys() - dropped.keys():
+            if lot.order in view.orders and lot.board in self.plant.board:
+                dropped[lot] = Terms(0, tuple(self.plant.route(lot.board)))
         until = max(view.origin, int(view.operations.leave.max(initial=0)))
         horizon = epoch(instant(now + until - view.origin) + SPARE_TIME)
         facts = Facts(

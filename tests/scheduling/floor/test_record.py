@@ -21,7 +21,7 @@ from scheduling.selectors.progress import order_progress
 from scheduling.selectors.shop_calendar import ShopCalendar
 from scheduling.services.delays import report_delay
 from scheduling.services.events import withdraw_event
-from scheduling.services.orders import hold_orders, resume_orders
+from scheduling.services.orders import hold_orders, resume_orders, save_order
 from scheduling.services.progress import report_feeder, report_progress, report_scrap
 from scheduling.services.routings import adopt_master_data
 from tests.support.api import Api
@@ -262,3 +262,19 @@ def test_a_rack_that_blocks_the_machine_of_a_dropped_step_is_planned_on(clock):
     give_route("AC")
     assert adopt_master_data(stored("O1"), None)
     assert planned_boards(replan(), "C") == 20
+
+
+def test_a_withdrawn_event_leaves_the_record_although_its_order_gets_another_item(clock):
+    store(reporting(small_plant("A1", orders=[order("O1", "X", 30)]), "A1"))
+    replan()
+    clock.advance(minutes=30)
+    mistaken = send("A1", 10)
+    replan()
+    withdraw_event(mistaken)
+    keep_up()
+    changed = stored("O1")
+    changed.board = Board.objects.get(code="Y")
+    save_order(changed, None)
+    assert happened(clock.now) == []
+    replan()
+    assert happened(clock.now) == []

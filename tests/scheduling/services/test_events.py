@@ -171,6 +171,17 @@ def test_a_count_and_a_late_event_for_the_same_boards_count_once(clock):
         replan()
 
 
+def test_an_event_that_a_count_has_in_part_adds_its_other_boards_to_the_output(clock):
+    line("A1", "A1", quantity=20)
+    clock.advance(minutes=30)
+    report_progress(*place("A"), boards=17)
+    clock.advance(minutes=10)
+    send("A1", 40)
+    for _ in range(2):
+        assert (done(), boards_made(START, clock.now)) == ({"A": 20}, 20)
+        replan()
+
+
 def test_the_plan_follows_a_machine_that_takes_another_lot_first(clock):
     orders = [order(due=at(1)), order("O2", "Y", 30, due=at(9))]
     line("A1", "A1", orders=orders, changeover_minutes=5)
