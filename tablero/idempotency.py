@@ -10,12 +10,13 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
+from plant.api.errors import error_response
 from tablero.accounts.api import TokenAuthentication
 from tablero.models import IdempotencyKey
 
@@ -34,7 +35,7 @@ def replay_repeated_posts(get_response: Handler) -> Handler:
             return get_response(request)
         if len(key) > MAX_KEY_LENGTH or not key.isprintable():
             message = _("An Idempotency-Key is printable text of at most %(most)s characters.")
-            return _refusal(400, "invalid", message % {"most": MAX_KEY_LENGTH})
+            return error_response(400, "invalid", message % {"most": MAX_KEY_LENGTH})
         request_hash = _hash(request)
         with transaction.atomic():
             record, is_new = IdempotencyKey.objects.get_or_create(
@@ -44,7 +45,7 @@ def replay_repeated_posts(get_response: Handler) -> Handler:
                 return _remember(record, get_response(request))
         if record.request_hash != request_hash:
             message = _("This Idempotency-Key was used for another request. Send a new key.")
-            return _refusal(422, "idempotency_key_reused", message)
+            return error_response(422, "idempotency_key_reused", message)
         headers = record.headers | {"Idempotent-Replayed": "true"}
         return HttpResponse(zlib.decompress(record.body), status=record.status, headers=headers)
 
@@ -81,7 +82,3 @@ def _remember(record: IdempotencyKey, response: HttpResponse) -> HttpResponse:
     record.headers = {name: response[name] for name in REPLAYED_HEADERS if name in response}
     record.save()
     return response
-
-
-def _refusal(status: int, code: str, message: str) -> JsonResponse:
-    return JsonResponse({"code": code, "message": message, "details": []}, status=status)

@@ -61,7 +61,12 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
 @csrf_exempt
 def no_such_route(request: HttpRequest) -> JsonResponse:
     message = _("There is no such route. Every route ends with a slash.")
-    return JsonResponse(_body("not_found", message), status=status.HTTP_404_NOT_FOUND)
+    return error_response(status.HTTP_404_NOT_FOUND, "not_found", message)
+
+
+def error_response(status_code: int, code: str, message: str) -> JsonResponse:
+    """An error of the API, for code that runs outside its views."""
+    return JsonResponse(_body(code, message), status=status_code)
 
 
 def _body(code: str, message: str, **more: object) -> dict[str, Any]:

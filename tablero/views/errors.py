@@ -2,11 +2,12 @@
 
 import sys
 
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
+from plant.api.errors import error_response
 from tablero.health import note_full_disk
 from tablero.logs import is_disk_full, is_outage
 
@@ -54,6 +55,6 @@ def _page(request: HttpRequest, status: int, code: str, title: str, text: str) -
 
 def _plain(request: HttpRequest, status: int, code: str, title: str, text: str) -> HttpResponse:
     if request.path.startswith("/api/"):
-        return JsonResponse({"code": code, "message": text, "details": []}, status=status)
+        return error_response(status, code, text)
     context = {"title": title, "text": text, "retry": status == 503 and request.method == "GET"}
     return HttpResponse(render_to_string("errors/plain.html", context), status=status)
