@@ -1,4 +1,4 @@
-"""Wall displays and planners on a real deployment, while the planners' edits keep it replanning.
+"""Wall displays, stations and planners on a real deployment, which their edits keep replanning.
 
     python -m benchmarks.load PLANT_FOLDER --at 2027-01-04T07:00 [--mode embedded|composed]
 
@@ -13,10 +13,11 @@ import statistics
 import tempfile
 import threading
 import time
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,11 +28,12 @@ from benchmarks.today import add_plant_arguments, under_way
 from plant.files.formats.writing import plant_pages, zip_bytes
 from tests.support.deployments import Deployment, composed, embedded
 from tests.support.services import Postgres, Redis
+from tests.support.stations import Station, stored_taps
 from tests.support.visitor import KEY, Visitor
 from tests.support.waiting import until
 
-# As in wall.js and live.js.
-DISPLAY_POLL, PAGE_POLL = 2.0, 1.5
+# As in wall.js, live.js and station.js.
+DISPLAY_POLL, PAGE_POLL, STATION_POLL = 2.0, 1.5, 4.0
 LIVE = {"X-Live": "1"}
 TARGET_MS = 500
 COMPILING_SECONDS = 900
@@ -44,15 +46,22 @@ class Measurements:
         self.errors: list[str] = []
         self.edits: list[tuple[str, int]] = []
         """Each acknowledged order number and quantity."""
+        self.stations: list[Station] = []
 
     def ask(
         self, kind: str, visitor: Visitor, path: str, **options: Any
     ) -> requests.Response | None:
         """A form that is shown again, instead of redirecting, counts as an error."""
         method, good = ("POST", {302}) if "data" in options else ("GET", {200, 204})
+        send = partial(visitor.request, method, path, allow_redirects=False, **options)
+        return self.timed(kind, send, good)
+
+    def timed(
+        self, kind: str, send: Callable[[], requests.Response], good: set[int]
+    ) -> requests.Response | None:
         began = time.perf_counter()
         try:
-            answer = visitor.request(method, path, allow_redirects=False, **options)
+            answer = send()
         except requests.RequestException as error:
             self.errors.append(f"{kind}: {error}")
             return None
@@ -70,6 +79,16 @@ def watch(results: Measurements, url: str, key: str) -> None:
         answer = results.ask("display", visitor, f"/display/{key}/", headers={"X-Live": stamp})
         if answer and answer.content:
             stamp = re.findall(r'"stamp":"(\w+)"', answer.text)[0]
+
+
+def operate(results: Measurements, station: Station, rack_seconds: float) -> None:
+    next_rack = time.monotonic() + random.uniform(0, rack_seconds)
+    results.over.wait(random.uniform(0, STATION_POLL))
+    while not results.over.wait(STATION_POLL):
+        if time.monotonic() >= next_rack:
+            station.end_rack()
+            next_rack += rack_seconds
+        results.timed("station's tap" if station.unsent else "station's poll", station.send, {200})
 
 
 class Planner:
@@ -158,10 +177,13 @@ def run(deployment: Deployment, arguments: argparse.Namespace) -> Measurements:
     ]
     orders, seats = admin.every("orders/"), arguments.planners
     planners = [Planner(results, admin.twin(), seat, orders[seat::seats]) for seat in range(seats)]
+    machines = admin.every("machines/")[: arguments.stations]
+    results.stations = [Station(admin, machine) for machine in machines]
     await_plan(deployment)
-    with ThreadPoolExecutor(len(keys) + seats) as pool:
+    with ThreadPoolExecutor(len(keys) + seats + len(machines)) as pool:
         visits = [pool.submit(watch, results, admin.url, key) for key in keys]
         visits += [pool.submit(planner.work, arguments.pause) for planner in planners]
+        visits += [pool.submit(operate, results, each, arguments.rack) for each in results.stations]
         try:
             time.sleep(arguments.seconds)
         finally:
@@ -190,7 +212,11 @@ def report(deployment: Deployment, results: Measurements) -> None:
     print(f"| errors in the logs | 0 | {deployment.log.count(' ERROR ')} |")
     print(f"| orders that lost an edit | 0 | {lost} |")
     print(f"| edited orders missing from the last plan | 0 | {unplanned} |")
-    print(f"\n{len(results.edits)} edits, {plans} plans.", *sorted(set(results.errors)), sep="\n")
+    taps = Counter(tap for station in results.stations for tap in station.acknowledged)
+    events = Counter(stored_taps(deployment.admin))
+    print(f"| taps lost or stored twice | 0 | {((taps - events) + (events - taps)).total()} |")
+    print(f"\n{len(results.edits)} edits, {taps.total()} taps, {plans} plans.")
+    print(*sorted(set(results.errors)), sep="\n")
 
 
 def processor_ticks() -> tuple[int, int]:
@@ -207,6 +233,8 @@ def main() -> None:
     parser.add_argument("--displays", type=int, default=50)
     parser.add_argument("--planners", type=int, default=10)
     parser.add_argument("--pause", type=float, default=20, help="between one planner's edits")
+    parser.add_argument("--stations", type=int, default=45)
+    parser.add_argument("--rack", type=float, default=120, help="between one station's taps")
     arguments = parser.parse_args()
     os.environ["DJANGO_SETTINGS_MODULE"] = "tablero.settings"
     django.setup()

@@ -138,3 +138,6 @@ class Faults:
         planning.recovers()
         planning.save_order()
         planning.settle()
+
+    def test_each_tap_made_during_the_faults_counts_once(self, planning):
+        planning.stations.finish()

@@ -9,14 +9,14 @@ from pathlib import Path
 from plant.files.formats.writing import plant_pages, xlsx_bytes
 from tests.support.plants import small_plant
 from tests.support.waiting import until
+from tests.system import reporting
 
 BOARDS = {
     "X": {"A": 60, "B": 35},
     "Y": {"A": 25, "B": 70},
     "Z": {"A": 45, "B": 50},
 }
-# Two racks through two processes.
-QUANTITY, OPERATIONS = 20, 4
+QUANTITY, RACKS = 20, 2
 # With fewer, a search would soon run out of things to try, whatever its time limit.
 FIRST_ORDERS = 60
 BRIEF = 0.5
@@ -34,15 +34,18 @@ class Planning:
         self.deployment, self.server, self.admin = deployment, deployment.server, deployment.admin
         self.acknowledged = set()
         self.serial = itertools.count(1)
-        # Nothing starts while the tests run, so a whole plan holds every operation.
+        # These orders do not start while the tests run, so a whole plan holds all their racks.
         self.release = datetime.now(UTC).replace(microsecond=0) + timedelta(days=1)
         plant = small_plant("A1 A2 B1 B2", BOARDS, buffer_racks=1, changeover_minutes=7)
+        plant = reporting.with_reporting_machines(plant)
         self.upload("plant.xlsx", xlsx_bytes(plant_pages(plant))).raise_for_status()
         self.admin.change("settings/", time_limit=BRIEF)
         orders = [self.new_order() for _ in range(FIRST_ORDERS)]
         self.admin.api("POST", "orders/bulk/", orders)
         self.acknowledged |= {order["number"] for order in orders}
-        self.settle()
+        self.wait_until_idle()
+        self.stations = deployment.enter_context(reporting.Stations(self.admin))
+        self.check()
 
     def new_order(self):
         serial = next(self.serial)
@@ -106,21 +109,25 @@ class Planning:
         self.check()
 
     def settle(self):
+        self.wait_until_idle()
+        self.check()
+
+    def wait_until_idle(self):
         def idle():
             latest = self.admin.api("GET", "runs/")["results"][0]
             return latest["state"] == "done" and self.is_current()
 
         until(idle, "the last run to end", pause=0.3)
-        self.check()
 
     def check(self):
-        """No acknowledged order is lost, and no plan is partial or older than the one before."""
-        assert {order["number"] for order in self.admin.every("orders/")} == self.acknowledged
+        """No acknowledged order or tap is lost, and no plan is partial or older than the last."""
+        numbers = {order["number"] for order in self.admin.every("orders/")}
+        assert numbers == {*self.acknowledged, *reporting.MACHINES}
         plans = self.admin.every("plans/")
+        self.stations.check()
         for newer, older in itertools.pairwise(plans):
             assert newer["revision"] >= older["revision"]
-            assert newer["operations"] >= older["operations"]
-        operations = self.admin.every(f"operations/?page_size=5000&plan={plans[0]['id']}")
-        assert sorted(row["order"] for row in operations) == sorted(
-            [*self.acknowledged] * OPERATIONS
-        )
+        for process in "AB":
+            path = f"operations/?page_size=5000&plan={plans[0]['id']}&process={process}"
+            planned = sorted(row["order"] for row in self.admin.every(path))
+            assert planned == sorted([*self.acknowledged] * RACKS)
