@@ -13,11 +13,12 @@ install: $(INSTALLED) .venv/installed-dev
 
 # Compiled once here, or every process of the tests would do it.
 kernels: $(INSTALLED)
+	$(BIN)/python -m compileall -q plant scheduling solver tablero
 	$(BIN)/python -m tablero.running.warming
 
-# One process more than two cores can feed, because the tests of faults mostly wait.
+# Two processes more than two cores can feed, because the two files of faults mostly wait.
 test: install kernels
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-postgres: install kernels
 	$(BIN)/python -m tests.support.services $(BIN)/pytest -m postgres $(ARGS)

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -13,10 +14,25 @@ from tests.support.living import Clock
 from tests.support.master import whole_plant
 
 pytest_plugins = [f"tests.support.{name}" for name in ("api", "browser", "commands", "running")]
-pytest.register_assert_rewrite("tests.system.faults", "tests.system.planning")
+pytest.register_assert_rewrite(
+    "tests.system.faults", "tests.system.planning", "tests.system.reporting"
+)
+
+WAITING = ("tests/system/test_composed.py", "tests/system/test_embedded.py")
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Tests of real processes mostly wait, so they start first and others run beside them."""
+    items.sort(key=lambda item: not item.nodeid.startswith(WAITING))
+
+
+def pytest_collection_finish():
+    # What has been imported stays, so the garbage collector need not look at it again.
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True)
