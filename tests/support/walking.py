@@ -72,6 +72,7 @@ class Walk:
             self.repair: 3,
             self.new_order: 2,
             self.change_quantity: 1,
+            self.change_item: 0.5,
             self.hold: 1,
             self.resume: 2,
             self.import_routes: 1,
@@ -177,6 +178,11 @@ class Walk:
     def change_quantity(self) -> None:
         changed = self._order()
         changed.quantity = self.chance.randint(5, 70)
+        self.updated.add(orders.save_order(changed, None).number)
+
+    def change_item(self) -> None:
+        changed = self._order()
+        changed.tv_model, changed.board = None, self._one(Board.objects.all())
         self.updated.add(orders.save_order(changed, None).number)
 
     def hold(self) -> None:
