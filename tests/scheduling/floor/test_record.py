@@ -278,3 +278,14 @@ def test_a_withdrawn_event_leaves_the_record_although_its_order_gets_another_ite
     assert happened(clock.now) == []
     replan()
     assert happened(clock.now) == []
+
+
+def test_a_count_that_splits_a_blocking_rack_does_not_make_its_rest_again(clock):
+    boards = {"X": {"A": 60, "B": 6000}}
+    store(small_plant("A1 B1", boards, [order("O1", "X", 20)], buffer_racks=0))
+    replan()
+    clock.advance(minutes=30)
+    report_progress(*place("B"), boards=17)
+    replan()
+    clock.advance(minutes=1)
+    assert sum(boards for code, boards, *_ in happened(clock.now) if code == "A1") == 20
