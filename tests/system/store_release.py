@@ -24,17 +24,23 @@ RELEASES = Path(__file__).with_name("releases")
 ROUTES = (
     *("settings", "processes", "machines", "boards", "tv-families", "tv-models", "components"),
     *("cycle-overrides", "setup-overrides", "shifts", "holidays", "downtime"),
+    *("overtime", "crews", "stock", "variability", "events"),
     *("reports", "runs", "plans", "operations", "changes"),
 )
 
 
 def fill():
-    """A little of everything: master data, a past, a plan, reports, questions and accounts."""
-    from plant.models import Board, Process
-    from plant.spec import DowntimeSpec, HolidaySpec, TvModelSpec
+    """A little of everything: master data, a past, a plan, events, questions and accounts."""
+    from plant.models import Board, Machine, Process
+    from plant.spec import CrewSpec, DowntimeSpec, HolidaySpec, OvertimeSpec, StockSpec, TvModelSpec
     from scheduling.exchange.store import store
+    from scheduling.integrations.models import Webhook
     from scheduling.models import Order
+    from scheduling.models.events import Event
+    from scheduling.services.events import record_events, withdraw_event
+    from scheduling.services.feeders import report_slots
     from scheduling.services.progress import report_scrap
+    from scheduling.services.station import issue_link
     from tablero.accounts.models import DisplayLink, Token, User
     from tests.support.living import replan
     from tests.support.plants import order, shift, small_plant
@@ -56,12 +62,23 @@ def fill():
         shifts=(shift("07:00", "07:00", range(7)),),
         holidays=(HolidaySpec(now.date() + timedelta(days=9), "Stocktaking"),),
         downtime=(DowntimeSpec("A2", now + timedelta(hours=1), now + timedelta(hours=2), "Belt"),),
+        reels="keep",
+        overtime=(OvertimeSpec(now + timedelta(days=9), now + timedelta(days=10), ("A1",)),),
+        crews=(CrewSpec("Setters", ("A", "B"), 2),),
+        stock=(StockSpec("X-A", 500_000), StockSpec("X-A", 1000, now + timedelta(days=3))),
     )
     with patch.object(timezone, "now", return_value=now - timedelta(hours=5)):
         store(plant, user)
         replan()
     lot = Order.objects.get(number="Señal"), Board.objects.get(code="X")
     report_scrap(*lot, Process.objects.get(code="A"), user, 3)
+    report_slots(Machine.objects.get(code="A2"), {2: "X-A"}, user)
+    issue_link(Machine.objects.get(code="B1"), "Tablet", user)
+    Webhook.objects.create(url="http://127.0.0.1:9/", kinds=["order.late"], active=False)
+    end = {"at": timezone.now(), "kind": "end", "machine": "B1", "board": "X", "boards": 9}
+    sent = {"counted": "Señal", "withdrawn": "Señal", "unsettled": "UNKNOWN"}
+    events = record_events([Event(key=key, order=number, **end) for key, number in sent.items()])
+    withdraw_event(events[1], user)
     replan()
     return one_of_each()
 
