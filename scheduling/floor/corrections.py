@@ -34,13 +34,11 @@ def counted(
             buffer = buffer_for(rack) if size and not last else None
             ahead = RackState(rack.number, size, through, finished=last, buffer=buffer)
             behind = resized(rack, rack.size - size)
-        if not 0 < size < rack.size:
-            yield ahead if size else behind
-        elif behind.buffer or (behind.machine and not behind.run_left):
-            # The part that goes on waiting keeps the number, which its operation has too.
-            yield from (ahead._replace(number=next(numbers)), behind)
-        else:
-            yield from (ahead, behind._replace(number=next(numbers)))
+        yield ahead if size else behind
+        if 0 < size < rack.size:
+            # Part of it has gone on, so the rack no longer blocks a machine.
+            behind = behind.set_aside() if behind.machine and not behind.run_left else behind
+            yield behind._replace(number=next(numbers))
 
 
 def scrappable(

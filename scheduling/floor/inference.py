@@ -32,7 +32,7 @@ def beginnings(
     if (start := told.get("start")) is None:
         ready = told.get("setup-end", began and time.after(began, standard.setup))
         if ready and standard.run <= time.between(ready, end) <= SLOWEST * standard.run:
-            start = time.resumes(ready)
+            start = min(time.resumes(ready), end)
         else:
             start = max(time.before(end, standard.run), told.get("setup-end", began or 0))
     if "setup-start" in told:

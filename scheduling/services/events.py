@@ -16,6 +16,7 @@ from plant.services.editing import Actor
 from plant.spec import DowntimeSpec, PlantSpec
 from scheduling.models.events import Event
 from scheduling.plans.record import current_plant
+from scheduling.plans.routings import keep_terms
 from scheduling.runs.keeping_up import keep_up, note_progress
 from scheduling.runs.queue import locked
 from scheduling.selectors.events import last_serial
@@ -88,6 +89,7 @@ def _settle(checks: Checks, event: Event, actor: Actor) -> None:
 def _derive(checks: Checks, changed: Sequence[Event]) -> None:
     """Completes these unsaved events, and updates the stored ones that they affect."""
     others = checks.count_boards(changed)
+    keep_terms(checks.plant, {event.order for event in changed if event.state == "counted"})
     others += infer_times(checks.plant, [*changed, *others])
     serial = last_serial() + 1
     for event in (*changed, *others):

@@ -12,6 +12,7 @@ from scheduling.floor.corrections import scrappable
 from scheduling.floor.lots import boards_in, by_progress
 from scheduling.models import Order, Report
 from scheduling.plans.record import floor_record
+from scheduling.plans.routings import keep_terms
 from scheduling.selectors.progress import LotProgress, order_progress
 
 TRIGGER = "report"
@@ -94,6 +95,7 @@ def _store(report: Report, edit: Edit, plant: PlantSpec, order: Order, lot: LotP
     place = f"{report.board} {report.process}"
     report.order = order
     report.assumed = next(step.boards for step in lot.steps if step.process == str(report.process))
+    keep_terms(plant, [order.number])
     save_report(report, edit)
     report.gained = floor_record().state.gains[report.pk]
     report.save(update_fields=["gained"])

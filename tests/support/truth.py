@@ -160,13 +160,15 @@ class Truth:
                 complete and fresh and order.status == "open" and order.state != "done"
             ):
                 yield f"{order} is {order.state}, which its lots belie: {lots}"
+            updated = order.number in self.life.updated
             for lot in lots:
                 key, terms = LotKey(order.number, lot.board), (lot.boards, lot.route)
                 kept = self.terms.pop(key, terms)
-                if key in self.floor.racks:
+                # A lot without a route takes the next one that its board is given.
+                if key in self.floor.racks and lot.route:
                     self.terms[key] = terms
-                    if kept != terms and order.number not in self.life.updated:
-                        yield f"{key} was started as {kept}, and is now {terms}"
+                if key in self.floor.racks and kept != terms and not updated:
+                    yield f"{key} was started as {kept}, and is now {terms}"
                 planned = int(to_come.boards[to_come.of_lots({key})].sum())
                 owed = max(lot.boards - lot.finished, 0)
                 new = fresh and self.now - view.origin <= 1

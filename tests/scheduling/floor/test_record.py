@@ -12,6 +12,8 @@ from plant.services.deleting import InUseError, delete
 from plant.services.undo import undo
 from plant.spec import TvModelSpec
 from scheduling.exchange.store import store, stored_with_orders
+from scheduling.floor.inference import Standard, beginnings
+from scheduling.floor.worktime import WorkTime
 from scheduling.formatting import why_unschedulable
 from scheduling.plans.reading import boards_made, timeline
 from scheduling.runs.keeping_up import keep_up
@@ -289,3 +291,23 @@ def test_a_count_that_splits_a_blocking_rack_does_not_make_its_rest_again(clock)
     replan()
     clock.advance(minutes=1)
     assert sum(boards for code, boards, *_ in happened(clock.now) if code == "A1") == 20
+
+
+@pytest.mark.parametrize("by_event", [False, True])
+def test_a_lot_that_starts_before_it_is_planned_keeps_its_route(clock, by_event):
+    store(reporting(small_plant("A1 B1 C1", {"X": {"A": 60, "B": 60}}, [order("O0")]), "A1"))
+    replan()
+    plant = stored_with_orders()
+    store(replace(plant, orders=(*plant.orders, order("O1"))))
+    clock.advance(minutes=30)
+    if by_event:
+        send("A1", 20)
+    else:
+        report_progress(*place("A"), boards=10)
+    give_route("AC")
+    assert done() == {"A": 10, "B": 0}
+
+
+def test_a_rack_that_takes_no_time_does_not_begin_after_its_end():
+    until_it_broke = WorkTime([(0, 100)])
+    assert beginnings(100, 100, {}, Standard(setup=0, run=0), until_it_broke) == (100, 100)
