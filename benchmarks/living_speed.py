@@ -1,18 +1,23 @@
-"""How fast events are taken, and how fast pages answer once there are many.
+"""How fast a month of events is taken, and how fast pages answer, after a year of events.
 
-    python -m benchmarks.living_speed PLANT_FOLDER --at 2027-01-04T07:00 [--months 13]
+    python -m benchmarks.living_speed PLANT_FOLDER --at 2027-01-04T07:00 [--past 660000] [--days 99]
 
-Every machine is set to report. Each month the plant's orders are added again and planned, and the
-plan's racks are sent as events through the API, on a simulated clock, with a replan after each day.
+Every machine reports. The plant is planned, and synthetic earlier months that repeat this plan are
+stored in bulk. Then the start and end of each planned rack and setup are sent through the API, on a
+simulated clock, with a replan each day.
+
+Pages are timed on the first working days, while most of the month is still to be made. The plan is
+then as old as it may get. A new event comes before each request, so no cached answer can be used.
 Requests go through Django's test client, so the times include no network. Replans are not timed.
 """
 
 import argparse
 import time
-from collections.abc import Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from itertools import groupby
+from itertools import takewhile
 from statistics import median
 from typing import Any
 
@@ -23,117 +28,153 @@ from django.utils import timezone
 from benchmarks.scratch import scratch_installation
 from benchmarks.today import add_plant_arguments
 from plant.files import read_plant
-from plant.spec import OrderSpec, PlantSpec
+from plant.spec import PlantSpec
 
-WALL = "/display/"
-PAGES = (WALL, "/", "/floor/", "/floor/events/", "/orders/", "/schedule/data/", "/dispatch/")
-SINGLES = 60
-"""So many events of the last month are sent one at a time, in the middle of its plan."""
-Sent = dict[str, Any]
+ITERATIONS = 100_000
+BATCH = 500
+TIMED_DAYS = 7
+REPLAN_AFTER = timedelta(hours=3)
+"""From the time of day at which the month begins."""
+MONTH_OF_EVENTS = 55_000
+ONE_EVENT, IDLE_POLL = "one event", "a station's poll with nothing new"
+TARGETS = {ONE_EVENT: "100 ms", IDLE_POLL: "10 ms"}
+HEADERS = {"/display/": {"X-Live": "first"}, "/reports/times/": {"HX-Request": "true"}}
+PAGES = {
+    "the wall": "/display/",
+    "overview": "/",
+    "orders": "/orders/",
+    "the Gantt's data": "/schedule/data/",
+    "the WIP chart's data": "/wip/data/",
+    "maintenance": "/maintenance/",
+    "Floor now": "/floor/",
+    "dispatch lists": "/dispatch/",
+    "events": "/floor/events/",
+    "events of one order": "/floor/events/?q={order}",
+    "withdrawn events": "/floor/events/?show=withdrawn",
+    "the API's events": "/api/v1/events/",
+    "a report on two weeks": "/reports/",
+    "a report on the year": "/reports/?first={year_ago}",
+    "learned times": "/reports/times/",
+}
 
 
-class Floor:
-    def __init__(self, plant: PlantSpec, start: datetime, batch: int) -> None:
+class Month:
+    """A plant that lives through its plan, and the times that requests took."""
+
+    def __init__(self, plant: PlantSpec, start: datetime, past: int) -> None:
+        from benchmarks.living_year import steps_of, store_past
+        from plant.models import Machine
+        from scheduling.exchange.store import store
+        from scheduling.floor.calendar import instant
+        from scheduling.plans.record import floor_record
+        from scheduling.runs.worker import work
+        from scheduling.services.station import issue_link
         from tablero.accounts.models import User
 
-        machines = tuple(replace(machine, tracking="reported") for machine in plant.machines)
-        self.plant = replace(plant, machines=machines, downtime=())
         self.start = self.now = start
-        self.batch, self.orders = batch, list[OrderSpec]()
         timezone.now = lambda: self.now
-        self.client = Client(headers={"Host": "127.0.0.1"})
+        self.client = Client(headers={"Host": "127.0.0.1", "Accept-Encoding": "gzip"})
         self.user = User.objects.create_superuser("benchmark")
+        machines = tuple(replace(machine, tracking="reported") for machine in plant.machines)
+        store(plant := replace(plant, machines=machines))
+        self.station = f"/station/{issue_link(Machine.objects.earliest('pk'), 'Tablet', None)}/"
+        work(ITERATIONS)
+        plan = floor_record().view
+        store_past(plant, plan, past)
+        self.unsent = deque[dict[str, Any]](
+            {"id": str(number), "at": instant(at), "kind": kind}
+            | {"machine": row.machine, "order": row.order, "board": row.board}
+            | ({"boards": row.boards} if kind == "end" else {})
+            for number, (at, kind, row) in enumerate(steps_of(plan.operations))
+        )
+        self.sent, self.sending = 0, 0.0
+        self.times: dict[str, list[float]] = defaultdict(list)
+
+    def live(self, days: int) -> None:
+        from scheduling.runs.keeping_up import OLDEST_PLAN
+
+        for day in range(days):
+            if not self.unsent:
+                return
+            self.send_until(self.start + REPLAN_AFTER + timedelta(day))
+            self.replan()
+            oldest = self.now + timedelta(seconds=OLDEST_PLAN)
+            timed = len(self.times[IDLE_POLL]) < TIMED_DAYS
+            self.send_until(oldest)
+            if timed and self.unsent and self.unsent[0]["at"] - oldest < timedelta(minutes=5):
+                self.time_pages()
 
     def replan(self) -> None:
+        """It also stores the figures of the days that are over, as the watchdog does."""
+        from scheduling.reports.summaries import summarise_past_days
         from scheduling.runs.queue import request_replan
         from scheduling.runs.worker import work
 
         request_replan("manual")
         work(0)
+        summarise_past_days()
 
-    def plan_month(self, month: int) -> list[Sent]:
-        """Adds the orders again, and returns the ends of the plan's racks in order of time."""
-        from scheduling.exchange.store import store
-        from scheduling.floor.calendar import instant
-        from scheduling.plans.record import floor_record
+    def send_until(self, moment: datetime) -> None:
+        due = sum(1 for _ in takewhile(lambda event: event["at"] <= moment, self.unsent))
+        for first in range(0, due, BATCH):
+            self.send(min(BATCH, due - first))
+        self.now = max(self.now, moment)
 
-        later = self.now - self.start
-        self.orders += [
-            replace(o, number=f"{o.number}-{month}", release=None, due=o.due and o.due + later)
-            for o in self.plant.orders
-        ]
-        store(replace(self.plant, orders=tuple(self.orders)))
-        self.replan()
-        rows = sorted(floor_record().view.operations.rows(), key=lambda row: row.end)
-        return [
-            {"id": f"{month}-{number}", "at": instant(row.end), "kind": "end"}
-            | {name: getattr(row, name) for name in ("machine", "order", "board", "boards")}
-            for number, row in enumerate(rows)
-        ]
-
-    def post(self, events: list[Sent]) -> float:
+    def send(self, count: int) -> float:
+        events = [self.unsent.popleft() for _ in range(count)]
         self.now = max(self.now, events[-1]["at"])
         self.client.force_login(self.user)  # The clock runs faster than a session lasts.
-        began = time.perf_counter()
-        answer = self.client.post("/api/v1/events/", events, "application/json")
+        plain, began = {"Accept-Encoding": ""}, time.perf_counter()
+        answer = self.client.post("/api/v1/events/", events, "application/json", headers=plain)
         seconds = time.perf_counter() - began
         assert {receipt["state"] for receipt in answer.json()} == {"counted"}, answer.text[:500]
+        self.sent, self.sending = self.sent + count, self.sending + seconds
         return seconds
 
-    def send(self, events: list[Sent]) -> float:
-        """Sends them day by day, in batches, and returns the seconds that the requests took."""
-        seconds = 0.0
-        for _, of_day in groupby(events, key=lambda event: event["at"].date()):
-            day = list(of_day)
-            for first in range(0, len(day), self.batch):
-                seconds += self.post(day[first : first + self.batch])
-            self.replan()
-        return seconds
+    def time_pages(self) -> None:
+        names = {"order": self.unsent[0]["order"], "year_ago": self.now.date() - timedelta(365)}
+        for name, address in PAGES.items():
+            self.hear_news()
+            self.time(name, self.client.get, address.format(**names), headers=HEADERS.get(address))
+        self.hear_news()
+        for name in ("a station's queue", IDLE_POLL):
+            self.time(name, self.client.post, self.station, {"taps": []}, "application/json")
 
-    def page(self, address: str) -> float:
-        """The time of a first request in a new second, which must derive the floor again."""
-        self.now += timedelta(seconds=1)
+    def hear_news(self) -> None:
+        self.times[ONE_EVENT].append(self.send(1))
         cache.clear()
+
+    def time(self, name: str, request: Callable[..., Any], *arguments: Any, **named: Any) -> None:
         began = time.perf_counter()
-        headers = {"X-Live": "first"} if address == WALL else {}
-        assert self.client.get(address, headers=headers).status_code == 200, address
-        return time.perf_counter() - began
+        status = request(*arguments, **named).status_code
+        self.times[name].append(time.perf_counter() - began)
+        assert status == 200, f"{name} answered {status}"
 
 
-def measure(floor: Floor, months: int) -> Iterator[tuple[str, str, str]]:
-    total = 0
-    for month in range(months):
-        events = floor.plan_month(month)
-        # The last month stops in its first third, so that the pages have a plan to show.
-        events, rest = events[: len(events) // (3 if month == months - 1 else 1)], events
-        seconds, total = floor.send(events), total + len(events)
-        if month in (0, months - 1):
-            rate = f"{seconds:.1f} s, or {55_000 * seconds / len(events):.0f} s for 55,000"
-            yield f"{len(events):,} events in month {month + 1}", rate, "120 s for 55,000"
-    singles = [floor.post([event]) for event in rest[len(events) :][:SINGLES]]
-    yield "one event", _spread(singles), "100 ms"
-    for address in PAGES:
-        times = [floor.page(address) for _ in range(6)][1:]
-        yield f"`{address}` after {total:,} events", _spread(times), "200 ms"
+def report(month: Month) -> None:
+    from scheduling.models.events import Event
 
-
-def _spread(seconds: list[float]) -> str:
-    return f"{1000 * median(seconds):.0f} ms (worst {1000 * max(seconds):.0f} ms)"
+    print(f"{Event.objects.count() - month.sent:,} events were stored before the month.\n")
+    print("| what | target | measured | slowest |\n|---|---|---|---|")
+    rate = f"{MONTH_OF_EVENTS * month.sending / month.sent:.0f} s for {MONTH_OF_EVENTS:,}"
+    measured = f"{month.sending:.1f} s, which is {rate}"
+    print(f"| {month.sent:,} events | 120 s for {MONTH_OF_EVENTS:,} | {measured} | |")
+    for name, times in sorted(month.times.items(), key=lambda each: median(each[1])):
+        measured = f"{1000 * median(times):.0f} ms | {1000 * max(times):.0f} ms"
+        print(f"| {name} | {TARGETS.get(name, '200 ms')} | {measured} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_plant_arguments(parser)
-    parser.add_argument("--months", type=int, default=13, help="the last is only begun")
-    parser.add_argument("--batch", type=int, default=500, help="the events in one request")
+    parser.add_argument("--past", type=int, default=660_000, help="the events before the month")
+    parser.add_argument("--days", type=int, default=99, help="stop after so many days")
     arguments = parser.parse_args()
     with scratch_installation():
         plant = read_plant(arguments.plant)
-        start = arguments.at.replace(tzinfo=plant.zone).astimezone(UTC)
-        floor = Floor(plant, start, arguments.batch)
-        print("| what | measured | target |\n|---|---|---|")
-        for row in measure(floor, arguments.months):
-            print("| " + " | ".join(row) + " |", flush=True)
+        month = Month(plant, arguments.at.replace(tzinfo=plant.zone).astimezone(UTC), arguments.past)
+        month.live(arguments.days)
+        report(month)
 
 
 if __name__ == "__main__":
