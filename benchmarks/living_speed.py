@@ -172,7 +172,9 @@ def main() -> None:
     arguments = parser.parse_args()
     with scratch_installation():
         plant = read_plant(arguments.plant)
-        month = Month(plant, arguments.at.replace(tzinfo=plant.zone).astimezone(UTC), arguments.past)
+        month = Month(
+            plant, arguments.at.replace(tzinfo=plant.zone).astimezone(UTC), arguments.past
+        )
         month.live(arguments.days)
         report(month)
 

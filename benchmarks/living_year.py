@@ -85,7 +85,9 @@ def _moved_work(work: Operations, by: timedelta) -> Operations:
 def _breakdowns(work: Operations, by: timedelta) -> Iterator[DowntimeSpec]:
     """They come when the machine is idle, so that they contradict no event."""
     runs = work.runs()
-    idle = (np.diff(runs.machine) == 0) & (runs.setup_start[1:] - runs.leave[:-1] > BREAKDOWN_SECONDS)
+    idle = (np.diff(runs.machine) == 0) & (
+        runs.setup_start[1:] - runs.leave[:-1] > BREAKDOWN_SECONDS
+    )
     for run in runs.take(np.flatnonzero(idle)[:BREAKDOWNS_A_MONTH]).rows():
         start, end = (instant(run.leave + seconds) + by for seconds in (0, BREAKDOWN_SECONDS))
         yield DowntimeSpec(run.machine, start, end, "Jam", "breakdown")
@@ -99,8 +101,8 @@ def _finish_orders(plant: PlantSpec, plan: PlanView, offsets: Sequence[timedelta
         for by in offsets:
             order = stored[_renamed(spec.number, by)]
             start, end = (instant(each or 0) + by for each in (planned.start, planned.end))
-            Forecast(order.pk, spec.quantity, start, end, settled=True).save()
-            Shelf(order.pk, {lot.board: racks[lot] for lot in terms}).save()
+            Forecast(order=order, quantity=spec.quantity, start=start, end=end, settled=True).save()
+            Shelf(order=order, racks={lot.board: racks[lot] for lot in terms}).save()
             routing_row(order, routing_of(spec, terms)).save()
 
 
@@ -108,7 +110,8 @@ def _store_baselines(work: Operations) -> None:
     shop = ShopCalendar.load()
     period = instant(int(work.setup_start.min())), instant(int(work.end.max()))
     for shift in shifts_begun(shop, *period):
-        ShiftBaseline(*shift, pack({}, joined(Operations(), cut_to(work, shift)))).save()
+        planned = pack({}, joined(Operations(), cut_to(work, shift)))
+        ShiftBaseline(start=shift[0], end=shift[1], operations=planned).save()
     for day in days_between(shop, *period):
         DayTarget(timezone.localdate(day[0]), sorted(finishing(work, day).items())).save()
 
@@ -121,7 +124,11 @@ def _store_events(steps: Sequence[Step], by: timedelta, first_serial: int) -> No
         (
             *(f"past-{serial}", serial, text[at], text[at], kind, row.machine, row.process),
             *(_renamed(row.order, by), row.board),
-            *((row.boards, text[row.setup_start], text[row.start]) if kind == "end" else [None] * 3),
+            *(
+                (row.boards, text[row.setup_start], text[row.start])
+                if kind == "end"
+                else [None] * 3
+            ),
         )
         for serial, (at, kind, row) in enumerate(steps, first_serial)
     ]

@@ -12,6 +12,7 @@ KEY_LENGTH = 255
 CODE_LENGTH = 255
 """Longer than any code, so that an event with a wrong code can still be kept."""
 UNSETTLED = ~Q(cause="") & Q(withdrawn_at=None)
+WITHDRAWN = Q(withdrawn_at__isnull=False)
 
 
 class EventKind(models.TextChoices):
@@ -93,6 +94,8 @@ class Event(models.Model):
             models.Index(fields=("machine", "at"), name="event_by_machine"),
             models.Index(fields=("order", "board"), name="event_by_lot"),
             models.Index(fields=("at",), condition=UNSETTLED, name="event_to_settle"),
+            models.Index(fields=("at",), condition=WITHDRAWN, name="event_withdrawn"),
+            models.Index(fields=("at",), condition=Q(kind="setup-end"), name="event_setup_end"),
         )
 
     def __str__(self) -> str:

@@ -1,27 +1,25 @@
 """Reads the facts that a plan does not include: events, reports, downtime and holds."""
 
 from collections.abc import Collection, Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from django.db.models import BooleanField, ExpressionWrapper, Min, OuterRef, Q, QuerySet, Subquery
 
-from plant.models import Change, Machine
-from plant.spec import PlantSpec
-from scheduling.floor.calendar import DAY, epoch, instant, merged
+from plant.models import Machine
+from scheduling.floor.calendar import DAY, epoch, instant
 from scheduling.floor.facts import Correction, Facts, LastEvent, LotPast, RackEnd
 from scheduling.floor.operations import LotKey, Operations, Source, joined
-from scheduling.floor.routings import Terms, terms_in
-from scheduling.floor.worktime import overlaid, plant_hours
-from scheduling.models import Forecast, Order, Report
+from scheduling.floor.routings import Terms
+from scheduling.models import Forecast, Report
 from scheduling.models.events import Event
+from scheduling.models.functions import Epoch
+from scheduling.plans.edits import Edits
 from scheduling.plans.history import recorded
-from scheduling.plans.routings import stored_terms
-from scheduling.plans.view import PlanView
 
-SPARE_TIME = 60 * DAY
-"""How far beyond the plan's length delayed work is still timed."""
 KIND_ORDER = ("end", "setup-start", "setup-end", "start")
 """The order of a machine's events that have the same time."""
+END = Event.Kind.END.value
 Fact = TypeVar("Fact", RackEnd, Correction)
 
 
@@ -33,52 +31,68 @@ class Included(NamedTuple):
     last_event: int = 0
 
 
+class _Told(NamedTuple):
+    """An event that counts. Times are seconds since the epoch."""
+
+    at: int
+    setup_start: int | None
+    start: int | None
+    key: str
+    kind: str
+    order: str
+    board: str
+    machine: str
+    process: str
+    boards: int | None
+    scrap: int
+    source: str
+    accepted: bool
+
+
 class FactReader:
     """Reads what has become known since a plan. `first` is when the earliest of it applies."""
 
-    def __init__(self, plant: PlantSpec, view: PlanView, included: Included, now: int) -> None:
-        self.plant, self.view, self.included, self.now = plant, view, included, now
-        self.revised_since = view.origin
+    def __init__(self, edits: Edits, included: Included, now: int) -> None:
+        self.edits, self.included, self.now = edits, included, now
+        self.plant, self.view = edits.plant, edits.view
+        self.revised_since = self.view.origin
         """The time from which `pasts` has read the history."""
 
     def read(self) -> tuple[Facts, int] | None:
         """The facts, and the time from which they apply. None if the plan is simply followed."""
-        view, now = self.view, self.now
-        halts, cuts, reporting = self._edits()
+        view, now, edits = self.view, self.now, self.edits
+        halts, cuts, reporting = edits.halts, edits.cuts, edits.reporting
         pending = Event.objects.filter(serial__gt=self.included.last_event).order_by()
         # With DISTINCT or a second condition, SQLite would read every event through another index.
         is_late = ExpressionWrapper(Q(at__lte=view.at, kind=Event.Kind.END), BooleanField())
         news = set(pending.values_list("machine", "order", "board", is_late))
         heard = {machine for machine, *_ in news}
         reports = list(_corrections(Report.objects.filter(pk__gt=self.included.last_report)))
-        stops = self._new_stops()
-        moments = [*halts.values(), *cuts.values(), *reporting.values(), *stops]
+        moments = [*halts.values(), *cuts.values(), *reporting.values(), *edits.stops]
         moments += [report.at for report in reports] + [view.origin] * bool(heard)
         if not moments:
             return None
-        ends = list(_ends(Event.objects.filter(at__gt=view.at, at__lte=instant(now))))
+        recent = _told(Event.objects.filter(at__gt=view.at))
+        ends = list(_ends(event for event in recent if event.at <= now))
         late = {LotKey(order, board) for _, order, board, old in news if old}
-        last_events = self._last_events(reporting.keys(), heard)
+        last_events = self._last_events(recent, heard)
         lots = (*late, *(each.lot for each in (*ends, *reports, *last_events.values()) if each))
-        numbers = {*view.orders, *(lot.order for lot in lots)}
-        terms = stored_terms(self.plant, Order.objects.filter(number__in=numbers))
-        former = _former_terms({lot.order for lot in lots})
+        numbers = frozenset(lot.order for lot in lots)
+        terms, former = edits.terms(numbers.union(view.orders)), edits.former_terms(numbers)
         dropped = {lot: each[-1][1] for lot, each in former.items() if lot not in terms}
         # An order whose events were all withdrawn may have been given another item since.
         for lot in late - terms.keys() - dropped.keys():
             if lot.order in view.orders and lot.board in self.plant.board:
                 dropped[lot] = Terms(0, tuple(self.plant.route(lot.board)))
-        until = max(view.origin, int(view.operations.leave.max(initial=0)))
-        horizon = epoch(instant(now + until - view.origin) + SPARE_TIME)
         facts = Facts(
             plant=self.plant,
-            hours=overlaid(view.hours, plant_hours(self.plant, until, horizon), until),
+            hours=edits.hours((instant(now) - view.at).days),
             terms=terms,
             dropped=dropped,
             former_routes={
                 lot: [(at, old.route) for at, old in each] for lot, each in former.items()
             },
-            setups={setup[:4]: setup.seconds for setup in view.resources.setups},
+            setups=edits.setups,
             ends=self._in_order(ends),
             corrections=reports,
             last_events=last_events,
@@ -103,7 +117,7 @@ class FactReader:
         self.revised_since = min([view.origin, *(epoch(at) for at in firsts if at)])
         days = recorded(self.revised_since, epoch(instant(self.now) + DAY))
         past = joined(Operations(), *(d.take(d.of_lots(lots) & ~d.bare_setups()) for d in days))
-        ends = _by_lot(self._in_order(_ends(events.filter(at__lte=view.at))))
+        ends = _by_lot(self._in_order(_ends(_told(events.filter(at__lte=view.at)))))
         corrections = _by_lot(_corrections(reports.filter(pk__lte=self.included.last_report)))
         places = events.filter(Q(cause="") | Q(cause=Event.Cause.TOO_MANY))
         processes: dict[LotKey, set[str]] = {}
@@ -120,63 +134,19 @@ class FactReader:
             for lot in lots
         }
 
-    def _edits(self) -> tuple[dict[str, int], dict[str, int], dict[str, int]]:
-        """The halts and cuts of orders, and the reporting machines, from the audit trail."""
-        origin = self.view.origin
-        halts, cuts, reporting = dict[str, int](), dict[str, int](), dict[str, int]()
-        changes = Change.objects.filter(
-            Q(subject__startswith="scheduling.order:") | Q(subject__startswith="plant.machine:"),
-            revision__gt=self.included.revision,
-            action__in=(Change.Action.CHANGED, Change.Action.DELETED),
-        ).order_by("id")
-        for label, at, before, after in changes.values_list("label", "at", "before", "after"):
-            if "tracking" in after:
-                switched_on = after["tracking"] == Machine.Tracking.REPORTED
-                reporting.setdefault(label, epoch(at) if switched_on else origin)
-            elif label not in self.view.orders:
-                continue
-            elif (
-                not after
-                or after.get("status", Order.Status.OPEN) != Order.Status.OPEN
-                or (after.keys() & {"board", "tv_model"})
-            ):
-                halts.setdefault(label, epoch(at))
-            elif after.get("quantity", 0) < before.get("quantity", 0):
-                cuts[label] = epoch(at)
-        for machine in self.plant.machines:
-            if machine.tracking == Machine.Tracking.REPORTED:
-                reporting.setdefault(machine.code, origin)
-        return halts, cuts, {m: at for m, at in reporting.items() if m in self.plant.machine}
-
-    def _new_stops(self) -> Iterator[int]:
-        """The start of each downtime that the plan was not timed for."""
-        origin, planned = self.view.origin, self.view.hours.downtime
-        for machine, stops in plant_hours(self.plant, origin, origin).downtime.items():
-            known = merged(planned.get(machine, ()))
-            for start, end in stops if self.view.operations else ():
-                if end > origin and merged([*known, (max(start, origin), end)]) != known:
-                    yield start
-
     def _last_events(
-        self, machines: Collection[str], heard: Collection[str]
+        self, recent: Collection[_Told], heard: set[str]
     ) -> dict[str, LastEvent | None]:
-        if not machines:
-            return {}
-        counted = Event.objects.counted()
-        latest = counted.filter(machine=OuterRef("code")).order_by("-at").values("at")[:1]
-        times = dict(
-            Machine.objects.filter(code__in=machines).values_list("code", Subquery(latest))
-        )
-        found: dict[str, LastEvent | None] = dict.fromkeys(times.keys() & heard)
-        events = [
-            e
-            for e in counted.filter(at__in={*times.values()} - {None})
-            if e.at == times.get(e.machine)
-        ]
-        for event in sorted(events, key=_turn):
-            new = event.machine in heard or event.at > self.view.at
-            lot, source = LotKey(event.order, event.board), _source(event.source)
-            found[event.machine] = LastEvent(epoch(event.at), event.kind, lot, source, new)
+        """The last event of each reported machine. `recent` are all those since the plan."""
+        machines = self.edits.reporting.keys()
+        earlier = _latest_of(machines - {event.machine for event in recent})
+        found: dict[str, LastEvent | None] = dict.fromkeys(sorted(machines & heard))
+        latest = {event.machine: event for event in sorted((*earlier, *recent), key=_turn)}
+        for event in sorted(latest.values(), key=lambda event: _turn(event)[1:]):
+            if event.machine in machines:
+                new = event.machine in heard or event.at > self.view.origin
+                lot, source = LotKey(event.order, event.board), _source(event.source)
+                found[event.machine] = LastEvent(event.at, event.kind, lot, source, new)
         return found
 
     def _in_order(self, ends: Iterable[RackEnd]) -> list[RackEnd]:
@@ -184,34 +154,42 @@ class FactReader:
         return sorted(ends, key=lambda end: (end.at, stage.get(end.process, 0)))
 
 
-def _former_terms(numbers: set[str]) -> dict[LotKey, list[tuple[int, Terms]]]:
-    subjects = [order.audit_key for order in Order.objects.filter(number__in=numbers).only("pk")]
-    changes = Change.objects.filter(subject__in=subjects, before__has_key="lots").order_by("id")
-    former: dict[LotKey, list[tuple[int, Terms]]] = {}
-    for number, at, before in changes.values_list("label", "at", "before"):
-        for board, terms in before["lots"].items():
-            former.setdefault(LotKey(number, board), []).append((epoch(at), terms_in(terms)))
-    return former
+def _told(events: QuerySet[Event]) -> list[_Told]:
+    """Those of the events that count."""
+    times, others = map(Epoch, _Told._fields[:3]), _Told._fields[3:]
+    rows = events.filter(cause="", withdrawn_at=None).order_by().values_list(*times, *others)
+    return list(map(_Told._make, rows))
 
 
-def _turn(event: Event) -> tuple[int, str]:
+def _latest_of(machines: Collection[str]) -> list[_Told]:
+    """Some events of these machines, among them those of each machine's last second."""
+    if not machines:
+        return []
+    own = Event.objects.counted().filter(machine=OuterRef("code"))
+    latest = Subquery(own.order_by("-at").values("at")[:1])
+    times = Machine.objects.filter(code__in=machines).order_by().values(at=latest)
+    return [
+        event for event in _told(Event.objects.filter(at__in=times)) if event.machine in machines
+    ]
+
+
+def _turn(event: _Told) -> tuple[int, int, str]:
     """An `end` that took no time comes after its own start."""
-    instant_rack = event.kind == Event.Kind.END and event.start == event.at
-    return len(KIND_ORDER) if instant_rack else KIND_ORDER.index(event.kind), event.key
+    instant_rack = event.kind == END and event.start == event.at
+    return event.at, len(KIND_ORDER) if instant_rack else KIND_ORDER.index(event.kind), event.key
 
 
 def _source(source: str) -> Source:
     return Source.SIMULATED if source == Event.Source.SIMULATED else Source.REPORTED
 
 
-def _ends(events: QuerySet[Event]) -> Iterator[RackEnd]:
-    ends = events.filter(kind=Event.Kind.END, cause="", withdrawn_at=None).order_by()
-    columns = ("order", "board", "machine", "process", "boards", "scrap", "source", "accepted")
-    rows = sorted(ends.values_list("key", "at", "setup_start", "start", *columns))
-    for _, at, setup, start, order, board, machine, process, boards, scrap, source, sure in rows:
-        times = epoch(setup or at), epoch(start or at)
-        place = LotKey(order, board), machine, process
-        yield RackEnd(epoch(at), *place, boards, scrap, *times, _source(source), sure)
+def _ends(events: Iterable[_Told]) -> Iterator[RackEnd]:
+    for end in sorted((event for event in events if event.kind == END), key=attrgetter("key")):
+        place = LotKey(end.order, end.board), end.machine, end.process
+        times = end.setup_start or end.at, end.start or end.at
+        yield RackEnd(
+            end.at, *place, end.boards, end.scrap, *times, _source(end.source), end.accepted
+        )
 
 
 def _corrections(reports: QuerySet[Report]) -> Iterator[Correction]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import cache, cached_property, lru_cache
 from threading import Lock
 from typing import Any, NamedTuple
@@ -26,12 +25,10 @@ from scheduling.floor.state import Floor, RackState, racks_from_json
 from scheduling.floor.worktime import WorkTimes
 from scheduling.models import Order, Plan, PlanContent, Report, Shelf
 from scheduling.models.events import Event
+from scheduling.plans.edits import Edits
 from scheduling.plans.facts import FactReader, Included
 from scheduling.plans.handover import hand_over
 from scheduling.plans.view import PlanView
-
-_replaying = Lock()
-"""Screens that refresh at the same moment share one replay."""
 
 
 class Version(NamedTuple):
@@ -40,7 +37,8 @@ class Version(NamedTuple):
     plan: UUID | None
     included: Included
     revision: int
-    edited_at: datetime | None
+    edited_at: str
+    """A restored backup may come to the same revision again, but not at the same time."""
     last_report: int
     last_event: int
     reporting: bool
@@ -160,23 +158,44 @@ class FloorRecord:
         return floor.with_lots(_shelved(orders, known))
 
 
+class _SharedRecord:
+    """Gives one record to all who ask within a second of it, unless the data has changed.
+
+    So a page derives it once at most, and screens that refresh together share that.
+    """
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._record: FloorRecord | None = None
+        self._made = 0.0
+
+    def get(self, version: Version) -> FloorRecord:
+        with self._lock:
+            now, record = timezone.now().timestamp(), self._record
+            if not (record and record.version == version and self._made <= now < self._made + 1):
+                record = _derive(version, int(now))
+                self._record, self._made = record, now
+            return record
+
+
+_shared = _SharedRecord()
+
+
 def floor_record() -> FloorRecord:
-    """The record at this second."""
+    """The record of the data as it is now. Its time may be up to a second ago."""
     while True:
         version = current_version()
-        now = epoch(timezone.now())
         if connection.in_atomic_block:
-            record = _derive(version, now)
+            record = _derive(version, epoch(timezone.now()))
         else:
-            with _replaying:
-                record = _shared(version, now)
+            record = _shared.get(version)
         # A plan published meanwhile has moved part of this one into the history.
         if record.facts is None or current_key() == version.plan:
             return record
 
 
 def current_key() -> UUID | None:
-    return Plan.objects.values_list("key", flat=True).first()
+    return current_version().plan
 
 
 @lru_cache(maxsize=4)
@@ -191,26 +210,30 @@ def current_plant() -> PlantSpec:
 
 
 @cache
-def _version_query() -> QuerySet[Revision, tuple[Any, ...]]:
-    """Built once, because a page asks for the version several times and building is slow."""
+def _version_sql() -> tuple[str, Any]:
+    """Compiled once, because a page asks for the version many times and compiling is slow."""
     plans = Plan.objects.all()
-    return Revision.objects.values_list(
+    rows = Revision.objects.values_list(
         *(Subquery(plans.values(name)[:1]) for name in ("key", *Included._fields)),
         "number",
         "at",
         Subquery(Report.objects.values("pk")[:1]),
         Subquery(Event.objects.order_by("-serial").values("serial")[:1]),
         Exists(Machine.objects.filter(tracking=Machine.Tracking.REPORTED)),
-    ).order_by("pk")[:1]
+    )
+    return rows.order_by("pk")[:1].query.sql_with_params()
 
 
 def current_version() -> Version:
-    row = next(iter(_version_query().all()), None)
+    with connection.cursor() as cursor:
+        cursor.execute(*_version_sql())
+        row = cursor.fetchone()
     if row is None:
-        return Version(None, Included(), 0, None, 0, 0, reporting=False)
+        return Version(None, Included(), 0, "", 0, 0, reporting=False)
     key, *numbers, revision, at, last_report, last_event, reporting = row
     included = Included(*(number or 0 for number in numbers))
-    return Version(key, included, revision, at, last_report or 0, last_event or 0, reporting)
+    plan, lasts = key and UUID(str(key)), (last_report or 0, last_event or 0)
+    return Version(plan, included, revision, str(at), *lasts, bool(reporting))
 
 
 def _plant(version: Version) -> PlantSpec:
@@ -220,13 +243,19 @@ def _plant(version: Version) -> PlantSpec:
 
 
 @lru_cache(maxsize=1)
-def _shared_plant(plan: UUID | None, revision: int, edited_at: datetime | None) -> PlantSpec:
+def _shared_plant(plan: UUID | None, revision: int, edited_at: str) -> PlantSpec:
     return stored_plant(downtime_after=stored_view(plan).at if plan else timezone.now())
 
 
+def _edits(version: Version, view: PlanView) -> Edits:
+    if version.plan is None or connection.in_atomic_block:
+        return Edits(_plant(version), view, version.included.revision)
+    return _shared_edits(version._replace(last_report=0, last_event=0), view)
+
+
 @lru_cache(maxsize=1)
-def _shared(version: Version, now: int) -> FloorRecord:
-    return _derive(version, now)
+def _shared_edits(version: Version, view: PlanView) -> Edits:
+    return Edits(_plant(version), view, version.included.revision)
 
 
 def _derive(version: Version, now: int) -> FloorRecord:
@@ -236,7 +265,7 @@ def _derive(version: Version, now: int) -> FloorRecord:
     current = (included.revision, included.last_event) == (version.revision, version.last_event)
     if current and not (version.reporting or version.last_report > included.last_report):
         return record
-    reader = FactReader(_plant(version), view, included, now)
+    reader = FactReader(_edits(version, view), included, now)
     if (found := reader.read()) is None:
         return record
     facts, first = found

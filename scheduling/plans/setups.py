@@ -1,13 +1,16 @@
 """Ends each reported setup when its machine said so."""
 
-from bisect import bisect_right
 from dataclasses import replace
 
 import numpy as np
 
-from scheduling.floor.calendar import epoch, instant
-from scheduling.floor.operations import Operations, Result, Source, joined
+from scheduling.floor.calendar import instant
+from scheduling.floor.operations import Operations, Result, Source, indices, joined
 from scheduling.models.events import Event
+from scheduling.models.functions import Epoch
+from solver.model.schedule import Ints
+
+TIME_BITS = 36
 
 
 def with_reported_setups(work: Operations) -> Operations:
@@ -15,17 +18,9 @@ def with_reported_setups(work: Operations) -> Operations:
     rows = np.flatnonzero((work.source != Source.PLAN) & (work.setup_start < work.start))
     if not len(rows):
         return work
-    period = instant(int(work.setup_start[rows].min())), instant(int(work.start[rows].max()))
-    events = Event.objects.counted().filter(kind=Event.Kind.SETUP_END, at__range=period)
-    told: dict[tuple[str, str], list[int]] = {}
-    for machine, board, at in events.order_by("at").values_list("machine", "board", "at"):
-        told.setdefault((machine, board), []).append(epoch(at))
-    ends = work.start[rows]
-    for index, row in enumerate(work.take(rows).rows()):
-        own = told.get((row.machine, row.board), ())
-        if (count := bisect_right(own, row.start)) and own[count - 1] > row.setup_start:
-            ends[index] = own[count - 1]
-    early = ends < work.start[rows]
+    racks = work.take(rows)
+    ends = _last_setup_ends(racks)
+    early = (racks.setup_start < ends) & (ends < racks.start)
     rows, ends = rows[early], ends[early]
     if not len(rows):
         return work
@@ -34,3 +29,21 @@ def with_reported_setups(work: Operations) -> Operations:
     begins = work.setup_start.copy()
     begins[rows] = work.start[rows]
     return joined(replace(work, setup_start=begins), setups)
+
+
+def _last_setup_ends(racks: Operations) -> Ints:
+    """When each rack's machine last said that it was set up for the board, by the rack's start.
+
+    It is negative where the machine has not said so since the first of these setups began.
+    """
+    period = instant(int(racks.setup_start.min())), instant(int(racks.start.max()))
+    events = Event.objects.counted().filter(kind=Event.Kind.SETUP_END, at__range=period)
+    told = events.order_by().values_list("machine", "board", Epoch("at"))
+    boards = [lot.board for lot in racks.lots]
+    machine, board, at = zip(("", "", 0), *told, strict=True)
+    # Each machine and board has a time line of its own, so that one search serves them all.
+    lines = indices(machine, racks.machines) * len(boards) + indices(board, boards)
+    lines[indices(board, boards) < 0] = -1
+    ends = np.sort((lines << TIME_BITS) + at)
+    own = (racks.machine * len(boards) + indices(boards, boards)[racks.lot]) << TIME_BITS
+    return np.asarray(ends[np.searchsorted(ends, own + racks.start, side="right") - 1] - own)

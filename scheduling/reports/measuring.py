@@ -46,7 +46,7 @@ def _measure_day(
     done = _ended_within(work, window)
     shift_starts = [epoch(shift[0]) for shift in shifts_begun(shop, start, end)]
     planned, as_planned = _adherence(
-        _ended_within(planned_at_shift_start(start, end), window), done, shift_starts
+        _ended_within(planned_at_shift_start(shop, start, end), window), done, shift_starts
     )
     events = Event.objects.counted().filter(at__gt=start, at__lte=end, scrap__gt=0)
     scraps = list(events.values_list("machine", "board", "scrap"))

@@ -15,8 +15,9 @@ from django.utils.translation import gettext as _
 
 from plant.models import Downtime
 from plant.reasons import preset_of
-from scheduling.floor.calendar import DAY
+from scheduling.floor.calendar import DAY, instant
 from scheduling.models import Order
+from scheduling.models.functions import Epoch
 from scheduling.reports.figures import DayFigures, MachineFigures, share
 from scheduling.reports.summaries import day_figures, production_date
 from scheduling.selectors.shop_calendar import ShopCalendar
@@ -196,11 +197,13 @@ def _due_orders(first: date, last: date, shop: ShopCalendar, now: datetime) -> l
         due__gt=start, due__lte=end, status__in=(Order.Status.OPEN, Order.Status.ON_HOLD)
     )
     done = Case(When(Q(state=Order.State.DONE), "forecast__end"))
-    rows = orders.order_by("due").values_list("pk", "number", "due", done)
+    rows = orders.order_by("due").values_list("pk", "number", Epoch("due"), Epoch(done))
     turn = start.astimezone(shop.zone)
     # An order that is due as a day begins belongs to the day before.
     into_day = timedelta(hours=turn.hour, minutes=turn.minute, seconds=1)
-    return [
-        DueOrder(pk, number, due, finished, (due.astimezone(shop.zone) - into_day).date())
-        for pk, number, due, finished in rows
-    ]
+    found = []
+    for pk, number, seconds, finished in rows:
+        due = instant(seconds)
+        day = (due.astimezone(shop.zone) - into_day).date()
+        found.append(DueOrder(pk, number, due, finished and instant(finished), day))
+    return found

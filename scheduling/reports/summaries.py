@@ -13,9 +13,10 @@ from django.db.models.functions import Coalesce, Length
 from django.utils import timezone
 
 from plant.models import Downtime, PlantSettings
-from scheduling.floor.calendar import DAY
+from scheduling.floor.calendar import DAY, epoch
 from scheduling.models import History, Plan, Report
 from scheduling.models.events import Event
+from scheduling.models.functions import Epoch
 from scheduling.models.summaries import DaySummary
 from scheduling.plans.record import current_plant, current_version
 from scheduling.reports.figures import DayFigures, MachineFigures, Stop
@@ -110,16 +111,18 @@ def _stamps(days: Sequence[date], shop: ShopCalendar) -> list[str]:
     history = History.objects.filter(start__lt=end, end__gt=start).order_by("day")
     downtime = Downtime.objects.within(start, end).order_by("pk")
     counts = Report.objects.filter(at__range=(start, end)).order_by("pk")
-    rows: Iterable[tuple[datetime, datetime | None, int]] = (
-        *history.values_list("start", "end", Length("operations")),
-        *downtime.values_list("start", "end", "version"),
-        *((at, at, pk) for at, pk in counts.values_list("at", "pk")),
+    period = Epoch("start"), Epoch("end")
+    rows: Iterable[tuple[int, int | None, int]] = (
+        *history.values_list(*period, Length("operations")),
+        *downtime.values_list(*period, "version"),
+        *((at, at, pk) for at, pk in counts.values_list(Epoch("at"), "pk")),
     )
+    turns = list(map(epoch, edges))
     sources: list[list[object]] = [[FORMAT] for _day in days]
     for begins, ends, mark in rows:
-        first = max(bisect_right(edges, begins) - 1, 0)
-        for each in sources[first : max(bisect_left(edges, ends or end), first + 1)]:
-            each += (begins.timestamp(), ends and ends.timestamp(), mark)
+        first = max(bisect_right(turns, begins) - 1, 0)
+        for each in sources[first : max(bisect_left(turns, ends or turns[-1]), first + 1)]:
+            each += (begins, ends, mark)
     return [hashlib.sha256(repr(each).encode()).hexdigest() for each in sources]
 
 

@@ -7,22 +7,24 @@ from datetime import datetime, timedelta
 
 import numpy as np
 from django.db import models
-from django.db.models import Count, OuterRef, Q, Subquery
+from django.db.models import Count, Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from plant.models import Downtime, Machine
 from scheduling.floor.calendar import DAY, Hours, epoch, instant
-from scheduling.floor.operations import Operations, Result, Row, Source
+from scheduling.floor.operations import Operations, Result, Row, Source, indices
 from scheduling.floor.replay import LEAST_LEFT
 from scheduling.models.events import Event
 from scheduling.plans.reading import timeline
 from scheduling.selectors.baselines import planned_at_shift_start
 from scheduling.selectors.drift import machine_drift
 from scheduling.selectors.shop_calendar import ShopCalendar
+from solver.model.problem import FOREVER
 from solver.model.schedule import Ints
 
 SOON = DAY
+RUNS_AHEAD = 3
 NOTICEABLY_BEHIND = 30 * 60
 # A setup that is under way can pause for a weekend or for a shutdown of a week.
 LOOK_AHEAD = 10 * DAY
@@ -52,6 +54,13 @@ TONES = {
     MachineStatus.DOWN: "bad",
     MachineStatus.UNCONFIRMED: "warn",
 }
+
+REPORTED_BY = {
+    MachineStatus.RUNNING: Event.Kind.START,
+    MachineStatus.SETUP: Event.Kind.SETUP_START,
+    MachineStatus.BLOCKED: None,
+}
+"""The kind of last event that reports each status of a busy machine."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +99,8 @@ class MachineState:
     silent: bool = False
     """A reporting machine has had work for much longer than a rack takes, and has sent nothing."""
     heard_at: datetime | None = None
+    inferred: bool = False
+    """A reporting machine should be at this work by now, but no event says that it has begun."""
     simulated: bool = False
     """Its last event came from the demo's simulated floor."""
     behind: int = 0
@@ -133,11 +144,14 @@ def machine_states(
     """The states of these machines, or of all, now or at another moment."""
     is_now, at = at is None, at or timezone.now()
     operations, hours = timeline(at - DAY, at), shop.hours(at - DAY, at + LOOK_AHEAD)
-    operations = operations.take(operations.taken > epoch(at - DAY))
     windows: dict[int, list[Downtime]] = defaultdict(list)
     for window in Downtime.objects.not_over(at) | Downtime.objects.filter(unconfirmed=True):
         windows[window.machine_id].append(window)
     states = [MachineState(each) for each in (shop.machines if machines is None else machines)]
+    chosen = indices([state.machine.code for state in states], operations.machines)
+    operations = operations.take(
+        (operations.taken > epoch(at - DAY)) & np.isin(operations.machine, chosen)
+    )
     for state in states:
         _add_downtime(state, windows[state.machine.pk], at)
     _add_work(states, operations, hours, epoch(at))
@@ -145,7 +159,7 @@ def machine_states(
         state.status = _status(state, hours, epoch(at))
     if is_now:
         _add_reporting(states)
-        _add_delays(states, operations, hours, at)
+        _add_delays(states, operations, shop, hours, at)
     return states
 
 
@@ -181,20 +195,23 @@ def _expected_back(windows: list[Downtime], moment: datetime) -> datetime | None
 
 def _add_work(states: list[MachineState], work: Operations, hours: Hours, now: int) -> None:
     runs, occupying = work.runs(), work.within(now, now + 1)
+    runs = runs.take(runs.leave > now)
+    turn = np.arange(len(runs)) - np.searchsorted(runs.machine, runs.machine)
+    queues: dict[str, list[LotRun]] = defaultdict(list)
+    for run in runs.take(turn < RUNS_AHEAD).rows():
+        times = instant(run.setup_start), instant(run.end)
+        queues[run.machine].append(LotRun(run.order, run.board, *times))
+    racks = {row.machine: row for row in reversed(list(occupying.rows()))}
+    started = {row.machine for row in occupying.take(occupying.source != Source.PLAN).rows()}
     in_buffers = work.take((work.leave <= now) & (work.taken > now))
     for state in states:
         code = state.machine.code
-        ahead = [
-            LotRun(run.order, run.board, instant(run.setup_start), instant(run.end))
-            for run in runs.take(np.flatnonzero(runs.on(code) & (runs.leave > now))[:3]).rows()
-        ]
+        ahead = queues[code]
         state.current = ahead.pop(0) if ahead and epoch(ahead[0].start) <= now else None
-        state.coming = ahead[:2]
-        state.rack = next(occupying.on_machine(code).rows(), None)
+        state.coming, state.rack = ahead[: RUNS_AHEAD - 1], racks.get(code)
         if state.rack:
             state.setup_left = hours.worked(code, now, state.rack.start)
-        started = bool((occupying.source[occupying.on(code)] != Source.PLAN).any())
-        _add_buffer(state, in_buffers.taken[in_buffers.on(code)] - now, started)
+        _add_buffer(state, in_buffers.taken[in_buffers.on(code)] - now, code in started)
 
 
 def _add_buffer(state: MachineState, waits: Ints, started: bool) -> None:
@@ -215,22 +232,30 @@ def _add_buffer(state: MachineState, waits: Ints, started: bool) -> None:
 def _add_reporting(states: list[MachineState]) -> None:
     if not any(state.reported for state in states):
         return
-    source = Event.objects.filter(machine=OuterRef("code")).order_by("-at").values("source")[:1]
-    sources, drifts = dict(Machine.objects.values_list("code", Subquery(source))), machine_drift()
+    drifts = machine_drift()
     for state in states:
-        state.simulated = sources.get(state.machine.code) == Event.Source.SIMULATED
-        if not state.windows and (drift := drifts.get(state.machine.code)):
-            state.behind, state.heard_at, state.silent = drift.behind, drift.heard_at, drift.silent
+        if (drift := drifts.get(state.machine.code)) is None:
+            continue
+        event = drift.last_event
+        state.simulated = event is not None and event.source == Source.SIMULATED
+        if state.status in REPORTED_BY:
+            state.inferred = event is None or event.kind != REPORTED_BY[state.status]
+        if not state.windows:
+            state.behind, state.silent = drift.behind, drift.silent
+            state.heard_at = instant(event.at) if event else None
 
 
-def _add_delays(states: list[MachineState], work: Operations, hours: Hours, at: datetime) -> None:
+def _add_delays(
+    states: list[MachineState], work: Operations, shop: ShopCalendar, hours: Hours, at: datetime
+) -> None:
     """A replan absorbs a delay, so each next rack is also compared with the shift's first plan."""
-    now, planned = epoch(at), planned_at_shift_start(at, at + timedelta(seconds=1))
+    now, planned = epoch(at), planned_at_shift_start(shop, at, at + timedelta(seconds=1))
     overdue = planned.take((planned.end < now) & (planned.result != Result.NOTHING))
     ends = {(row.machine, row.order, row.board, row.rack): row.end for row in overdue.rows()}
-    ahead = work.take(np.flatnonzero((work.end > now) & (work.result != Result.NOTHING)))
-    ahead = ahead.take(ahead.end.argsort())
-    heads = ahead.take(np.unique(ahead.machine, return_index=True)[1]).rows()
+    ahead = (work.end > now) & (work.result != Result.NOTHING)
+    soonest = np.full(len(work.machines), FOREVER)
+    np.minimum.at(soonest, work.machine[ahead], work.end[ahead])
+    heads = work.take(ahead & (work.end == soonest[work.machine])).rows()
     shift_time = replace(hours, downtime={})
     delays = {
         row.machine: shift_time.worked(row.machine, end, now)

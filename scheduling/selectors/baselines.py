@@ -51,7 +51,7 @@ def cut_to(plan: Operations, period: Period) -> Operations:
     )
 
 
-def planned_at_shift_start(start: datetime, end: datetime) -> Operations:
+def planned_at_shift_start(shop: ShopCalendar, start: datetime, end: datetime) -> Operations:
     """For each shift that has begun and overlaps the window, what was planned at its start.
 
     A shift that began before there was any plan has nothing.
@@ -60,7 +60,7 @@ def planned_at_shift_start(start: datetime, end: datetime) -> Operations:
     parts = {at: _unpacked(bytes(each)) for at, each in stored.values_list("start", "operations")}
     if view := current_view():
         last = min(end, timezone.now(), view.ends + DAY)
-        for shift in shifts_begun(ShopCalendar.load(), view.at, last):
+        for shift in shifts_begun(shop, view.at, last):
             if shift[1] > start:
                 parts.setdefault(shift[0], cut_to(view.operations, shift))
     # A shift that was added later takes over from the one before it.

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,14 +74,13 @@ def queue(
     boards_run = [work.lots[lot].board for lot in work.lot[opens].tolist()]
     board = indices(boards_run, boards_run)
     changeovers = np.append(opens, len(work))[np.flatnonzero(np.diff(board, append=-1)) + 1]
-    for row, (first, stop) in zip(
-        work.take(opens).rows(), pairwise([*opens.tolist(), len(work)]), strict=True
+    stops = np.append(opens, len(work))[1:]
+    listed = (work.setup_start[opens] < end) & (work.end[stops - 1] > start)
+    opens, stops = opens[listed], stops[listed]
+    for row, first, stop in zip(
+        work.take(opens).rows(), opens.tolist(), stops.tolist(), strict=True
     ):
-        if row.setup_start >= end:
-            break
         starts, ends, boards = work.start[first:stop], work.end[first:stop], made[first:stop]
-        if ends[-1] <= start:
-            continue
         inside = (ends > start) & (ends <= end) & (boards > 0)
         setup = hours.worked(machine, max(row.setup_start, start), row.start)
         # A crew may do the setup long before the rack arrives.

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.utils import timezone
 
 from plant.models import Machine, Process
@@ -15,7 +16,7 @@ from scheduling.selectors.activity import (
     needing_attention,
 )
 from scheduling.selectors.charts import ChartScope, Data
-from scheduling.selectors.due_status import AT_RISK, LATE, UNSCHEDULABLE
+from scheduling.selectors.due_status import RISKY
 from scheduling.selectors.kpis import output
 from scheduling.selectors.overview import order_counts, tightest_orders
 from scheduling.selectors.schedule import gantt_data
@@ -85,7 +86,7 @@ def _plant_page(states: list[MachineState], now: datetime) -> dict[str, Any]:
     troubled = needing_attention(states)
     holding = sorted((state for state in states if state.waiting), key=_fullness, reverse=True)
     return order_counts(now) | {
-        "orders": tightest_orders(now).filter(LATE | AT_RISK | UNSCHEDULABLE)[:PANEL_ROWS],
+        "orders": tightest_orders(now).filter(Q(late=True) | RISKY | Q(held=True))[:PANEL_ROWS],
         "troubled": [troubled[n : n + PANEL_ROWS] for n in range(0, len(troubled), PANEL_ROWS)],
         "behind": sum(bool(state.behind) for state in states),
         "buffers": holding[:PANEL_ROWS],

@@ -1,17 +1,15 @@
 """How far each machine is from its plan."""
 
-from datetime import datetime
 from typing import NamedTuple
 
-from scheduling.floor.calendar import instant
+from scheduling.floor.facts import LastEvent
 from scheduling.plans.record import floor_record
 
 
 class Drift(NamedTuple):
     behind: int
     """Working seconds by which the machine is behind the current plan; negative if it is ahead."""
-    heard_at: datetime | None
-    """The time of its last event."""
+    last_event: LastEvent | None
     silent: bool
     """It has had work to do for much longer than a rack takes, and has sent nothing."""
 
@@ -22,5 +20,5 @@ def machine_drift() -> dict[str, Drift]:
     for machine in record.reporting:
         event = record.facts.last_events.get(machine) if record.facts else None
         behind, _, silent = record.standings[machine]
-        drifts[machine] = Drift(behind, instant(event.at) if event else None, silent)
+        drifts[machine] = Drift(behind, event, silent)
     return drifts

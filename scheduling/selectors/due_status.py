@@ -17,7 +17,8 @@ SLACK = F("due") - F("planned_end")
 ACTIVE = Q(state__in=(Order.State.PLANNED, Order.State.IN_PROGRESS))
 LATE = ACTIVE & Q(late=True)
 _TIGHT = Q(on_time_chance=None, planned_end__gt=F("due") - AT_RISK_SLACK)
-AT_RISK = ACTIVE & Q(late=False) & (Q(on_time_chance__lt=SAFE) | _TIGHT)
+RISKY = Q(late=False) & (Q(on_time_chance__lt=SAFE) | _TIGHT)
+AT_RISK = ACTIVE & RISKY
 UNSCHEDULABLE = ACTIVE & Q(held=True)
 
 

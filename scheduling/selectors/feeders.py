@@ -86,7 +86,7 @@ def _replay(
     view: PlanView, machine: Machine, changes: list[Row | _Correction], parts: Parts
 ) -> Iterator[FeederState]:
     def set_for(board: str | None, loading: Loading, off: Collection[str] = ()) -> Loading:
-        leaving = off if view.resources.keeps_reels else loading.reels
+        leaving = frozenset(off if view.resources.keeps_reels else loading.reels)
         needed = parts[board, machine.process.code]
         return change_over(loading, machine.feeder_slots, needed, leaving)
 

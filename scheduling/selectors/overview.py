@@ -24,7 +24,7 @@ from scheduling.selectors.activity import (
 )
 from scheduling.selectors.charts import next_work
 from scheduling.selectors.dispatch import window_of
-from scheduling.selectors.due_status import ACTIVE, AT_RISK, LATE, SLACK, UNSCHEDULABLE
+from scheduling.selectors.due_status import ACTIVE, RISKY, SLACK
 from scheduling.selectors.kpis import (
     Usage,
     combined,
@@ -60,17 +60,22 @@ class ProcessLoad(NamedTuple):
 
 
 def order_counts(now: datetime) -> dict[str, Any]:
-    kinds = {"open": ACTIVE, "late": LATE, "at_risk": AT_RISK, "unschedulable": UNSCHEDULABLE}
-    kinds["forecast"] = Q(on_time_chance__isnull=False)
+    """How many orders are still to be made, and how many of those are of each kind."""
+    kinds = {
+        "late": Q(late=True),
+        "at_risk": RISKY,
+        "unschedulable": Q(held=True),
+        "impossible": Q(late=True, impossible=True),
+        "forecast": Q(on_time_chance__isnull=False),
+    }
     counts = {f"{kind}_orders": Count("pk", filter=test) for kind, test in kinds.items()}
-    impossible = Count("pk", filter=LATE & Q(impossible=True))
-    return Order.objects.with_plan(now).aggregate(**counts, impossible_orders=impossible)
+    return Order.objects.with_plan(now).filter(ACTIVE).aggregate(**counts, open_orders=Count("pk"))
 
 
 def tightest_orders(now: datetime) -> QuerySet[Order]:
     """The orders that cannot be planned, and then those with the least time to spare."""
-    dated = ACTIVE & Q(due__isnull=False, planned_end__isnull=False)
-    orders: QuerySet[Order] = Order.objects.with_plan(now).filter(dated | UNSCHEDULABLE)
+    dated = Q(due__isnull=False, planned_end__isnull=False)
+    orders: QuerySet[Order] = Order.objects.with_plan(now).filter(ACTIVE, dated | Q(held=True))
     return orders.select_related("tv_model", "board").order_by(F("held").desc(), SLACK)
 
 

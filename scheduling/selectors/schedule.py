@@ -45,7 +45,7 @@ def gantt_data(scope: ChartScope) -> Data:
 
 def compared_gantt_data(scope: ChartScope, machine: Machine | None = None) -> Data:
     """The Gantt's data, of one machine or of all, with what was planned at each shift's start."""
-    planned = planned_at_shift_start(scope.start, scope.end)
+    planned = planned_at_shift_start(scope.shop, scope.start, scope.end)
     if machine:
         scope = replace(scope, operations=scope.operations.on_machine(machine.code))
         planned = planned.on_machine(machine.code)

@@ -16,6 +16,7 @@ from plant.selectors.spec import stored_overtime, stored_shifts
 from plant.spec import HolidaySpec, MachineSpec, OvertimeSpec, PlantSpec, ShiftSpec
 from scheduling.floor import calendar
 from scheduling.floor.calendar import DAY, Hours, epoch, instant
+from scheduling.models.functions import Epoch
 from solver.model.problem import Span
 
 # Long enough to reach past a plant's yearly shutdown.
@@ -90,9 +91,9 @@ class ShopCalendar:
     def hours(self, start: datetime, end: datetime) -> Hours:
         window = epoch(start), epoch(end)
         stops: dict[str, list[Span]] = {}
-        for stop in downtime_within(start, end):
-            span = epoch(stop.start), epoch(stop.end or end)
-            stops.setdefault(stop.machine.code, []).append(span)
+        rows = Downtime.objects.within(start, end).order_by()
+        for code, begins, ends in rows.values_list("machine__code", Epoch("start"), Epoch("end")):
+            stops.setdefault(code, []).append((begins, ends or window[1]))
         return Hours(
             calendar.open_spans(self._spec, *window),
             {code: calendar.merged(spans) for code, spans in stops.items()},

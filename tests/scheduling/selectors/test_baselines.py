@@ -96,12 +96,17 @@ def test_an_edit_does_not_hide_what_a_breakdown_cost(planned, clock, today, toge
 
 def test_the_shifts_plan_and_the_days_target_outlive_the_plan(planned, clock):
     clock.advance(minutes=45)
-    before = rows(planned_at_shift_start(at(0), at(8)))
+    before = rows(planned_at_shift_start(ShopCalendar.load(), at(0), at(8)))
     stop_the_line()
     replan_for("downtime")
     PlanContent.objects.exclude(plan=current_plan()).delete()
     clock.advance(days=1)
-    assert rows(planned_at_shift_start(at(0), at(8))) == before
+    assert rows(planned_at_shift_start(ShopCalendar.load(), at(0), at(8))) == before
     assert minute(before[-1].end) == 190
     assert output((at(0), at(24)), clock.now).target == 80
-    assert minute(rows(planned_at_shift_start(at(24), at(32)), machine="B1")[0].end) > 24 * 60
+    assert (
+        minute(
+            rows(planned_at_shift_start(ShopCalendar.load(), at(24), at(32)), machine="B1")[0].end
+        )
+        > 24 * 60
+    )
