@@ -101,7 +101,6 @@ def store_again() -> None:
         plan = Plan.objects.select_related("content")[0]
         packed = plan.content.packed
         plan.pk, plan.key, plan.run, plan.revision = None, uuid.uuid4(), run, revision
-        plan.opened_day = None
         plan.save()
         PlanContent.objects.create(plan=plan, packed=packed)
         prune()

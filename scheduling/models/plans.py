@@ -47,7 +47,7 @@ class Plan(models.Model):
     changes = models.JSONField()
     """The fields of `scheduling.plans.diff.Changes`."""
     opened_day = models.DateTimeField(null=True)
-    """The start of the last production day that began under this plan."""
+    """Set only by release 0.1.0, which stored no day targets: the last day that began under it."""
 
     class Meta:
         ordering = ("-id",)

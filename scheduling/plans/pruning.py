@@ -23,7 +23,7 @@ from scheduling.models.events import Event
 from scheduling.models.floor import Routing
 
 FULL_PLANS_KEPT = 10
-"""The newest plans keep their operations. So does one under which a recent day began."""
+"""The newest plans keep their operations. So does one with a recent `opened_day`."""
 RECENT_DAYS = timedelta(days=62)
 RECORDS_KEPT = 1000
 """How many replans, and how many summaries of plans, are kept."""

@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 
 from django.utils import timezone
 
-from scheduling.floor.calendar import production_day
 from scheduling.models import Pin, Plan, PlanContent, Proposal, Report, Run
 from scheduling.plans import history
 from scheduling.plans.diff import compare, figures_left
@@ -43,7 +42,6 @@ def publish(replan: Run, live: Live, solution: Solution, kind: str) -> Plan:
         if Plan.objects.values_list("pk", flat=True).first() != (live.plan and live.plan.pk):
             raise OutdatedPlanError("a newer plan has been published")
         keep_baselines(live.followed, view, replan.triggers, snapshot.plant.zone)
-        _mark_day_start(live, plan)
         plan.published_at = timezone.now()
         plan.save()
         PlanContent.objects.create(plan=plan, packed=packed)
@@ -90,13 +88,3 @@ def _plan_record(live: Live, view: PlanView, lifted: dict[PinSpec, Pin.Reason]) 
         impossible=[number for number, order in view.orders.items() if order.impossible],
         changes=asdict(compare(old, view)),
     )
-
-
-def _mark_day_start(live: Live, plan: Plan) -> None:
-    """Marks the plan under which the day began. It is kept, as output is measured against it."""
-    plant, old = live.snapshot.plant, live.plan
-    day_start, _ = production_day(plant.shifts, plant.zone, plan.at)
-    if old and old.at <= day_start < plan.at:
-        Plan.objects.filter(pk=old.pk).update(opened_day=day_start)
-    if plan.operations and not (old and old.operations):
-        plan.opened_day = day_start

@@ -2,8 +2,10 @@ import pytest
 
 from scheduling.models import Plan, PlanContent, Run
 from scheduling.plans import pruning
-from scheduling.plans.reading import boards_made, plan_at_day_start, timeline
+from scheduling.plans.reading import boards_made, timeline
 from scheduling.plans.view import PlanView
+from scheduling.selectors.baselines import day_target
+from scheduling.selectors.shop_calendar import ShopCalendar
 from scheduling.services.progress import report_progress
 from tests.support.living import change_order, place, planned, replan, rows
 from tests.support.plants import START, at, order, small_plant
@@ -28,14 +30,15 @@ def test_yesterday_can_be_seen_after_its_plans_are_pruned(clock, monkeypatch):
     monkeypatch.setattr(pruning, "RECORDS_KEPT", 4)
     three_days()
     as_planned, made = first_day(), boards_made(START, at(24))
+    target = day_target(ShopCalendar.load().day_of(at(17)))
+    assert target.total() == 240
     for quantity in range(721, 731):
         clock.advance(hours=4, minutes=7)
         change_order(quantity=quantity)
         replan()
     assert (first_day(), boards_made(START, at(24)), made) == (as_planned, 230, 230)
-    # Besides the newest, each of the two days keeps the plan that it began with.
-    assert (PlanContent.objects.count(), Plan.objects.count(), Run.objects.count()) == (4, 6, 4)
-    assert plan_at_day_start(at(17)).at == at(4 * (4 + 7 / 60))
+    assert (PlanContent.objects.count(), Plan.objects.count(), Run.objects.count()) == (2, 4, 4)
+    assert day_target(ShopCalendar.load().day_of(at(17))) == target
 
 
 def test_a_count_takes_back_only_the_assumed_work_that_it_disproves(clock):
