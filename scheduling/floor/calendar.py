@@ -1,17 +1,16 @@
 """When the plant works. Shifts are local times; spans are seconds since the epoch."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import takewhile
+from operator import itemgetter
 from zoneinfo import ZoneInfo
-
-import numpy as np
 
 from plant.spec import HolidaySpec, MachineSpec, OvertimeSpec, PlantSpec, ShiftSpec
 from solver.model.problem import Span
-from solver.model.schedule import Ints
 
 DAY = timedelta(days=1)
 BLOCK_DAYS = 32
@@ -177,14 +176,10 @@ class Hours:
         lost = sum(self._on_shift(machine, max(start, a), min(end, b)) for a, b in stops)
         return self._on_shift(machine, start, end) - lost
 
-    @cached_property
-    def _spans(self) -> dict[str | None, Ints]:
-        """The plant's spans under None, and the machines' own under their codes."""
-        every = ((None, self.shifts or ()), *self.own_shifts.items())
-        return {code: np.array(spans, dtype=np.int64).reshape(-1, 2) for code, spans in every}
-
     def _on_shift(self, machine: str, start: int, end: int) -> int:
         if self.shifts is None or end <= start:
             return max(end - start, 0)
-        spans = self._spans.get(machine, self._spans[None])
-        return int(np.diff(spans.clip(start, end)).sum())
+        spans = self.own_shifts.get(machine, self.shifts)
+        first = bisect_right(spans, start, key=itemgetter(1))
+        inside = spans[first : bisect_left(spans, end, first, key=itemgetter(0))]
+        return sum(min(closes, end) - max(opens, start) for opens, closes in inside)

@@ -9,6 +9,7 @@ from scheduling.floor.lots import boards_in, passed, steps_ahead
 from scheduling.floor.operations import LotKey, Result, indices
 from scheduling.floor.outlook import Outlook
 from scheduling.floor.state import RackState
+from solver.model.problem import FOREVER
 
 TOLERANCE = 15 * 60
 """A machine may be so many working seconds from its plan before the plan is made again."""
@@ -26,14 +27,13 @@ class Standing(NamedTuple):
 
 def standings(outlook: Outlook, origin: int, quiet: Mapping[str, int]) -> dict[str, Standing]:
     """The standing of each machine. `quiet` is what it was at the plan's `origin`."""
-    plan, rest, facts, now = outlook.plan, outlook.rest, outlook.facts, outlook.record.at
-    times, found = facts.times, {}
+    rest, facts, now = outlook.rest, outlook.facts, outlook.record.at
+    times, found, done = facts.times, {}, _last_starts(outlook)
     for machine in facts.plant.machine:
         time, head = times[machine], outlook.heads.get(machine)
-        turn = np.inf if head is None else rest.start[head]
         # A plan gives a reported machine the whole time of a rack that it may have begun, so it is
         # ahead only if it has ended a rack that was not yet to start.
-        done_until = int(plan.start[plan.on(machine) & (plan.start < turn)].max(initial=0))
+        done_until = done.get(machine, 0)
         overdue = 0 if head is None else max(time.between(int(rest.end[head]), now), 0)
         behind = overdue or -max(time.between(now, done_until), 0)
         found[machine] = Standing(behind)
@@ -50,6 +50,18 @@ def standings(outlook: Outlook, origin: int, quiet: Mapping[str, int]) -> dict[s
     return found
 
 
+def _last_starts(outlook: Outlook) -> dict[str, int]:
+    """For each machine, the planned start of the last rack before the one that it has next."""
+    plan, heads = outlook.plan, outlook.heads
+    turns = [
+        outlook.rest.start[heads[code]] if code in heads else FOREVER for code in plan.machines
+    ]
+    done = plan.start < np.array(turns, dtype=np.int64)[plan.machine]
+    starts = np.zeros(len(plan.machines), dtype=np.int64)
+    np.maximum.at(starts, plan.machine[done], plan.start[done])
+    return dict(zip(plan.machines, starts.tolist(), strict=True))
+
+
 def _arrival(outlook: Outlook, row: int) -> int | None:
     """Since when the rack of a row has been there to work on; None if it is not."""
     rest, begun, facts = outlook.rest, outlook.record.begun, outlook.facts
@@ -59,7 +71,8 @@ def _arrival(outlook: Outlook, row: int) -> int | None:
     route = facts.terms[key].route if key in facts.terms else ()
     if steps_ahead(facts.plant, route, rack)[:1] != (rest.processes[rest.process[row]],):
         return None
-    own = begun.of_lots({key}) & (begun.rack == number) & (begun.result != Result.NOTHING)
+    rows = begun.rows_of(key)
+    own = rows[(begun.rack[rows] == number) & (begun.result[rows] != Result.NOTHING)]
     return int(begun.end[own].max(initial=0))
 
 

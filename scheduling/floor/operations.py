@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -113,6 +114,13 @@ class Work:
         index = self.machines.index(machine) if machine in self.machines else -1
         return np.asarray(self.machine == index)
 
+    def rows_of(self, lot: LotKey) -> Ints:
+        return np.flatnonzero(self.lot == self._lot_index.get(lot, -1))
+
+    @cached_property
+    def _lot_index(self) -> dict[object, int]:
+        return _places(self.lots)
+
     def rows(self) -> Iterator[Row]:
         columns = (getattr(self, name).tolist() for name in Work.COLUMNS)
         for lot, rack, boards, process, machine, *times in zip(*columns, strict=True):
@@ -201,8 +209,15 @@ class Operations(Work):
 
 def indices(names: Sequence[object], among: Sequence[object]) -> Ints:
     """The index of each name in `among`, or -1 if it is not there."""
-    place = {name: index for index, name in enumerate(among)}
-    return np.array([place.get(name, -1) for name in names], dtype=np.int64)
+    return _look_up(names, _places(among))
+
+
+def _places(names: Sequence[object]) -> dict[object, int]:
+    return {name: index for index, name in enumerate(names)}
+
+
+def _look_up(names: Sequence[object], places: dict[object, int]) -> Ints:
+    return np.array([places.get(name, -1) for name in names], dtype=np.int64)
 
 
 def joined(*parts: Operations) -> Operations:
@@ -211,12 +226,13 @@ def joined(*parts: Operations) -> Operations:
     lots = tuple(dict.fromkeys(p.lots[i] for p in parts for i in _used(p, p is parts[0])))
     processes = tuple(dict.fromkeys(code for part in parts for code in part.processes))
     machines = tuple(dict.fromkeys(code for part in parts for code in part.machines))
+    lot, process, machine = map(_places, (lots, processes, machines))
     renamed = [parts[0]] + [
         replace(
             part,
-            lot=indices(part.lots, lots)[part.lot],
-            process=indices(part.processes, processes)[part.process],
-            machine=indices(part.machines, machines)[part.machine],
+            lot=_look_up(part.lots, lot)[part.lot],
+            process=_look_up(part.processes, process)[part.process],
+            machine=_look_up(part.machines, machine)[part.machine],
         )
         for part in parts[1:]
     ]

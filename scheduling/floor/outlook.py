@@ -29,18 +29,21 @@ class Outlook:
     def heads(self) -> dict[str, int]:
         """The row of `rest` that each machine should be working on, or do next."""
         rest = self.rest
-        rows = np.lexsort((rest.start, rest.machine))
-        firsts = rows[np.diff(rest.machine[rows], prepend=-1) != 0].tolist()
+        soonest = np.full(len(rest.machines), np.iinfo(np.int64).max)
+        np.minimum.at(soonest, rest.machine, rest.start)
+        rows = np.flatnonzero(rest.start == soonest[rest.machine])
+        firsts = rows[np.unique(rest.machine[rows], return_index=True)[1]].tolist()
         return {rest.machines[rest.machine[row]]: row for row in firsts}
 
     @cached_property
     def strayed(self) -> dict[str, LotKey]:
         """The machines that have turned to a lot out of its turn, or to another machine's."""
         plan, rest, found = self.plan, self.rest, {}
-        lot = {key: index for index, key in enumerate(plan.lots)}
-        for machine, event in self.facts.last_events.items():
+        machines = indices(list(self.facts.last_events), plan.machines)
+        for index, (machine, event) in zip(machines, self.facts.last_events.items(), strict=True):
             if event and event.new and event.lot in self.facts.terms:
-                own = plan.on(machine) & (plan.lot == lot.get(event.lot, -1))
+                rows = plan.rows_of(event.lot)
+                own = rows[plan.machine[rows] == index]
                 head = self.heads.get(machine)
                 due = FOREVER - 1 if head is None else rest.start[head]
                 if plan.start[own].min(initial=FOREVER) > due:
@@ -102,7 +105,7 @@ class Outlook:
         next_start = np.roll(work.start, -1)
         leave = np.where(goes_on, np.minimum(work.leave, next_start), work.leave)
         work = replace(work, leave=leave, taken=np.where(goes_on, next_start, leave))
-        return work.take(work.end < FOREVER)
+        return work if (ends_ever := work.end < FOREVER).all() else work.take(ends_ever)
 
     def _follow_machines(self, work: Operations) -> tuple[Ints, Mapping[int, int]]:
         """Gives each machine the lot and the rack that it really has.
@@ -131,10 +134,9 @@ class Outlook:
     def _rows_at(self, machine: str, key: LotKey) -> Ints:
         """The rows of a lot at the machine's process."""
         rest, spec = self.rest, self.facts.plant.machine.get(machine)
-        if spec is None or machine not in rest.machines or key not in rest.lots:
+        if spec is None or machine not in rest.machines:
             return np.zeros(0, dtype=np.int64)
-        lot = rest.lots.index(key)
-        rows = np.arange(*np.searchsorted(rest.lot, [lot, lot + 1]))
+        rows = rest.rows_of(key)
         return np.asarray(rows[rest.process[rows] == indices([spec.process], rest.processes)[0]])
 
     def _durations(self, machine: str, rows: Ints, left: Mapping[int, int]) -> tuple[Ints, Ints]:
@@ -161,8 +163,10 @@ def _upstream_first(work: Operations) -> list[int]:
 
 
 def _still_to_do(plan: Operations, record: Record, facts: Facts) -> Operations:
-    work = joined(plan, record.undone)
-    work = work.take(np.lexsort((work.process, work.rack, work.lot)))
+    work = plan
+    if record.undone:
+        work = joined(plan, record.undone)
+        work = work.take(np.lexsort((work.process, work.rack, work.lot)))
     racks = work.lot << RACK_BITS | work.rack
     stage = {code: index + 1 for index, code in enumerate(work.processes)}
     lot = {key: index for index, key in enumerate(work.lots)}
