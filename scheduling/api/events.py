@@ -16,7 +16,7 @@ from plant import limits
 from plant.api import filters
 from plant.api.fields import ChoiceOrNull, Moment, OrNull, Strict, body
 from scheduling.models.events import CODE_LENGTH, KEY_LENGTH, Event
-from scheduling.selectors.events import STATES, in_state
+from scheduling.selectors.events import STATES, in_state, naming
 from scheduling.services.events import accept_event, record_events, withdraw_event
 
 MAX_EVENTS = 60_000
@@ -82,10 +82,13 @@ class EventFilter(django_filters.FilterSet):  # type: ignore[misc]
     id = django_filters.CharFilter("key", strip=False)
     state = django_filters.ChoiceFilter(choices=list(STATES.items()), method="of_state")
     kind = django_filters.ChoiceFilter(choices=Event.Kind.choices)
-    machine = filters.code("machine")
-    order = filters.code("order")
+    machine = django_filters.CharFilter(method="of_code")
+    order = django_filters.CharFilter(method="of_code")
     since = filters.moment(field_name="at", lookup_expr="gte")
     until = filters.moment(field_name="at", lookup_expr="lt")
+
+    def of_code(self, rows: QuerySet[Event], name: str, code: str) -> QuerySet[Event]:
+        return rows.filter(naming(name, code))
 
     def of_state(self, rows: QuerySet[Event], name: str, state: str) -> QuerySet[Event]:
         return rows & in_state(state)

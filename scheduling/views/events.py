@@ -2,13 +2,12 @@
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from scheduling.models.events import Event
-from scheduling.selectors.events import STATES, in_state
+from scheduling.selectors.events import STATES, in_state, naming
 from scheduling.services.events import accept_event, withdraw_event
 from tablero.accounts.roles import PLAN, VIEW, requires
 
@@ -24,7 +23,7 @@ def events(request: HttpRequest) -> HttpResponse:
     show = show if show in STATES else "unsettled" if unsettled else "counted"
     rows, search = in_state(show), request.GET.get("q", "").replace("\0", "").strip()
     if search:
-        rows = rows.filter(Q(machine__iexact=search) | Q(order__iexact=search))
+        rows = rows.filter(naming("machine", search) | naming("order", search))
     context = {
         "events": rows[:EVENTS_SHOWN],
         "most": EVENTS_SHOWN,

@@ -27,6 +27,8 @@ def test_each_event_gets_a_receipt_and_a_known_id_changes_nothing(api):
         ]
     assert (done()["A"], Event.objects.count()) == (8, 2)
     assert [row["cause"] for row in api.rows("events", state="unsettled")] == ["unknown-order"]
+    assert [row["id"] for row in api.rows("events", order="o9", machine="a1")] == ["2"]
+    assert [row["id"] for row in api.rows("events", order="o1")] == [END["id"]]
     assert [row["source"] for row in api.rows("operations", machine="A1")] == [
         "reported",
         "planned",
