@@ -95,12 +95,15 @@ def test_pages_tell_reported_from_assumed_and_flag_a_silent_machine(pages, clock
     replan()
     clock.advance(minutes=20)
     send("A1", 20)
+    assert not without("Inferred", pages("A1"))
+    clock.advance(minutes=1)
+    send("A1", 21, kind="start")
     assert not without("Reported", pages("A1"))
     assert not without("Assumed", pages("B1"))
     assert "Silent" not in " ".join(pages("A1").values())
     assert "report their work: 1 of 2" in read(maintenance, "/wip/")
     racks = maintenance.get("/schedule/data/").json()["racks"]
-    assert racks["source"][:2] == [Source.REPORTED, Source.PLAN]
+    assert racks["source"][:3] == [Source.REPORTED, Source.REPORTED, Source.PLAN]
     clock.advance(hours=2)
     assert not without("Silent for 2 h", pages("A1") | {"/": read(maintenance, "/")})
 
