@@ -36,8 +36,6 @@ def counted(
             behind = resized(rack, rack.size - size)
         yield ahead if size else behind
         if 0 < size < rack.size:
-            # Part of it has gone on, so the rack no longer blocks a machine.
-            behind = behind.set_aside() if behind.machine and not behind.run_left else behind
             yield behind._replace(number=next(numbers))
 
 

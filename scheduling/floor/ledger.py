@@ -125,6 +125,10 @@ class Ledger:
 
     def put(self, rack: RackState, at: int, entry: Entry | None = None) -> None:
         """Stores a rack's new state. `entry` is the operation that it has begun, or just had."""
+        last = entry or self.open.get(rack.number)
+        if rack.machine and not rack.run_left and not (last and last.machine == rack.machine):
+            # A rack blocks only the machine that made it. The rest of a split rack has left it.
+            rack = rack.set_aside()
         old = self.racks.pop(rack.number, None)
         if old:
             self.places.remove(old)

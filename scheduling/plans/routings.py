@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Container
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 
 from plant.spec import OrderSpec, PlantSpec
@@ -11,7 +11,6 @@ from scheduling.floor.routings import (
     OrderRouting,
     Routings,
     Terms,
-    current_terms,
     lot_terms,
     routing_of,
 )
@@ -47,9 +46,14 @@ def routing_row(order: Order, routing: OrderRouting) -> Routing:
     return Routing(order=order, item=routing.item, lots=lots)
 
 
-def keep_terms(plant: PlantSpec, numbers: Collection[str]) -> None:
-    """Stores the terms of the orders that start before they have been planned with their item."""
-    orders = Order.objects.filter(number__in=numbers).annotate(code=_ITEM)
-    for order in orders.filter(Q(routing=None) | ~Q(routing__item=F("code"))):
+def keep_terms(
+    plant: PlantSpec, numbers: Collection[str], started: Container[LotKey] | None = None
+) -> None:
+    """Stores the terms with which these orders start, in case no plan has them yet."""
+    orders = Order.objects.filter(number__in=numbers)
+    routings = stored_routings(orders)
+    for order in orders.annotate(code=_ITEM):
         spec = OrderSpec(number=order.number, item=order.code, quantity=order.quantity)
-        routing_row(order, routing_of(spec, current_terms(plant, spec))).save()
+        routing = routing_of(spec, lot_terms(plant, spec, routings, started))
+        if routing != routings.get(order.number):
+            routing_row(order, routing).save()

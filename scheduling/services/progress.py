@@ -95,7 +95,7 @@ def _store(report: Report, edit: Edit, plant: PlantSpec, order: Order, lot: LotP
     place = f"{report.board} {report.process}"
     report.order = order
     report.assumed = next(step.boards for step in lot.steps if step.process == str(report.process))
-    keep_terms(plant, [order.number])
+    keep_terms(plant, [order.number], floor_record().floor([order.number]).racks)
     save_report(report, edit)
     report.gained = floor_record().state.gains[report.pk]
     report.save(update_fields=["gained"])

@@ -311,3 +311,12 @@ def test_a_lot_that_starts_before_it_is_planned_keeps_its_route(clock, by_event)
 def test_a_rack_that_takes_no_time_does_not_begin_after_its_end():
     until_it_broke = WorkTime([(0, 100)])
     assert beginnings(100, 100, {}, Standard(setup=0, run=0), until_it_broke) == (100, 100)
+
+
+def test_a_count_starts_a_lot_on_a_route_that_has_changed_since_the_plan(clock):
+    orders = [order("O1", release=at(5))]
+    store(small_plant("A1 B1 C1", {"X": {"A": 60, "B": 60}}, orders))
+    replan()
+    give_route("AC")
+    report_progress(*place("C"), boards=10)
+    assert done() == {"A": 10, "C": 10}
