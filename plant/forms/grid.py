@@ -12,10 +12,11 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from plant.files.faults import CellError
-from plant.files.parsing.dates import read_days
+from plant.files.parsing.dates import read_days, read_time
+from plant.files.parsing.numbers import number_readings
 from plant.forms.master import MasterForm, placement_lines
 from plant.selectors.audit import weekday_names
-from plant.selectors.search import folded
+from plant.selectors.codes import find
 from plant.services.editing import Actor, editing
 from plant.services.products import TRIGGER
 
@@ -130,11 +131,11 @@ def _value(bound: forms.BoundField, text: str) -> object:
         return ""
     if bound.name == "days":
         return list(read_days(text))
+    if isinstance(bound.field, forms.TimeField):
+        return read_time(text)
+    # A decimal comma is read as in a file. The form judges a number that has two meanings.
+    if bound.widget_type == "number" and len(numbers := {*number_readings(text).values()}) == 1:
+        return str(numbers.pop()).removesuffix(".0")
     if not isinstance(bound.field, forms.ModelChoiceField) or bound.field.queryset is None:
         return text
-    rows = bound.field.queryset
-    for attribute in ("code", "name"):
-        if found := [row for row in rows if folded(getattr(row, attribute)) == folded(text)]:
-            return found[0].pk
-    words = {"kind": rows.model._meta.verbose_name, "code": text}
-    raise ValidationError(_("There is no %(kind)s “%(code)s”.") % words)
+    return find(bound.field.queryset.model, text).pk

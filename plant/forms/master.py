@@ -1,8 +1,9 @@
 """Forms for master data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Generic, TypeVar
+from functools import cache, partial
+from typing import Any, Generic
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -11,11 +12,10 @@ from django.utils.translation import gettext, gettext_lazy
 from plant import formatting, limits, models
 from plant.forms.lines import LinesField, as_lines, count, parse_lines
 from plant.forms.tracked import Row, TrackedForm
+from plant.selectors.codes import find
 from plant.selectors.spec import stored_plant
 from plant.services import products
 from plant.services.editing import Actor, editing
-
-Coded = TypeVar("Coded", models.Process, models.Board)
 
 
 class MasterForm(TrackedForm[Row], Generic[Row]):
@@ -94,13 +94,11 @@ class BoardForm(MasterForm[models.Board]):
             self.initial["excluded_machines"] = self.instance.excluded_machines
 
     def clean_placements(self) -> list[tuple[models.Process, str, int]]:
-        processes = _by_code(models.Process)
-        for name, code in models.Process.codes_by_name().items():
-            processes.setdefault(name, processes[code.casefold()])
+        find_process = cache(partial(find, models.Process))
 
         def parse(process: str, component: str, insertions: str) -> tuple[models.Process, str, int]:
             forms.CharField(max_length=limits.CODE_LENGTH).clean(component)
-            return _find(models.Process, processes, process), component, count(insertions)
+            return find_process(process), component, count(insertions)
 
         return parse_lines(self.cleaned_data["placements"], 3, parse)
 
@@ -144,11 +142,10 @@ class TvModelForm(MasterForm[models.TvModel]):
             self.initial["boards"] = as_lines(rows)
 
     def clean_boards(self) -> dict[models.Board, int]:
-        known = _by_code(models.Board)
         boards: dict[models.Board, int] = {}
 
         def parse(code: str, quantity: str) -> None:
-            if (board := _find(models.Board, known, code)) in boards:
+            if (board := find(models.Board, code)) in boards:
                 raise ValidationError(gettext("A board is listed twice."))
             boards[board] = count(quantity)
 
@@ -194,14 +191,3 @@ def _chosen_codes(form: forms.BaseForm, *names: str) -> list[str]:
 def _show_computed(field: forms.Field, time: str) -> None:
     computed = gettext("The time calculated from the machine's data is %(time)s.") % {"time": time}
     field.help_text = f"{field.help_text} {computed}"
-
-
-def _by_code(model: type[Coded]) -> dict[str, Coded]:
-    return {row.code.casefold(): row for row in model.objects.all()}
-
-
-def _find(model: type[Coded], rows: Mapping[str, Coded], code: str) -> Coded:
-    if code.casefold() not in rows:
-        words = {"kind": model._meta.verbose_name, "code": code}
-        raise ValidationError(gettext("There is no %(kind)s “%(code)s”.") % words)
-    return rows[code.casefold()]

@@ -8,10 +8,10 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from plant.files.words import plain
 from plant.forms import master as forms
 from plant.models import Board, Machine, Process
 from plant.selectors.eligibility import board_on_machine
-from plant.selectors.search import folded
 from plant.selectors.spec import stored_plant
 from plant.spec import PlantSpec
 from plant.views.editor import Editor
@@ -37,7 +37,7 @@ def machine(request: HttpRequest, pk: int) -> HttpResponse:
     boards = [board_on_machine(plant, row, board, measured.get(board.pk)) for board in visiting]
     wanted = request.GET.get("boards", "").strip()
     eligible = [board for board in visiting if not plant.obstacle(row.code, board.code)]
-    mapped = [board for board in eligible if folded(wanted) in folded(board.code)]
+    mapped = [board for board in eligible if plain(wanted) in plain(board.code)]
     context = {
         "machine": row,
         "boards": boards,

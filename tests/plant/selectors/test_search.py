@@ -3,7 +3,7 @@ import pytest
 from plant.models import Process
 from plant.selectors.search import containing
 
-CODES = ["AÑO-1", "an\u0303o-2", "ANO-3", "Señal (A+B)", "[x]\\.*"]
+CODES = ["AÑO-1", "an\u0303o-2", "ANO-3", "Señal (A+B)", "[x]\\.*", "Maß"]
 
 
 @pytest.mark.postgres
@@ -13,7 +13,8 @@ CODES = ["AÑO-1", "an\u0303o-2", "ANO-3", "Señal (A+B)", "[x]\\.*"]
         ("año", CODES[:3]),
         ("ANO-1", CODES[:1]),
         ("senal (a+", CODES[3:4]),
-        ("]\\.*", CODES[4:]),
+        ("]\\.*", CODES[4:5]),
+        ("MAß", CODES[5:]),
         ("a.o", []),
     ],
 )
