@@ -6,6 +6,7 @@ if a value that it would put back has been changed again since.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 from django.apps import apps
@@ -16,11 +17,14 @@ from django.utils.translation import gettext as _
 
 from plant.models import Board, Change, Downtime, Machine, Process, Tracked, TvModel
 from plant.models.tracking import Values
+from plant.selectors.codes import find
 from plant.services import deleting, downtime, products
 from plant.services.editing import Actor, editing
 
 TRIGGER = "undo"
 MAX_CHANGES = 500
+CORRECTABLE = timedelta(minutes=15)
+"""How far back an undo may correct when a machine was down. The earlier past stays as recorded."""
 
 
 def _save(row: Any, parts: Values, actor: Actor) -> None:
@@ -126,18 +130,11 @@ def _put_back(row: Tracked, values: Values, writer: Writer, actor: Actor) -> Non
             continue
         value = values[field.name]
         if isinstance(field, models.ForeignKey) and value is not None:
-            value = _by_code(field.remote_field.model, value)
+            value = find(field.remote_field.model, value)
         elif value is not None:
             value = field.to_python(value)
         setattr(row, field.name, value)
     writer.save(row, {name: values[name] for name in _part_names(type(row))}, actor)
-
-
-def _by_code(model: Any, code: str) -> Any:
-    if row := model.objects.filter(code=code).first():
-        return row
-    words = {"kind": model._meta.verbose_name, "code": code}
-    raise ValidationError(_("There is no %(kind)s “%(code)s”.") % words)
 
 
 def _save_board(board: Board, parts: Values, actor: Actor) -> None:
@@ -146,27 +143,44 @@ def _save_board(board: Board, parts: Values, actor: Actor) -> None:
     for name, insertions in parts["placements"].items():
         # The name is a process and a component, and either may contain a space.
         code = next((code for code in codes if name.startswith(f"{code} ")), name.split()[0])
-        placements.append((_by_code(Process, code), name[len(code) + 1 :], insertions))
-    excluded = [_by_code(Machine, code) for code in parts["excluded_machines"]]
+        placements.append((find(Process, code), name[len(code) + 1 :], insertions))
+    excluded = [find(Machine, code) for code in parts["excluded_machines"]]
     products.save_board(board, actor, placements, excluded)
 
 
 def _save_tv_model(tv_model: TvModel, parts: Values, actor: Actor) -> None:
-    boards = {_by_code(Board, code): quantity for code, quantity in parts["boards"].items()}
+    boards = {find(Board, code): quantity for code, quantity in parts["boards"].items()}
     products.save_tv_model(tv_model, actor, boards)
 
 
 def _save_downtime(window: Downtime, parts: Values, actor: Actor) -> None:
-    """The past is never rewritten, so downtime that was ended goes on as a new window from now."""
+    """Reopen a window that has just been ended. One that ended earlier goes on as a new window."""
     stored = Downtime.objects.filter(pk=window.pk).first() if window.pk else None
-    if stored and stored.is_over and stored.end != window.end:
+    if stored and stored.end and stored.is_over and stored.end != window.end:
+        if timezone.now() - stored.end <= CORRECTABLE:
+            window.unconfirmed = window.kind == Downtime.Kind.BREAKDOWN
+            _save(window, parts, actor)
+            return
         same = {"machine": window.machine, "kind": window.kind, "reason": window.reason}
         window = Downtime(**same, start=timezone.now(), end=window.end)
     downtime.save(window, actor)
 
 
 def _remove_downtime(window: Downtime, actor: Actor) -> None:
-    (downtime.end_now if window.has_begun else downtime.cancel)(window, actor)
+    """Delete a window that has not begun, or has only just begun. End any other."""
+    if timezone.now() - window.start > CORRECTABLE:
+        downtime.end_now(window, actor)
+        return
+    with editing(actor, TRIGGER) as edit:
+        edit.delete(window)
+
+
+def _unconfirm_repair(change: Change, actor: Actor) -> None:
+    with editing(actor, TRIGGER) as edit:
+        windows = Downtime.objects.filter(pk=change.subject_id)
+        if not windows.filter(**change.after).update(**change.before):
+            raise ValidationError(_("It has been changed again since. Undo that change first."))
+        edit.note(windows.get(), change.after, change.before)
 
 
 WRITERS: dict[type[Tracked], Writer] = {
@@ -175,5 +189,5 @@ WRITERS: dict[type[Tracked], Writer] = {
     Downtime: Writer(_save_downtime, _remove_downtime),
 }
 """The kinds of row that have rules of their own. Other apps add theirs."""
-NOTE_UNDOERS: dict[str, Callable[[Change, Actor], object]] = {}
-"""By the name of a note, the function that takes back what it describes. Other apps fill this."""
+NOTE_UNDOERS: dict[str, Callable[[Change, Actor], object]] = {"unconfirmed": _unconfirm_repair}
+"""By the name of a note, the function that takes back what it describes. Other apps add more."""

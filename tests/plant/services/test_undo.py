@@ -80,12 +80,44 @@ def test_a_later_change_is_kept_and_blocks_the_undo_only_of_the_same_value():
     assert (machine("A1").buffer_racks != 7, machine("A1").load_seconds) == (True, 8)
 
 
-def test_undoing_up_again_stops_the_machine_from_now_and_leaves_the_past(clock):
+def test_undoing_up_again_at_once_reopens_the_same_breakdown(clock):
+    window = downtime.break_down(machine("A2"), "Jam", timedelta(days=2), None)
+    clock.advance(hours=1)
+    downtime.bring_up(machine("A2"), None)
+    replan()
+    clock.advance(minutes=10)
+    undo_last()
+    replan()
+    breakdowns = machine("A2").downtime.filter(kind="breakdown")
+    assert list(breakdowns.values_list("pk", "start", "end", "unconfirmed")) == [
+        (window.pk, window.start, window.end, True)
+    ]
+
+
+@pytest.mark.parametrize(("minutes", "kept"), [(1, []), (20, [20 * 60])])
+def test_a_breakdown_that_is_undone_at_once_does_not_count(clock, minutes, kept):
+    downtime.break_down(machine("A2"), "Jam", None, None)
+    replan()
+    clock.advance(minutes=minutes)
+    undo_last()
+    replan()
+    assert [each.seconds for each in machine("A2").downtime.filter(kind="breakdown")] == kept
+
+
+def test_confirming_a_repair_is_undone(clock):
+    window = downtime.break_down(machine("A2"), "Jam", timedelta(hours=1), None)
+    clock.advance(hours=2)
+    downtime.bring_up(machine("A2"), None)
+    undo_last()
+    assert Downtime.objects.get(pk=window.pk).unconfirmed
+
+
+def test_undoing_up_again_much_later_stops_the_machine_from_now_and_leaves_the_past(clock):
     window = downtime.break_down(machine("A2"), "Jam", timedelta(days=2), None)
     expected_end = window.end
     clock.advance(hours=1)
     downtime.bring_up(machine("A2"), None)
-    clock.advance(minutes=1)
+    clock.advance(minutes=20)
     undo_last()
     again = Downtime.objects.at(timezone.now()).get(machine=machine("A2"))
     assert (again.start, again.end, again.reason) == (timezone.now(), expected_end, "Jam")
