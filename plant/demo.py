@@ -248,7 +248,7 @@ def _orders(random: Random, plant: PlantSpec, hours: list[datetime]) -> Iterator
 
 def _downtime(random: Random, plant: PlantSpec, now: datetime) -> Iterator[DowntimeSpec]:
     hour = now.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
-    yield DowntimeSpec("RD-06", hour, hour + timedelta(hours=50), "Clinch unit repair", "breakdown")
+    yield DowntimeSpec("RD-06", hour, hour + timedelta(hours=50), "Insertion head", "breakdown")
     for machine in random.sample(plant.machines, 12):
         start = _local(now.astimezone(ZONE).date() + timedelta(random.randint(1, 26)), 9)
         end = start + timedelta(hours=random.choice((2, 3, 5)))

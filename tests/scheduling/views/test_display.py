@@ -45,7 +45,7 @@ def test_the_plants_page_has_the_orders_machines_and_buffers_to_watch(planned, c
     text = shown(f"{link}?page=plant")
     assert "Orders 1 Late 1 At risk O1 +40 min TV-X Due Mon 4 Jan 08:00 O2 At risk Y" in text
     assert "O3" not in text
-    assert "Machines 1 Stopped 0 Behind B1 Down Jam Until Mon 4 Jan 08:00" in text
+    assert "Machines 1 Stopped 0 Behind B1 Jam Down Until Mon 4 Jan 08:00" in text
     assert "Fullest buffers 1 Full A1 1 / 1" in text
 
 
