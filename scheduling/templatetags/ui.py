@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
-from django import template
+from django import forms, template
 from django.template import RequestContext
 from django.templatetags.static import static
 from django.utils import timezone
@@ -53,6 +53,14 @@ def chance(share: float) -> str:
 def tone(level: str) -> str:
     """The stylesheet's class for a message's level."""
     return {"success": "good", "warning": "warn", "error": "bad"}.get(level, "info")
+
+
+@register.filter
+def may_be_empty(field: forms.BoundField) -> bool:
+    """Whether a field is optional. A list with no empty choice is not, even if not required."""
+    choices = getattr(field.field, "choices", None)
+    no_empty_choice = isinstance(choices, list) and all(value for value, _label in choices)
+    return not (field.field.required or (field.widget_type == "select" and no_empty_choice))
 
 
 @register.simple_tag

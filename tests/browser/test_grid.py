@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from plant.models import Machine
 from plant.selectors.spec import stored_plant
 from tests.support.browser import assert_accessible
+from tests.support.living import add_order
 
 PASTE = """(cell, text) => {
   const clipboardData = new DataTransfer();
@@ -17,9 +18,8 @@ PASTE = """(cell, text) => {
 }"""
 
 
-def paste(page, listing, text):
-    page.goto(reverse(listing))
-    page.get_by_role("link", name="Edit as a grid").click()
+def paste(page, link, text):
+    page.get_by_role("link", name=link).click()
     page.wait_for_load_state()
     page.locator("#grid tbody input").first.evaluate(PASTE, text)
 
@@ -31,10 +31,13 @@ def save(page, expected):
 
 def test_a_plant_is_entered_in_four_grids(page_of):
     page = page_of("planner")
-    paste(page, "processes", "AX\tInserción axial\t1\r\nRD\tRadial\t2\r\n")
+    page.goto(reverse("processes"))
+    paste(page, "Edit as a grid", "AX\tInserción axial\t1\r\nRD\tRadial\t2\r\n")
     save(page, "2 rows are saved")
 
-    paste(page, "machines", "A1\tinsercion axial\tVCD\t4.5\t3\t60\t10\t1\t4\nR1\tRX\t\tfast")
+    paste(
+        page, "Add the machines", "A1\tinsercion axial\tVCD\t4,5\t3\t60\t10\t1\t4\nR1\tRX\t\tfast"
+    )
     page.get_by_role("button", name="Copy row").first.click()
     page.keyboard.type("A2")
     save(page, "Nothing was saved")
@@ -44,9 +47,10 @@ def test_a_plant_is_entered_in_four_grids(page_of):
     page.locator("[name=process]").nth(2).evaluate(PASTE, "RD\t\t2\t3\t40\t10\t1")
     save(page, "3 rows are saved")
 
-    paste(page, "boards", 'X\tMain\t20\t"AX,R1,10\nRD,C1,4"')
+    paste(page, "Add the boards", 'X\tMain\t20\t"AX,R1,10\nRD,C1,4"')
     save(page, "1 row is saved")
-    paste(page, "shifts", "Day\tlun-vie\t7:00\t16:30")
+    page.get_by_role("link", name="Add the first orders").click()
+    paste(page, "Add the shifts", "Day\tlun-vie\t7:00\t4:30 PM")
     save(page, "1 row is saved")
 
     plant = stored_plant()
@@ -57,3 +61,7 @@ def test_a_plant_is_entered_in_four_grids(page_of):
     ]
     assert plant.route("X") == ["AX", "RD"]
     assert (plant.shifts[0].days, plant.shifts[0].end) == ((0, 1, 2, 3, 4), time(16, 30))
+
+    expect(page.locator("#next-step")).to_be_visible()
+    add_order("O1")
+    expect(page.locator("#next-step")).to_have_count(0)

@@ -1,6 +1,6 @@
 // Keeps a page current. The plan's status is polled, and when it shows a change the body gets
 // `plan-changed`, `data-changed` or `floor-changed`, and every element with an id and `data-live`
-// is fetched anew.
+// is fetched anew. One with `data-live="until-gone"` is removed when the page no longer has it.
 
 import { parseHtml } from "./dom.js";
 import { setNow } from "./time.js";
@@ -58,6 +58,7 @@ export async function refreshRegions() {
     const fresh = page.getElementById(region.id);
     if (fresh && inUse(region)) refreshOwed = true;
     else if (fresh) replace(region, fresh);
+    else if (text !== null && region.dataset.live === "until-gone") region.remove();
   }
   announce("regions-refreshed");
 }
