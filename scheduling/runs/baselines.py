@@ -37,6 +37,8 @@ def keep_baselines(old: PlanView, new: PlanView, triggers: Collection[str], zone
                 planned = pack({}, joined(Operations(), cut_to(old.operations, shift)))
                 ShiftBaseline(start=shift[0], end=shift[1], operations=planned).save()
         today = shop.day_of(new.at)
+        # A change of shifts can put off the start of a day that already had a target.
+        DayTarget.objects.filter(day__gt=timezone.localdate(today[0])).delete()
         for day in {*days_between(shop, old.at, last), today}:
             if day[0] < new.at:
                 target = day_target(day)

@@ -61,6 +61,20 @@ def test_a_shift_that_is_added_today_gives_the_day_a_target(clock, today):
     assert today() == (0, 0, 80)
 
 
+def test_a_plant_that_gets_its_first_shift_at_night_has_a_target_for_the_morning(clock, today):
+    clock.now = at(-5)
+    store(line(orders=[], shifts=[]))
+    for number in range(2):
+        add_order(f"N{number}", quantity=20)
+        replan_for("order")
+        clock.advance(minutes=1)
+    with editing(None, "master-data") as edit:
+        edit.save(Shift(name="Day", days=[0], start=time(7), end=time(15)))
+    replan_for("master-data")
+    clock.now = at(0.1)
+    assert today().target == 40
+
+
 def test_an_order_that_is_put_on_hold_leaves_the_target(planned, clock, today):
     clock.advance(minutes=5)
     change_order("O3", status="on-hold")
