@@ -9,16 +9,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from plant.spec import PlantSpec
 from scheduling.floor.blocking import blocked_until
-from scheduling.floor.calendar import DAY, Hours, epoch
+from scheduling.floor.calendar import DAY, Hours
 from scheduling.floor.operations import Operations, Result
-from scheduling.floor.worktime import WorkTime
+from scheduling.floor.worktime import WorkTime, WorkTimes
 from scheduling.models.events import Event, EventKind
+from scheduling.models.functions import Epoch
 from scheduling.plans.reading import timeline
 from scheduling.snapshot.standards import standard_setups
 
@@ -32,6 +34,9 @@ class Tap(NamedTuple):
     board: str
     boards: int | None
     scrap: int
+    worked: int
+    """The machine's working seconds before it, counted from a fixed point."""
+    in_hours: bool
 
 
 class Flow(NamedTuple):
@@ -64,23 +69,26 @@ def samples_between(
     plant: PlantSpec, hours: Hours, start: datetime, end: datetime
 ) -> dict[str, Samples]:
     """Return the samples of each machine that has sent events."""
-    events = Event.objects.counted().filter(at__range=(start, end)).order_by("machine", "at", "id")
-    taps: dict[str, list[Tap]] = {}
-    for machine, at, *rest in events.values_list("machine", *Tap._fields):
-        taps.setdefault(machine, []).append(Tap(epoch(at), *rest))
-    work = timeline(start - DAY, end) if taps else Operations()
-    flows = _flows(plant, work.take(work.result != Result.NOTHING))
+    events = Event.objects.counted().filter(at__range=(start, end)).order_by("at", "id")
+    columns = "kind", "order", "board", "boards", "scrap", "machine"
+    rows: dict[str, list[Sequence[Any]]] = {code: [] for code in plant.machine}
+    for row in events.values_list(Epoch("at"), *columns):
+        if row[-1] in rows and row[3] in plant.board:
+            rows[row[-1]].append(row)
+    work = timeline(start - DAY, end) if any(rows.values()) else Operations()
+    flows, clocks = _flows(plant, work.take(work.result != Result.NOTHING)), WorkTimes(hours)
     return {
-        code: _samples(
-            plant,
-            code,
-            [tap for tap in taps[code] if tap.board in plant.board],
-            flows.get(code, {}),
-            WorkTime.of(hours, code),
-        )
-        for code in plant.machine
-        if code in taps
+        code: _samples(plant, code, _taps(own, clocks[code]), flows.get(code, {}))
+        for code, own in rows.items()
+        if own
     }
+
+
+def _taps(rows: Sequence[Sequence[Any]], clock: WorkTime) -> list[Tap]:
+    *columns, _machine = zip(*rows, strict=True)
+    before, worked, after = clock.elapsed(np.add.outer((-1, 0, 1), columns[0]))
+    timed = zip(*columns, worked.tolist(), (after > before).tolist(), strict=True)
+    return list(map(Tap._make, timed))
 
 
 def _flows(plant: PlantSpec, work: Operations) -> dict[str, dict[int, Flow]]:
@@ -89,23 +97,24 @@ def _flows(plant: PlantSpec, work: Operations) -> dict[str, dict[int, Flow]]:
     goes_on = (np.diff(work.lot, append=-1) == 0) & (np.diff(work.rack, append=-1) == 0)
     arrived = np.where(np.roll(goes_on, 1), np.roll(work.end, 1), 0)
     blocks = blocked_until(plant, work) > work.end
-    flows: dict[str, dict[int, Flow]] = {code: {} for code in work.machines}
-    columns = (each.tolist() for each in (work.machine, work.end, work.boards, arrived, blocks))
-    for machine, end, *flow in zip(*columns, strict=True):
-        flows[work.machines[machine]][end] = Flow(*flow)
+    flows = {}
+    for code in work.machines:
+        own = work.on(code)
+        ends, *columns = (each[own].tolist() for each in (work.end, work.boards, arrived, blocks))
+        flows[code] = dict(zip(ends, map(Flow._make, zip(*columns, strict=True)), strict=True))
     return flows
 
 
-def _samples(
-    plant: PlantSpec, machine: str, taps: Sequence[Tap], flows: dict[int, Flow], clock: WorkTime
-) -> Samples:
-    def seconds(first: Tap, last: Tap) -> int:
-        """It is 0 if either came outside the machine's hours, which must then be wrong."""
-        known = all(clock.between(tap.at - 1, tap.at + 1) for tap in (first, last))
-        return known * clock.between(first.at, last.at)
+def _seconds(first: Tap, last: Tap) -> int:
+    """It is 0 if either came outside the machine's hours, which must then be wrong."""
+    return last.worked - first.worked if first.in_hours and last.in_hours else 0
 
+
+def _samples(
+    plant: PlantSpec, machine: str, taps: Sequence[Tap], flows: dict[int, Flow]
+) -> Samples:
     samples, process = Samples(), plant.machine[machine].process
-    runs = [list(run) for _board, run in groupby(taps, lambda tap: tap.board)]
+    runs = [list(run) for _board, run in groupby(taps, attrgetter("board"))]
     for run in runs:
         for before, tap in pairwise(run):
             flow = flows.get(tap.at) if tap.kind == END else None
@@ -114,13 +123,13 @@ def _samples(
                 measured or (before.kind != SETUP_START and _follows(before, flow, flows))
             ):
                 boards = (flow.boards if tap.boards is None else tap.boards) + tap.scrap
-                if boards and (spent := seconds(before, tap) - plant.transfer_seconds) > 0:
+                if boards and (spent := _seconds(before, tap) - plant.transfer_seconds) > 0:
                     samples.cycles.setdefault(tap.board, []).append(spent / boards)
     standards = standard_setups(plant, machine, [run[0].board for run in runs])
     has_crew = any(process in crew.processes for crew in plant.crews)
     for (old, new), standard in zip(pairwise(runs), standards[1:], strict=True):
         for first, last in _setup_taps(old[-1], new, flows, has_crew=has_crew):
-            if (spent := seconds(first, last)) > 0 and standard:
+            if (spent := _seconds(first, last)) > 0 and standard:
                 samples.setups.append(Setup(old[0].board, new[0].board, spent, standard))
     return samples
 

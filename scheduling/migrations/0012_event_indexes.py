@@ -18,7 +18,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="event",
             index=models.Index(
-                condition=models.Q(("kind", "setup-end")), fields=["at"], name="event_setup_end"
+                condition=models.Q(("kind", "setup-end")),
+                fields=["at", "machine", "board", "kind", "cause", "withdrawn_at"],
+                name="event_setup_end",
             ),
         ),
     ]

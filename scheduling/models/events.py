@@ -95,7 +95,12 @@ class Event(models.Model):
             models.Index(fields=("order", "board"), name="event_by_lot"),
             models.Index(fields=("at",), condition=UNSETTLED, name="event_to_settle"),
             models.Index(fields=("at",), condition=WITHDRAWN, name="event_withdrawn"),
-            models.Index(fields=("at",), condition=Q(kind="setup-end"), name="event_setup_end"),
+            # It has every column that charts read, so that they need not visit the rows.
+            models.Index(
+                fields=("at", "machine", "board", "kind", "cause", "withdrawn_at"),
+                condition=Q(kind="setup-end"),
+                name="event_setup_end",
+            ),
         )
 
     def __str__(self) -> str:

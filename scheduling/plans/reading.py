@@ -1,6 +1,7 @@
 """The stored plans and the past, as pages, the API and exports read them."""
 
 from datetime import datetime
+from functools import lru_cache
 
 from scheduling.floor.calendar import DAY, epoch
 from scheduling.floor.operations import Operations, joined
@@ -30,9 +31,10 @@ def timeline(start: datetime, end: datetime) -> Operations:
     """What was done and what is planned, each operation once.
 
     It has at least every operation that is on a machine or in a buffer in the window, and the
-    whole current plan: cut it with `within`, after `runs` if runs are to be whole.
+    whole current plan: cut it with `within`, after `runs` if runs are to be whole. Callers share
+    its columns, and must not change them.
     """
-    return with_reported_setups(_timeline(start, end)[0])
+    return _timeline(start, end)[0]
 
 
 def boards_made(start: datetime, end: datetime) -> int:
@@ -47,10 +49,20 @@ def boards_made(start: datetime, end: datetime) -> int:
 def _timeline(start: datetime, end: datetime) -> tuple[Operations, FloorRecord]:
     while True:
         record = floor_record()
-        past = [without(day, record.revised) for day in recorded(epoch(start), epoch(end))]
+        days = recorded(epoch(start), epoch(end))
         # If a plan was published in between, part of this plan is in the past too. Read again.
         if record.version.plan == current_key():
-            return joined(record.operations, *past), record
+            return _joined(record, *days), record
+
+
+@lru_cache(maxsize=3)
+def _joined(record: FloorRecord, *days: Operations) -> Operations:
+    """Cached, because the parts of a page ask for windows that lie in the same days."""
+    past = (without(day, record.revised) for day in days)
+    work = with_reported_setups(joined(record.operations, *past))
+    for name in work.COLUMNS:
+        getattr(work, name).flags.writeable = False
+    return work
 
 
 def plan_at_day_start(day_start: datetime) -> PlanView | None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from scheduling.plans.view import PlanView
 
 Parts = Mapping[tuple[str | None, str], Mapping[str, int]]
 """(board, process) -> component -> insertions. A pair that is not stored has no components."""
+# Every dispatch list and station works out the same coming changeovers again.
+_change_over = lru_cache(maxsize=512)(change_over)
 
 
 class FeederState(NamedTuple):
@@ -87,8 +90,8 @@ def _replay(
 ) -> Iterator[FeederState]:
     def set_for(board: str | None, loading: Loading, off: Collection[str] = ()) -> Loading:
         leaving = frozenset(off if view.resources.keeps_reels else loading.reels)
-        needed = parts[board, machine.process.code]
-        return change_over(loading, machine.feeder_slots, needed, leaving)
+        needed = frozenset(parts[board, machine.process.code])
+        return _change_over(Loading(loading.slots), machine.feeder_slots, needed, leaving)
 
     feeder = view.floor.feeders.get(machine.code)
     board, loading = feeder and feeder.board, view.resources.feeders.get(machine.code, Loading())
