@@ -18,7 +18,7 @@ from scheduling.plans.record import FloorRecord, current_key, current_version, f
 from scheduling.runs.queue import locked, request_replan
 
 TRIGGER = "drift"
-OLDEST_PLAN = 4 * 3600
+OLDEST_PLAN = 2 * 3600
 """Pages replay the events since the plan, so a plan with events is made again at this age."""
 MOST_LATE_LOTS = 5
 """Late events make each page derive their lots again, so this many such lots call for a plan."""
