@@ -3,7 +3,7 @@
 import shutil
 import statistics
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from django.core.cache import cache
@@ -41,6 +41,7 @@ REFRESH = """async (count) => {
     if (wall.failing) throw new Error("A refresh failed");
   }
 }"""
+BOARDS_MADE = 'Number(document.querySelector(".wall-output strong").textContent.replace(/,/g, ""))'
 # From the month down to racks, along, and out again.
 MOVES = [*["[data-zoom='0.5']"] * 6, "[data-step='1']", "[data-scale=week]", "[data-step='1']"]
 MOVES += ["[data-step='-1']", "[data-scale=month]"]
@@ -111,6 +112,30 @@ def _change_shown(page: Page, down: bool) -> tuple[float, float]:
     return edit, (timezone.now() - plan.published_at).total_seconds()
 
 
+def _events_shown(page: Page, repeats: int) -> Iterator[float]:
+    """Seconds from a tap at a station of the last process until the wall counts the rack."""
+    from plant.models import Machine
+    from scheduling.models import Plan
+    from scheduling.runs.worker import work
+    from scheduling.services.station import issue_link
+
+    machine = Machine.objects.order_by("-process__position", "pk")[0]
+    station = f"/station/{issue_link(machine, 'Benchmark', None)}/"
+    work(0)
+    runs = page.request.post(station, data={"taps": []}).json()["machine"]["runs"]
+    racks = [
+        {"order": each["order"], "board": each["board"]} for each in runs for _ in each["racks"]
+    ]
+    page.wait_for_selector(f"plan-gantt[plan='{Plan.objects.all()[0].pk}']")
+    for number, rack in enumerate(racks[:repeats]):
+        made, began = page.evaluate(BOARDS_MADE), time.perf_counter()
+        tap = {"id": f"wall-{number}", "at": int(timezone.now().timestamp()), "kind": "rack"}
+        answer = page.request.post(station, data={"taps": [tap | rack]}).json()
+        assert not answer["problems"], answer["problems"]
+        page.wait_for_function(f"() => {BOARDS_MADE} > {made}")
+        yield time.perf_counter() - began
+
+
 def _memory(page: Page) -> str:
     session = page.context.new_cdp_session(page)
     session.send("HeapProfiler.collectGarbage")
@@ -127,6 +152,7 @@ def _wall(page: Page, repeats: int, refreshes: int) -> None:
     edits, plans = zip(*(_change_shown(page, n % 2 == 0) for n in range(repeats)), strict=True)
     _print_seconds("the wall shows a saved breakdown or repair", "5 s", edits)
     _print_seconds("the wall shows a published plan", "5 s", plans)
+    _print_seconds("the wall shows an event", "5 s", _events_shown(page, repeats))
     done = 0
     for mark in (refreshes // 10, refreshes // 2, refreshes):
         page.evaluate(REFRESH, mark - done)
