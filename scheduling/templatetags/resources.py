@@ -7,6 +7,7 @@ from typing import Any
 from django import template
 from django.template import RequestContext
 from django.utils.safestring import mark_safe
+from django.utils.translation import gettext as _
 
 from plant.formatting import number
 from plant.models import Crew, Machine
@@ -35,12 +36,20 @@ def crew_load(linked: str) -> dict[str, Any]:
 
 
 @register.filter
-def change_rows(changes: Iterable[ReelChange]) -> str:
-    """The rows of a changeover's table. A template loop is too slow for a shift's thousands."""
+def change_table(changes: Iterable[ReelChange]) -> str:
+    """The slots to change before a run. A template is too slow for a shift's thousands of rows."""
+    slots, taken, put, parts = map(
+        escape, (_("Slot"), _("Take off"), _("Put on"), _("Parts needed"))
+    )
+    head = (
+        f'<th scope="col" class="num">{slots}</th><th scope="col">{taken}</th>'
+        f'<th scope="col">{put}</th><th scope="col" class="num">{parts}</th>'
+    )
+    rows = "".join(
+        f'<tr><td class="num">{slot}</td><td>{escape(off)}</td><td>{escape(on)}</td>'
+        f'<td class="num">{number(quantity) if on else ""}</td></tr>'
+        for slot, off, on, quantity in changes
+    )
     return mark_safe(
-        "".join(
-            f'<tr><td class="num">{slot}</td><td>{escape(off)}</td><td>{escape(on)}</td>'
-            f'<td class="num">{number(quantity) if on else ""}</td></tr>'
-            for slot, off, on, quantity in changes
-        )
+        f'<table class="swaps"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
     )
