@@ -1,7 +1,7 @@
 """Many rows of master data edited at once, as cells of text. Each row is saved by its own form."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import time
 from typing import Any
@@ -36,10 +36,14 @@ class Grid:
         self.model = form._meta.model
         self.needs_confirming = False
 
-    def rows_of(self, stored: Iterable[Any]) -> list[GridRow]:
+    def rows_of(self, stored: Sequence[Any]) -> list[GridRow]:
         rows = []
+        placements = placement_lines(stored) if "placements" in self.names else {}
         for row in stored:
-            cells = {name: _text(row, name) for name in self.names}
+            cells = {
+                name: placements[row.pk] if name == "placements" else _text(row, name)
+                for name in self.names
+            }
             rows.append(GridRow(cells, f"{row.pk}:{row.version}:{_hash(cells)}"))
         return rows
 
@@ -114,8 +118,6 @@ def _hash(cells: dict[str, str]) -> str:
 
 def _text(row: Any, name: str) -> str:
     value = getattr(row, name)
-    if name == "placements":
-        return placement_lines(value.all())
     if name == "days":
         return weekday_names(value)
     if isinstance(value, time):

@@ -59,9 +59,13 @@ class PlacementsField(LinesField):
         """Accept an empty text."""
 
 
-def placement_lines(placements: Iterable[models.Placement]) -> str:
-    in_order = sorted(placements, key=lambda each: (each.process.position, each.pk))
-    return as_lines((each.process.code, each.component.code, each.insertions) for each in in_order)
+def placement_lines(boards: Iterable[models.Board]) -> dict[int, str]:
+    """Each board's placements as text, by its id."""
+    lines: dict[int, list[tuple[str, str, int]]] = {board.pk: [] for board in boards}
+    rows = models.Placement.objects.filter(board__in=lines).order_by("process__position", "pk")
+    for row in rows.values_list("board", "process__code", "component__code", "insertions"):
+        lines[row[0]].append(row[1:])
+    return {board: as_lines(own) for board, own in lines.items()}
 
 
 class BoardForm(MasterForm[models.Board]):
@@ -89,8 +93,7 @@ class BoardForm(MasterForm[models.Board]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            stored = self.instance.placements.select_related("process", "component")
-            self.initial["placements"] = placement_lines(stored)
+            self.initial["placements"] = placement_lines([self.instance])[self.instance.pk]
             self.initial["excluded_machines"] = self.instance.excluded_machines
 
     def clean_placements(self) -> list[tuple[models.Process, str, int]]:

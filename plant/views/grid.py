@@ -29,7 +29,8 @@ COLUMNS = {
 @requires(PLAN)
 def grid(request: HttpRequest, editor: Editor) -> HttpResponse:
     table = Grid(editor.form, COLUMNS[editor.name])
-    page = Paginator(table.model.audited(), PAGE_SIZE).get_page(request.GET.get("page"))
+    stored = table.model.audited().prefetch_related(None)
+    page = Paginator(stored, PAGE_SIZE).get_page(request.GET.get("page"))
     if request.method == "POST":
         rows = table.rows_posted(request.POST)
         saved = table.save(rows, request.user, confirmed="confirm" in request.POST)
