@@ -11,7 +11,7 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.text import capfirst
 from django.utils.translation import gettext, gettext_lazy, ngettext
 
-from plant import formatting
+from plant import formatting, reasons
 from plant.models import Change, Tracked
 
 NOTHING = "\N{EN DASH}"
@@ -70,6 +70,13 @@ def kind_name(change: Change) -> str:
     return str(capfirst(apps.get_model(change.kind)._meta.verbose_name))
 
 
+def row_name(change: Change) -> str:
+    """The name of the changed row. A downtime's preset reason is in the reader's language."""
+    machine, separator, reason = change.label.partition(reasons.SEPARATOR)
+    is_downtime = change.kind == "plant.downtime"
+    return f"{machine}{separator}{reasons.translated(reason)}" if is_downtime else change.label
+
+
 def lines(change: Change) -> list[Line]:
     """Return one line for each changed value. A long list of changes is shown as a count."""
     model = apps.get_model(change.kind)
@@ -117,6 +124,8 @@ def _show(field: "models.Field[Any, Any] | None", value: Any) -> str:
         return str(value)[:5]
     if field and field.choices:
         return str(dict(field.flatchoices).get(value, value))
+    if field and field.name == "reason":
+        return reasons.translated(value)
     if isinstance(value, list):
         return (
             weekday_names(value) if field and field.name == "days" else ", ".join(map(str, value))

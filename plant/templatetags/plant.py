@@ -15,6 +15,7 @@ LATEST = 8
 register.filter("author", trail.author)
 register.filter("kind_name", trail.kind_name)
 register.filter("lines", trail.lines)
+register.filter("row_name", trail.row_name)
 register.filter("weekday_names", trail.weekday_names)
 
 

@@ -49,6 +49,14 @@ def test_the_plants_page_has_the_orders_machines_and_buffers_to_watch(planned, c
     assert "Fullest buffers 1 Full A1 1 / 1" in text
 
 
+def test_a_preset_reason_is_in_the_readers_language(planned, link, manager):
+    break_down(Machine.objects.get(code="B1"), "Jam: slot 4", None, None)
+    history = manager.get("/plant/changes/", headers={"Accept-Language": "es"}).text
+    for text in (shown(f"{link}?lang=es"), history):
+        assert "Atasco: slot 4" in text
+        assert "Jam" not in text
+
+
 def test_stopped_machines_take_turns_when_there_are_many(db, clock, link):
     store(line(" ".join(f"A{n}" for n in range(8)) + " B1"))
     for machine in Machine.objects.all():
