@@ -36,6 +36,10 @@ def under_way(folder: Path, at: datetime) -> PlantSpec:
             )
             for order in plant.orders
         ),
+        overtime=tuple(
+            replace(extra, start=extra.start + by, end=extra.end + by) for extra in plant.overtime
+        ),
+        stock=tuple(replace(row, date=row.date and row.date + by) for row in plant.stock),
         downtime=tuple(
             replace(stop, start=stop.start + by, end=stop.end and stop.end + by)
             for stop in plant.downtime
