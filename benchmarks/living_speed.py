@@ -19,7 +19,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import takewhile
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.cache import cache
 from django.test import Client
@@ -58,6 +58,19 @@ PAGES = {
 }
 
 
+class Took(NamedTuple):
+    seconds: float
+    cpu: float
+
+
+def timed(request: Callable[..., Any], *arguments: Any, **named: Any) -> tuple[Any, Took]:
+    began, cpu = time.perf_counter(), time.process_time()
+    answer = request(*arguments, **named)
+    took = Took(time.perf_counter() - began, time.process_time() - cpu)
+    assert answer.status_code == 200, f"{arguments[0]} answered {answer.status_code}"
+    return answer, took
+
+
 class Month:
     """A plant that lives through its plan, and the times that requests took."""
 
@@ -88,7 +101,7 @@ class Month:
             for number, (at, kind, row) in enumerate(steps_of(plan.operations))
         )
         self.sent, self.sending = 0, 0.0
-        self.times: dict[str, list[float]] = defaultdict(list)
+        self.times: dict[str, list[Took]] = defaultdict(list)
 
     def live(self, days: int) -> None:
         from scheduling.runs.keeping_up import OLDEST_PLAN
@@ -99,9 +112,9 @@ class Month:
             self.send_until(self.start + REPLAN_AFTER + timedelta(day))
             self.replan()
             oldest = self.now + timedelta(seconds=OLDEST_PLAN)
-            timed = len(self.times[IDLE_POLL]) < TIMED_DAYS
+            early = len(self.times[IDLE_POLL]) < TIMED_DAYS
             self.send_until(oldest)
-            if timed and self.unsent and self.unsent[0]["at"] - oldest < timedelta(minutes=5):
+            if early and self.unsent and self.unsent[0]["at"] - oldest < timedelta(minutes=5):
                 self.time_pages()
 
     def replan(self) -> None:
@@ -120,47 +133,44 @@ class Month:
             self.send(min(BATCH, due - first))
         self.now = max(self.now, moment)
 
-    def send(self, count: int) -> float:
+    def send(self, count: int) -> Took:
         events = [self.unsent.popleft() for _ in range(count)]
         self.now = max(self.now, events[-1]["at"])
         self.client.force_login(self.user)  # The clock runs faster than a session lasts.
-        plain, began = {"Accept-Encoding": ""}, time.perf_counter()
-        answer = self.client.post("/api/v1/events/", events, "application/json", headers=plain)
-        seconds = time.perf_counter() - began
+        request = "/api/v1/events/", events, "application/json"
+        answer, took = timed(self.client.post, *request, headers={"Accept-Encoding": ""})
         assert {receipt["state"] for receipt in answer.json()} == {"counted"}, answer.text[:500]
-        self.sent, self.sending = self.sent + count, self.sending + seconds
-        return seconds
+        self.sent, self.sending = self.sent + count, self.sending + took.seconds
+        return took
 
     def time_pages(self) -> None:
         names = {"order": self.unsent[0]["order"], "year_ago": self.now.date() - timedelta(365)}
         for name, address in PAGES.items():
             self.hear_news()
-            self.time(name, self.client.get, address.format(**names), headers=HEADERS.get(address))
+            _, took = timed(self.client.get, address.format(**names), headers=HEADERS.get(address))
+            self.times[name].append(took)
         self.hear_news()
         for name in ("a station's queue", IDLE_POLL):
-            self.time(name, self.client.post, self.station, {"taps": []}, "application/json")
+            _, took = timed(self.client.post, self.station, {"taps": []}, "application/json")
+            self.times[name].append(took)
 
     def hear_news(self) -> None:
         self.times[ONE_EVENT].append(self.send(1))
         cache.clear()
-
-    def time(self, name: str, request: Callable[..., Any], *arguments: Any, **named: Any) -> None:
-        began = time.perf_counter()
-        status = request(*arguments, **named).status_code
-        self.times[name].append(time.perf_counter() - began)
-        assert status == 200, f"{name} answered {status}"
 
 
 def report(month: Month) -> None:
     from scheduling.models.events import Event
 
     print(f"{Event.objects.count() - month.sent:,} events were stored before the month.\n")
-    print("| what | target | measured | slowest |\n|---|---|---|---|")
+    print("| what | target | measured | slowest | CPU |\n|---|---|---|---|---|")
     rate = f"{MONTH_OF_EVENTS * month.sending / month.sent:.0f} s for {MONTH_OF_EVENTS:,}"
     measured = f"{month.sending:.1f} s, which is {rate}"
-    print(f"| {month.sent:,} events | 120 s for {MONTH_OF_EVENTS:,} | {measured} | |")
-    for name, times in sorted(month.times.items(), key=lambda each: median(each[1])):
-        measured = f"{1000 * median(times):.0f} ms | {1000 * max(times):.0f} ms"
+    print(f"| {month.sent:,} events | 120 s for {MONTH_OF_EVENTS:,} | {measured} | | |")
+    for name, times in month.times.items():
+        seconds, cpu = zip(*times, strict=True)
+        figures = median(seconds), max(seconds), median(cpu)
+        measured = " | ".join(f"{1000 * each:.0f} ms" for each in figures)
         print(f"| {name} | {TARGETS.get(name, '200 ms')} | {measured} |")
 
 
