@@ -17,8 +17,8 @@ from scheduling.selectors.charts import ChartScope
 from scheduling.selectors.feeders import FeederState, feeder_history, stored_parts
 from scheduling.selectors.shop_calendar import ShopCalendar, WorkedShift, downtime_within
 
-# A run that is listed may have started this long before its shift, across a shutdown.
-LOOK_BACK = 14 * DAY
+# A run that is listed may begin or end so far from its shift, across a shutdown.
+REACH = 14 * DAY
 
 
 class ReelChange(NamedTuple):
@@ -152,7 +152,10 @@ def dispatch_lists(
     shop: ShopCalendar, shift: WorkedShift, machines: list[Machine]
 ) -> list[DispatchList]:
     """The list of each machine that has work or downtime in the shift."""
-    scope = ChartScope.live(shop, shift.start - LOOK_BACK, shift.end + LOOK_BACK)
+    # The last working day shows which runs have already started.
+    earlier = shop.shifts_within(shift.start - REACH, shift.start)
+    since = (earlier[-1] if earlier else shift).start - DAY
+    scope = ChartScope.live(shop, since, shift.end + REACH)
     hours, window = shop.hours(shift.start, scope.end), window_of(shift.start, shift.end)
     stops = downtime_within(shift.start, shift.end)
     lists = []
