@@ -52,8 +52,9 @@ def keep_terms(
     """Stores the terms with which these orders start, in case no plan has them yet."""
     orders = Order.objects.filter(number__in=numbers)
     routings = stored_routings(orders)
-    for order in orders.annotate(code=_ITEM):
-        spec = OrderSpec(number=order.number, item=order.code, quantity=order.quantity)
+    items = dict(orders.values_list("pk", _ITEM))
+    for order in orders:
+        spec = OrderSpec(number=order.number, item=items[order.pk], quantity=order.quantity)
         routing = routing_of(spec, lot_terms(plant, spec, routings, started))
         if routing != routings.get(order.number):
             routing_row(order, routing).save()
