@@ -16,6 +16,8 @@ NEVER = float(FOREVER)
 # How strongly work prefers its cheapest machine, in each round of pricing.
 SHARPNESS = np.geomspace(1, 150, 40)
 LOAD_RATIOS = (0.2, 5)  # In one round, a price reacts to no more uneven a load than this.
+# The bisection for an end starts below the first of these growing guesses that is late enough.
+FIRST_GUESS, GUESS_GROWTH = 2.0**13, 8
 
 
 class WorkingTime:
@@ -63,7 +65,9 @@ def stage_ends(stage: Stage, parcels: Ints, sets: Ints) -> tuple[Ints, Ints]:
     prices = _prices(stage, sets, batches)
     demand = np.bincount(sets[batches], _least_costs(stage, prices[sets], batches)) * (1 - 1e-12)
     supply = _Supply(stage, sets, prices)
-    low, high = np.full(len(names), -1.0), np.full(len(names), NEVER)
+    low, high = np.full(len(names), -1.0), np.full(len(names), FIRST_GUESS)
+    while (short := (high < NEVER) & (supply.until(high) < demand)).any():
+        high = np.where(short, np.minimum(high * GUESS_GROWTH, NEVER), high)
     while (high - low > 1).any():
         middle = np.ceil((low + high) / 2)
         enough = supply.until(middle) >= demand

@@ -15,6 +15,7 @@ from solver.engine.floor import (
     Floor,
     copy_machines,
     free_at,
+    is_basic,
     opening_floor,
     racks_on_machines,
     schedule_operation,
@@ -147,6 +148,13 @@ def _schedule_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
 @hot
 def score_order(state: Dispatcher, lots: Ints) -> Score:
     """Schedules these lots, which need not be all, and scores them. Begun lots are skipped."""
+    if is_basic(state.shop, state.floor.history, state.floor.bookings):
+        return _score_order(state, lots)
+    return _score_order(state, lots)
+
+
+@inlined
+def _score_order(state: Dispatcher, lots: Ints) -> Score:
     shop, floor, scheduled = state.shop, state.floor, state.opening.start
     copy_machines(state.opening, floor)
     for order in range(len(state.order_ends)):

@@ -58,11 +58,11 @@ def feeders_of(problem: Problem) -> Feeders:
         )
         for machine in machines
     ]
-    seconds = [
-        min(machine.feeder.setup_time(reels), MOST) if machine.feeder else 0
-        for machine in machines
-        for reels in range(most + 1)
-    ]
+    seconds = np.zeros((len(machines), most + 1), dtype=np.int32)
+    for row, machine in zip(seconds, machines, strict=True):
+        if feeder := machine.feeder:
+            minutes = feeder.changeover_minutes + np.arange(most + 1) * float(feeder.reel_minutes)
+            row[:] = np.minimum(np.ceil(60 * minutes), MOST)  # As in `Feeder.setup_time`.
     measured = sorted(
         ((machine * (kinds + 1) + old) * kinds + new, min(time, MOST))
         for (machine, old, new), time in problem.measured_setups.items()
@@ -71,7 +71,7 @@ def feeders_of(problem: Problem) -> Feeders:
         kinds=kinds,
         machines=np.array(columns, dtype=np.int64).reshape(-1, 4),
         reels=np.frombuffer(packed, dtype="<u8").astype(np.uint64).reshape(-1, words),
-        seconds=np.array(seconds, dtype=np.int32).reshape(-1, most + 1),
+        seconds=seconds,
         measured=np.array(measured, dtype=np.int64).reshape(-1, 2),
         no_history=np.zeros((0, 0, 2), dtype=np.int32),
     )

@@ -22,7 +22,7 @@ from solver.engine.crews import Bookings, copy_bookings, opening_bookings
 from solver.engine.feeders import SPARE, History, opening_history
 from solver.engine.jit import hot, inlined
 from solver.engine.setups import book_person, change_kind, needs_person
-from solver.engine.stops import after_work as after_work
+from solver.engine.stops import after_work
 from solver.model.problem import Problem
 from solver.model.schedule import Ints
 
@@ -109,6 +109,18 @@ def _opening_machines(problem: Problem, shop: Shop) -> Records:
 def _resume(shop: Shop, floor: Floor, op: int, machine: int, run_left: int) -> None:
     floor.machine[op], floor.start[op] = machine, 0
     _finish(shop, floor, op, after_work(shop.stops, machine, 0, 0, run_left))
+
+
+@inlined
+def is_basic(shop: Shop, history: History, bookings: Bookings) -> bool:
+    """Whether setups come from the table, and nothing waits for a person or for parts.
+
+    A hot kernel inlines its body on both sides of this test. The compiler then drops the code of
+    those rules from the basic side, whose loops can keep their values in registers.
+    """
+    if len(history) or len(bookings) or len(shop.supplied):
+        return False
+    return bool(shop.setups.shape[1])
 
 
 @inlined

@@ -14,7 +14,7 @@ from solver.engine.supply import supply_times
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 
-CREW_PASSES = 4  # Further passes gain next to nothing.
+CREW_PASSES = 2  # Further passes gain next to nothing.
 
 
 def time_plan(problem: Problem, lot: Ints, rack: Ints, stage: Ints, machine: Ints) -> Schedule:
@@ -94,12 +94,13 @@ def _settle_crews(
     Each pass does the setups as late as they can be, which leaves gaps for those that had to wait,
     and then all as early as they can be: forward-backward improvement (Li and Willis, 1992).
     """
-    goal, given = GOALS.index(problem.objective), timed
+    goal = GOALS.index(problem.objective)
+    lines = lines_of(timed.scheduled, opening.machine, len(opening.machines))
 
     def follow(shop: Shop, hints: Ints) -> _Timed:
-        found = _Timed(shop, opening.copy(), np.empty_like(given.scheduled))
-        lines = lines_of(given.scheduled, opening.machine, len(opening.machines))
-        follow_queues(shop, found.floor, lines, hints, found.scheduled)
+        found = _Timed(shop, opening.copy(), np.empty_like(lines.ops))
+        unbegun = lines._replace(heads=lines.heads.copy())
+        follow_queues(shop, found.floor, unbegun, hints, found.scheduled)
         return found
 
     def cost(each: _Timed) -> tuple[float, ...]:

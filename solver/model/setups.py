@@ -50,14 +50,15 @@ def stage_reels(problem: Problem) -> list[StageReels]:
 
 
 def _number_reels(problem: Problem, stage: int) -> StageReels:
-    bits: dict[str, int] = {}
+    needs = [problem.components(kind, stage) for kind in range(problem.kinds)]
+    opening = {m: problem.opening_reels(m) for m in problem.stage_machines[stage]}
+    names = list(dict.fromkeys(chain(*needs, *opening.values())))
+    bits = {name: 1 << bit for bit, name in enumerate(names)}
 
     def reels(components: Iterable[str]) -> Reels:
-        return sum(1 << bits.setdefault(name, len(bits)) for name in components)
+        return sum(map(bits.__getitem__, components))
 
-    needs = [reels(problem.components(kind, stage)) for kind in range(problem.kinds)]
-    opening = {m: reels(problem.opening_reels(m)) for m in problem.stage_machines[stage]}
-    return StageReels(list(bits), needs, opening)
+    return StageReels(names, list(map(reels, needs)), {m: reels(on) for m, on in opening.items()})
 
 
 def setup_times(problem: Problem, schedule: Schedule) -> Ints:
@@ -102,8 +103,9 @@ def _runs(problem: Problem, schedule: Schedule) -> Iterator[tuple[int, int | Non
     kinds = np.array([lot.kind for lot in problem.lots])[schedule.lot[queue]]
     opens = (np.diff(machines, prepend=-1) != 0) | (np.diff(kinds, prepend=-1) != 0)
     runs: dict[int, list[_Run]] = {}
-    for machine, row, kind in np.stack([machines, queue, kinds])[:, opens].T.tolist():
-        runs.setdefault(machine, []).append(_Run(row, kind))
+    firsts = map(_Run, queue[opens].tolist(), kinds[opens].tolist())
+    for machine, run in zip(machines[opens].tolist(), firsts, strict=True):
+        runs.setdefault(machine, []).append(run)
     for machine, own in runs.items():
         resumes = _resumes(problem, schedule, own[0].row)
         yield machine, own[0].kind if resumes else problem.machines[machine].loaded, own
@@ -127,11 +129,11 @@ def _reel_changes(
     else:
         mounted = 0 if loaded is None else reels.needs[loaded]
     for place in range(int(runs[0].kind == loaded), len(runs)):
-        # Of the reels that the queue does not need again, those used last are likeliest to return.
-        turns = chain(range(place + 1, len(runs)), range(place - 1, -1, -1))
-        wanted = chain((needs[turn] for turn in turns), [mounted])
-        need = needs[place]
-        after = need | _first_wanted(mounted & ~need, wanted, slots - need.bit_count())
+        after = need = needs[place]
+        if (room := slots - need.bit_count()) > 0:
+            # Of the reels that the queue does not need again, those used last may return first.
+            wanted = chain(needs[place + 1 :], reversed(needs[:place]), [mounted])
+            after |= _first_wanted(mounted & ~need, wanted, room)
         yield runs[place], mounted & ~after, need & ~mounted
         mounted = after
 
@@ -141,13 +143,13 @@ def _first_wanted(spare: Reels, wanted: Iterable[Reels], room: int) -> Reels:
     if spare.bit_count() <= room:
         return spare
     kept = 0
-    for reels in wanted if room > 0 else ():
-        if (more := reels & spare & ~kept).bit_count() >= room:
-            for _ in range(more.bit_count() - room):
+    for reels in wanted:
+        more = reels & spare
+        if (room := room - more.bit_count()) <= 0:
+            for _ in range(-room):
                 more &= more - 1
             return kept | more
-        kept |= more
-        room -= more.bit_count()
+        kept, spare = kept | more, spare ^ more
     return kept
 
 

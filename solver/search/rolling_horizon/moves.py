@@ -57,7 +57,7 @@ def mix_without(left_out: tuple[str, ...]) -> Ints:
     return np.repeat(np.arange(len(MOVES)), counts)
 
 
-@hot
+@inlined
 def change(shop: Shop, rows: Rows, count: int, move: int, rng: Rng, reach: float) -> Change:
     """Applies a move to a random row. Even if it is not `made`, the caller must restore the
     rows."""
