@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 
 from solver.bounds.lower_bounds import Bounds, lower_bounds
 from solver.construct.unschedulable import dispatch_schedulable, never_ends
@@ -11,10 +10,12 @@ from solver.engine.budget import Budget
 from solver.forecast.forecast import Forecast, forecast
 from solver.model.effort import Effort, Progress
 from solver.model.figures import Figures, figures_of_ends, measure, order_ends
+from solver.model.hours import has_own_hours
 from solver.model.problem import Objective, Pin, Problem
 from solver.model.schedule import Schedule
 from solver.repair.commitments import broken_pins, commitments_of
 from solver.repair.quick_repair import dispatch_after_frozen, keep_commitments, repair
+from solver.search.allotment import QUICK_VISITS, newly_late_for_parts, reallotted
 from solver.search.auto import improve, quick_pass
 from solver.search.risk import expected_figures, regains_capacity
 from solver.thesis import METHODS, two_stage_starts
@@ -86,21 +87,21 @@ def solve(
     elif algorithm == "retime" and plans.repaired is not None:
         plan = plans.repaired
     elif algorithm == "repair":
-        plans.absorb_downtime()
+        plans.absorb_delays()
         plan = plans.start()
     else:
         plan = plans.edd
-    plan = replace(plan, held=plans.unschedulable)
-    if broken := verify(problem, plan):
+    schedule = replace(plan, held=plans.unschedulable)
+    if broken := verify(problem, schedule):
         raise InvalidPlanError(f"{algorithm} broke {len(broken)} rules, first: {broken[0]}")
-    figures = measure(problem, plan)
+    figures = plans.figures(plan)
     return Solution(
-        schedule=plan,
+        schedule=schedule,
         figures=figures,
         dispatch=plans.figures(plans.dispatched),
         bounds=bounds,
         optimal=figures.cost(problem.objective)[: len(ideal)] <= ideal,
-        broken_pins=broken_pins(problem, plan),
+        broken_pins=broken_pins(problem, schedule),
         trace=(*trace, Progress(seconds=budget.seconds, done=1.0, best=figures)),
         seconds=budget.seconds,
         iterations=budget.iterations,
@@ -118,38 +119,57 @@ class _Plans:
         self._figures: dict[Schedule, Figures] = {}
         self._costs: dict[Schedule, tuple[float, ...]] = {}
         self.unschedulable = dispatched.held
-        self.edd = self.dispatched = dispatched
+        self.dispatched = dispatched
         self.repaired: Schedule | None = None
         bound = len(dispatched) and (problem.previous is not None or problem.pins)
         if bound and not never_ends(repaired := repair(self.problem)):
-            edd = dispatch_after_frozen(self.problem, repaired, dispatched)
-            self.repaired, self.edd = repaired, repaired if never_ends(edd) else edd
+            self.repaired = repaired
+
+    @cached_property
+    def edd(self) -> Schedule:
+        """Dispatch, after the frozen work and with the pins."""
+        if self.repaired is None:
+            return self.dispatched
+        edd = dispatch_after_frozen(self.problem, self.repaired, self.dispatched)
+        return self.repaired if never_ends(edd) else edd
 
     def committed(self, proposal: Schedule) -> Schedule:
         if self.repaired is not None:
             proposal = keep_commitments(self.problem, self.repaired, proposal)
         return self.edd if never_ends(proposal) else proposal
 
-    def absorb_downtime(self) -> None:
-        """If a downtime has made more orders late, tries a quick pass over the repaired plan."""
+    def absorb_delays(self) -> None:
+        """Tries a quick pass if the repair's fixed queues or turns for parts make orders late.
+
+        Fixed queues spread a downtime. Where machines have hours of their own, they can spread any
+        change: a rack that just misses the end of its shift holds up other queues for the night.
+        """
         problem, repaired = self.problem, self.repaired
         if repaired is None or problem.previous is None:
             return
-        before = figures_of_ends(problem, order_ends(problem, problem.previous))
-        worse = self.figures(repaired).late_orders > before.late_orders
-        if worse and commitments_of(problem).hit.any():
+        before, after = self._on_paper(problem.previous), self._on_paper(repaired)
+        worse, brittle = after.late_orders > before.late_orders, has_own_hours(problem)
+        if not (worse or (brittle and self._cuts(problem.previous, repaired, REAL_GAIN))):
+            return
+        if newly_late_for_parts(problem):
+            improved = quick_pass(*reallotted(problem, repaired, QUICK_VISITS))
+        elif brittle or commitments_of(problem).hit.any():
             improved = quick_pass(problem, repaired)
-            if self._gains(improved, repaired, REAL_GAIN, criteria=1):
-                self.repaired = improved
+        else:
+            return
+        if self._cuts(improved, repaired, REAL_GAIN):
+            self.repaired = improved
 
     def start(self) -> Schedule:
         """The repaired plan; or `edd`, if that is far better, or better and most work is new."""
         if self.repaired is None:
             return self.edd
-        if 2 * len(self.problem.previous or ()) < len(self.edd):
+        if 2 * len(self.problem.previous or ()) < len(self.dispatched):
             gains = self._gains(self.edd, self.repaired, 0)
+        elif has_own_hours(self.problem) and not self._cuts(self.dispatched, self.repaired, 0):
+            gains = False  # This spares a second dispatch, which is slow there.
         else:
-            gains = self._gains(self.edd, self.repaired, DISPATCH_GAIN, criteria=1)
+            gains = self._cuts(self.edd, self.repaired, DISPATCH_GAIN)
         return self.edd if gains else self.repaired
 
     def searched(self, budget: Budget, ideal: tuple[float, ...]) -> Schedule:
@@ -164,13 +184,26 @@ class _Plans:
         better = self._gains(found, start, margin) or regains_capacity(self.problem, found, start)
         return found if better else start
 
-    def _gains(self, new: Schedule, old: Schedule, margin: float, criteria: int = 4) -> bool:
+    def _gains(self, new: Schedule, old: Schedule, margin: float) -> bool:
         """Whether `new` is better by the margin in one criterion, and no worse in those before."""
-        pairs = zip(self._cost(new), self._cost(old), strict=True)
-        for after, before in islice(pairs, criteria):
+        for after, before in zip(self._cost(new), self._cost(old), strict=True):
             if after > before or after < before * (1 - margin):
                 return bool(after < before)
         return False
+
+    def _cuts(self, new: Schedule, old: Schedule, margin: float) -> bool:
+        """Whether `new` is better by the margin in the objective itself."""
+        after, before = (
+            self._cost(plan)
+            if self.simulates
+            else self._on_paper(plan).cost(self.problem.objective)
+            for plan in (new, old)
+        )
+        return bool(after[0] < before[0] * (1 - margin))
+
+    def _on_paper(self, plan: Schedule) -> Figures:
+        """The figures but for the setup time, which is slow to work out."""
+        return figures_of_ends(self.problem, order_ends(self.problem, plan))
 
     def figures(self, plan: Schedule) -> Figures:
         if plan not in self._figures:

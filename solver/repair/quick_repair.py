@@ -8,7 +8,8 @@ from solver.construct.dispatch import ANY, better_redone, edd_order
 from solver.engine.arrays import Shop, lots_supplied, shop_of
 from solver.engine.calendar import Calendar
 from solver.engine.floor import opening_floor, racks_on_machines
-from solver.model.figures import measure
+from solver.model.figures import measure, order_ends
+from solver.model.hours import has_own_hours
 from solver.model.problem import FOREVER, Problem
 from solver.model.schedule import Ints, Schedule
 from solver.repair.commitments import PATIENCE, Commitments, commitments_of, schedule_frozen
@@ -24,6 +25,9 @@ MOST_CAUGHT = 2
 TRIAL_OVERHEAD = 20_000  # The fixed cost of a trial, in operations.
 FEWEST_PLACES = 4  # If a new lot gets fewer trials than this, its due date decides its place.
 CREW_EFFORT = 4  # A trial with crews takes about this many times as long.
+# Where machines have hours of their own, most trials make some rack miss the end of a shift, and
+# only a quick pass of the search mends that. So they get this many times fewer.
+OWN_HOURS_CUT = 8
 
 
 def repair(problem: Problem) -> Schedule:
@@ -65,7 +69,7 @@ def dispatch_after_frozen(problem: Problem, repaired: Schedule, dispatched: Sche
     There `edd`'s machines do not suit the floor that the frozen work leaves, and are chosen anew.
     """
     shop = shop_of(problem)
-    if not (len(shop.crews.sizes) or any(machine.off_shift for machine in problem.machines)):
+    if not (len(shop.crews.sizes) or has_own_hours(problem)):
         return keep_commitments(problem, repaired, dispatched)
     keep = commitments_of(problem)
     floor, frozen = schedule_frozen(problem, keep, repaired)
@@ -143,7 +147,8 @@ def _eligible(problem: Problem, op: int) -> list[int]:
 def _trials(problem: Problem) -> int:
     shop = shop_of(problem)
     effort = len(shop.ops) * (CREW_EFFORT if len(shop.crews.sizes) else 1)
-    return TRIAL_OPERATIONS // (effort + TRIAL_OVERHEAD)
+    trials = TRIAL_OPERATIONS // (effort + TRIAL_OVERHEAD)
+    return trials // OWN_HOURS_CUT if has_own_hours(problem) else trials
 
 
 def _places(first: int, last: int, count: int) -> list[int]:
@@ -182,6 +187,9 @@ def _fit_in(problem: Problem, keep: Commitments, plan: Schedule, new: list[Ints]
 
     If there are too many to try, each goes before the first lot that is due later. None goes
     before work that starts sooner than its parts arrive.
+
+    Where machines have hours of their own, the end is often the only place that spoils no other
+    work. A lot that would be late there must at least get its turn by due date.
     """
     shop = shop_of(problem)
     floor, frozen = schedule_frozen(problem, keep, plan)
@@ -196,17 +204,20 @@ def _fit_in(problem: Problem, keep: Commitments, plan: Schedule, new: list[Ints]
     supplied, starts = lots_supplied(shop), np.zeros(len(shop.ops), dtype=np.int64)
     if supplied.any() and problem.previous is not None:
         starts = Calendar(problem.shifts).shift_seconds(keep.start)
+    ends = order_ends(problem, plan)[shop.lots["order"]]
     for batch in new:
-        first = 0
+        first, last = 0, len(draft.batches)
         if ready := supplied[shop.ops["lot"][batch[0]]]:
             starts[batch] = ready
             first = sum(starts[other[0]] <= ready for other in draft.batches)
+        if has_own_hours(problem) and ends[shop.ops["lot"][batch[0]]] > due[batch[0]]:
+            last = max(first, sum(due[other[0]] <= due[batch[0]] for other in draft.batches))
         if count >= FEWEST_PLACES:
-            draft.place(batch, _places(first, len(draft.batches), count), [keep.pinned[batch]])
+            draft.place(batch, _places(first, last, count), [keep.pinned[batch]])
             continue
         while place < len(draft.batches) and due[draft.batches[place][0]] <= due[batch[0]]:
             place += 1
-        draft.batches.insert(max(place, first), batch)
+        draft.batches.insert(min(max(place, first), last), batch)
         floor.machine[batch] = keep.pinned[batch]
     draft.choose_open_machines()
     return draft.timed()

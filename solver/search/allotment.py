@@ -15,13 +15,15 @@ from solver.engine.arrays import NEVER, lots_supplied, scarce_of, shop_of
 from solver.engine.calendar import Calendar
 from solver.engine.jit import hot, kernel
 from solver.engine.rng import Rng, below, seeded
+from solver.model.hours import has_own_hours
 from solver.model.problem import Objective, Problem
 from solver.model.schedule import Floats, Ints, Schedule
 from solver.repair.commitments import commitments_of
-from solver.repair.quick_repair import keep_commitments, repair
+from solver.repair.quick_repair import dispatch_after_frozen, keep_commitments, repair
 
 TRIALS_PER_PAIR = 10  # Of orders.
 MOST_VISITS = 30_000_000  # Of an order's need for a part, in all trials together.
+QUICK_VISITS = MOST_VISITS // 5  # The same in a quick repair.
 MARGIN = 0.3  # An estimated end is uncertain by about this share of the order's lead time.
 WAIT_WEIGHT = 0.001  # The cost of a second that an order waits although it is not late.
 REPLAN_GAIN = 0.05  # A previous plan's turns change only for this share of the estimated cost.
@@ -36,7 +38,9 @@ class _Needs(NamedTuple):
     costs: Floats  # [order, moment]: what it costs if the order has its parts then.
 
 
-def reallotted(problem: Problem, start: Schedule) -> tuple[Problem, Schedule]:
+def reallotted(
+    problem: Problem, start: Schedule, most_visits: int = MOST_VISITS
+) -> tuple[Problem, Schedule]:
     """The problem with better turns for scarce parts, and a plan of it; or both as they are."""
     scarce, shop = scarce_of(problem), shop_of(problem)
     if not scarce:
@@ -46,7 +50,7 @@ def reallotted(problem: Problem, start: Schedule) -> tuple[Problem, Schedule]:
     needs = _needs(problem, kept, moments)
     orders = np.flatnonzero(np.diff(needs.first)).tolist()
     turns = np.array(sorted(orders, key=lambda order: problem.orders[order].urgency()), np.int64)
-    trials = min(TRIALS_PER_PAIR * len(turns) ** 2, MOST_VISITS // (len(needs.part) + len(scarce)))
+    trials = min(TRIALS_PER_PAIR * len(turns) ** 2, most_visits // (len(needs.part) + len(scarce)))
     _improve_turns(needs, turns, trials, seeded(0, 0))
     served = (lot for order in turns for lot in np.flatnonzero(order_of == order).tolist())
     variant = replace(problem, served_first=tuple(dict.fromkeys([*kept, *served])))
@@ -59,6 +63,17 @@ def reallotted(problem: Problem, start: Schedule) -> tuple[Problem, Schedule]:
     return (problem, start) if never_ends(plan) else (variant, plan)
 
 
+def newly_late_for_parts(problem: Problem) -> bool:
+    """Whether a lot that is new, or whose parts have been delayed, gets them too late."""
+    shop = shop_of(problem)
+    if not len(shop.supplied):
+        return False
+    ops = np.flatnonzero((shop.supplied > 0) & (commitments_of(problem).machine < 0))
+    orders = shop.lots["order"][shop.ops["lot"][ops]]
+    ends = shop.supplied[ops] + _lead_times(problem)[orders]
+    return bool((ends > shop.orders["due"][orders]).any())
+
+
 def _lots_that_keep_their_turn(problem: Problem) -> list[int]:
     """Those of `served_first`, then those that are begun or frozen, in the order of their parts."""
     shop = shop_of(problem)
@@ -68,7 +83,12 @@ def _lots_that_keep_their_turn(problem: Problem) -> list[int]:
 
 
 def _first_plan(problem: Problem, start: Schedule, changed: Ints) -> Schedule:
-    """Dispatches afresh, or in a replan finds new places for the lots whose wait has changed."""
+    """Dispatches afresh, or in a replan finds new places for the lots whose wait has changed.
+
+    Where machines have hours of their own, the old queues would not survive so large a change.
+    """
+    if problem.previous is not None and has_own_hours(problem):
+        return dispatch_after_frozen(problem, start, start)
     if problem.previous is None:
         plan = plan_in_order(problem, edd_order(problem))
     else:

@@ -14,7 +14,7 @@ from solver.search.classic.stages.walk import StageWalk
 from solver.search.classic.walk import ParallelWalks, Walk
 from solver.search.driver import Search, drive, is_ideal
 from solver.search.risk import expected_figures, regains_capacity, varies
-from solver.search.rolling_horizon.params import QUICK
+from solver.search.rolling_horizon.params import QUICK, QUICKER, has_resource_rules
 from solver.search.rolling_horizon.sliding import RollingHorizon
 
 # For plain shops, from the narrowest kind of plan to the widest.
@@ -61,7 +61,8 @@ def quick_pass(problem: Problem, start: Schedule) -> Schedule:
     """One fast rolling horizon. It counts trials on one thread, so it always gives the same
     plan."""
     effort = Effort(iterations=sys.maxsize, threads=1)
-    return drive(RollingHorizon(problem, start, effort, QUICK), problem, Budget(effort), ideal=())
+    params = QUICKER if has_resource_rules(problem) else QUICK
+    return drive(RollingHorizon(problem, start, effort, params), problem, Budget(effort), ideal=())
 
 
 def _is_long(effort: Effort, plan: Schedule) -> bool:

@@ -41,7 +41,7 @@ class Backlog:
         self.order_weights = np.where(weighted, self.shop.orders["weight"], 1)
         if problem.objective is Objective.MAKESPAN and problem.previous is None:
             self._sort(self.shop.orders["release"])
-        self.supplied, self.horizon = lots_supplied(self.shop), 0.0
+        self.supplied = lots_supplied(self.shop)
         self.size = np.inf
         fewest = max(FEWEST_ROWS, len(problem.machines) / 2)
         self.size = max(params.size, fewest * self.sizes(rows).mean())
@@ -70,7 +70,6 @@ class Backlog:
         This is the apparent tardiness cost rule (Vepsalainen and Morton, 1987). Here it looks
         further ahead when more work is overdue. `horizon` is the time at which the window begins.
         """
-        self.horizon = horizon
         if self.objective in (Objective.MAKESPAN, Objective.MAX_TARDINESS):
             return
         orders, owners = self.shop.orders, self.order_of[lots_of(self.shop, self.rows)]
@@ -100,13 +99,13 @@ class Backlog:
             keys = np.where(np.isin(lots, self.first), -np.inf, by_order[self.order_of[lots]])
             self.rows = self.rows[np.argsort(keys, kind="stable")]
 
-    def admit(self, kept: Rows) -> Rows:
+    def admit(self, kept: Rows, horizon: float) -> Rows:
         """Removes and returns the lots that fill the window. They are whole, so no rack waits.
 
         A lot whose parts are far off lets others pass, and keeps its place for when they are near.
         """
         room, lots = 1 - self.sizes(kept).sum() / self.size, lots_of(self.shop, self.rows)
-        wait = np.maximum(self.supplied[lots] - self.horizon - PARTS_LEAD * self.pace, 0)
+        wait = np.maximum(self.supplied[lots] - horizon - PARTS_LEAD * self.pace, 0)
         wait[(self.rows[:, GROUP] == PINNED) | np.isin(lots, self.waiting)] = 0
         line = np.argsort(wait, kind="stable")
         count = self.count_in(self.rows[line], room) if self.windows() > room + STRETCH else None

@@ -37,6 +37,7 @@ class CostWeights(NamedTuple):
     horizon: float
     # A machine that is free this long after the horizon counts about e times as much.
     softness: float
+    earliest_end: bool  # How open machines are chosen: see `window._choose_machines`.
 
 
 @inlined

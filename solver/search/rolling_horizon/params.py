@@ -9,6 +9,7 @@ from solver.engine.arrays import NEVER, Records, locate, shop_of
 from solver.engine.calendar import Calendar
 from solver.engine.score import GOALS, MAKESPAN
 from solver.model.figures import order_ends
+from solver.model.hours import has_own_hours
 from solver.model.problem import Problem
 from solver.model.schedule import Floats, Schedule
 from solver.search.risk import safety_margins, varies
@@ -64,6 +65,8 @@ class SearchParams:
 
 # One pass over the whole plan in long strides, for most of the gain at once.
 QUICK = SearchParams(stride=0.3, last=3, rounds=2, previews=1, trials=4)
+# For a repair under the resource rules, where each trial and each timing takes longer.
+QUICKER = replace(QUICK, stride=0.5, rounds=1, trials=3)
 
 
 def suited(params: SearchParams, problem: Problem) -> SearchParams:
@@ -105,6 +108,7 @@ def weights_for(problem: Problem, start: Schedule, params: SearchParams) -> Cost
         slip=0.0,
         horizon=0.0,
         softness=params.softness * mean_run,
+        earliest_end=has_resource_rules(problem),
     )
 
 
@@ -117,6 +121,11 @@ def under_pressure(weights: CostWeights, params: SearchParams, pressure: float) 
         params.slip / max(len(weights.shares), FEWEST_MACHINES), params.slip_limit * objective
     )
     return weights._replace(objective=objective, slip=slip, move=runs * weights.mean_run)
+
+
+def has_resource_rules(problem: Problem) -> bool:
+    """Whether reels stay on, or crews, stock or the machines' own hours limit the plan."""
+    return bool(problem.keep_reels or problem.crews or problem.stock or has_own_hours(problem))
 
 
 def _capacity(problem: Problem, start: Schedule) -> tuple[float, Floats]:

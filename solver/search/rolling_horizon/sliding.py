@@ -105,7 +105,7 @@ class RollingHorizon:
         horizon = float(now.machines["end"] @ self.weights.shares)
         if self.params.triage:
             self.backlog.triage(horizon)
-        rows = np.concatenate([kept, self.backlog.admit(kept)])
+        rows = np.concatenate([kept, self.backlog.admit(kept, horizon)])
         last = not len(self.backlog.rows)
         orders = self.shop.lots["order"][lots_of(self.shop, rows)]
         self.orders, rows[:, SLOT] = np.unique(orders, return_inverse=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.engine.arrays import NEVER, Shop
 from solver.engine.estimate import Arrival, estimate_after
+from solver.engine.floor import is_basic
 from solver.engine.jit import hot, inlined, wide
 from solver.engine.setups import next_setup
 from solver.engine.stops import after_work
@@ -67,6 +68,15 @@ def schedule_rows(
 
     A trial that leaves the floor as it was stops at `after`, since the rest must be the same.
     """
+    if is_basic(shop, window.now.history, window.now.bookings):
+        return _schedule_rows(shop, weights, window, trial)
+    return _schedule_rows(shop, weights, window, trial)
+
+
+@inlined
+def _schedule_rows(
+    shop: Shop, weights: CostWeights, window: Window, trial: Trial
+) -> tuple[float, int]:
     now, rows, spent = window.now, window.rows, window.spent[trial.first]
     copy_words(window.saved[trial.first], now.words)
     look_at, whole = trial.after, trial.added == 0
@@ -85,7 +95,7 @@ def schedule_rows(
                 return spent, row
             look_at += LOOK_EVERY
         if _is_open(rows, row):
-            _choose_machines(shop, now, rows, row, trial.number)
+            _choose_machines(shop, now, rows, row, trial.number, weights.earliest_end)
         end, steps = schedule_batch(shop, now, rows, row, trial.number)
         if end >= BLOCKED:
             return np.inf, row
@@ -98,8 +108,14 @@ def schedule_rows(
 
 
 @inlined
-def _choose_machines(shop: Shop, now: FloorState, rows: Rows, row: int, trial: int) -> None:
-    """Gives each OPEN stage, in turn, the machine that ends the batch soonest with least work."""
+def _choose_machines(
+    shop: Shop, now: FloorState, rows: Rows, row: int, trial: int, earliest_end: bool
+) -> None:
+    """Gives each OPEN stage, in turn, the machine that ends the batch soonest with least work.
+
+    With `earliest_end`, the work that counts is only the setup. Otherwise it is all the time from
+    when the machine is free, which favours a close fit but passes over a machine that stands idle.
+    """
     op, racks = wide(rows[row, OP]), wide(rows[row, RACKS])
     last_op = op + (racks - 1) * shop.lots[shop.ops[op].lot].width
     first_end, last_end = handover(now, op - 1, trial)[0], handover(now, last_op - 1, trial)[0]
@@ -115,17 +131,20 @@ def _choose_machines(shop: Shop, now: FloorState, rows: Rows, row: int, trial: i
             if duration < 0 or OPEN != wanted != machine:
                 continue
             state, free = now.machines[machine], wide(free_from(now, machine))
+            if max(free, arrival.first_ready) + (racks - 1) * duration >= least:
+                continue  # It cannot win, so its setup need not be worked out.
             setup = next_setup(shop, now.history, machine, state.kind, shop.ops[op].kind)
-            start, _, end = estimate_after(
-                shop, machine, setup, free, wide(0), wide(NEVER), arrival
-            )
-            if end > state.stop_start:  # Downtime delays the whole run, its waits included.
+            stop_start = wide(state.stop_start if earliest_end else NEVER)
+            start, _, end = estimate_after(shop, machine, setup, free, wide(0), stop_start, arrival)
+            if not earliest_end and end > state.stop_start:
+                # Downtime delays the whole run, its waits included.
                 end = after_work(shop.stops, machine, 0, free, end - free)
                 start = after_work(shop.stops, machine, 0, free, start - free)
-            cost = end + WORK_WEIGHT * (end - free)
+            cost = end + (setup if earliest_end else WORK_WEIGHT * (end - free))
             if cost < least:
                 least, first_end, last_end = cost, start + duration, end
                 rows[row, MACHINE + stage] = machine
+        op, last_op = op + 1, last_op + 1
 
 
 @inlined

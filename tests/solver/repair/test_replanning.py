@@ -137,3 +137,46 @@ def test_a_ruinous_plan_is_retimed_as_it_is_but_repaired_by_dispatch():
     problem = replace(problem, previous=solve(problem, "lpt").schedule)
     assert solve(problem, "retime").figures.tardiness == 100
     assert solve(problem, "repair").figures.tardiness == 0
+
+
+def evening_shop(seconds, lots, orders):
+    """Machine 0 rests from 100 s to 10,000 s, while machine 1 works on."""
+    machines = [Machine(0, off_shift=((100, 10_000),)), Machine(0)]
+    problem = shop(machines, seconds, lots, orders=orders)
+    return replace(problem, previous=solve(problem, "edd").schedule)
+
+
+def test_a_rack_that_a_delay_pushes_past_its_shift_goes_to_another_machine():
+    orders = [Order(due=200), Order(due=0), Order(due=1)]
+    problem = evening_shop([[100, 150], [-1, 4000], [-1, 10]], [(0, 1), (1, 1), (2, 1)], orders)
+    assert queue(problem.previous, 0) == [(0, 0, 0)]
+    delayed = replace(problem, orders=(Order(release=1, due=200), *orders[1:]))
+    assert order_ends(delayed, solve(delayed, "retime").schedule)[0] == 10_001
+    assert order_ends(delayed, solve(delayed, "repair").schedule).tolist() == [160, 4160, 10]
+
+
+def test_a_rush_order_gets_its_turn_although_it_spoils_the_fit_to_a_shift():
+    problem = evening_shop([[100, 150], [20, -1]], [(0, 1)], [Order(due=200, weight=3)])
+    rushed = replace(
+        problem, orders=(*problem.orders, Order(due=20)), lots=(*problem.lots, Lot(1, 1))
+    )
+    assert order_ends(rushed, solve(rushed, "retime").schedule).tolist() == [10_020, 20]
+    assert order_ends(rushed, solve(rushed, "repair").schedule).tolist() == [150, 20]
+
+
+@pytest.mark.parametrize("off_shift", [(), ((500, 600),)])
+def test_the_repair_gives_a_rush_order_the_parts_of_an_order_that_can_wait(off_shift):
+    stock = {"R1": ((0, 3), (20_000, 1))}
+    machines, orders = [Machine(0, off_shift=off_shift)], [Order(due=100)] * 2 + [Order(due=30_000)]
+    problem = shop(machines, [[10]], [(0, 1)] * 3, orders=orders, parts={(0, 0): {"R1": 1}})
+    rushed = replace(
+        problem,
+        orders=(*orders, Order(due=100)),
+        lots=(*problem.lots, Lot(3, 0)),
+        stock=stock,
+        previous=solve(problem, "edd").schedule,
+    )
+    assert solve(rushed, "retime").figures.tardiness == 19_910
+    repaired = solve(rushed, "repair")
+    assert repaired.figures.tardiness == 0
+    assert order_ends(rushed, repaired.schedule)[2] == 20_010

@@ -11,6 +11,7 @@ from solver.engine.floor import redone_in
 from solver.search.driver import drive
 from solver.search.rolling_horizon.incumbent import IMPOSSIBLE
 from solver.search.rolling_horizon.params import SearchParams
+from solver.search.rolling_horizon.rows import reopened
 from solver.search.rolling_horizon.sliding import RollingHorizon
 from tests.support.by_hand import queue, same_plan, shop
 from tests.support.optimum import optimum
@@ -167,3 +168,13 @@ def test_a_proven_optimum_ends_the_search_at_once():
 def test_a_small_plan_does_not_use_up_a_long_limit():
     problem = shop([Machine(0), Machine(0)], [[10, 12], [9, 7]], [(0, 2), (1, 3)], setup=5)
     assert solve(problem, effort=Effort(iterations=10**9)).iterations < 100_000
+
+
+def test_under_the_resource_rules_a_machine_that_has_stood_idle_is_chosen_again():
+    """The second machine has rested twice, and would end the last lot 20 s before the first."""
+    machines = [Machine(0), Machine(0, off_shift=((100, 400), (500, 900)))]
+    orders = [Order(), Order(release=1000)]
+    problem = shop(machines, [[1000, -1], [100, 80]], [(0, 1), (1, 1)], orders=orders)
+    search = RollingHorizon(problem, solve(problem, "edd").schedule, ONE_CORE)
+    _, _, makespan, _ = search.best.evaluate(reopened(search.best.rows), search.weights)
+    assert makespan == 1080
