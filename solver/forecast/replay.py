@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.engine.arrays import NEVER, Records, record
-from solver.engine.floor import after_work
 from solver.engine.jit import hot, inlined, kernel
 from solver.engine.rng import Rng, uniform
+from solver.engine.stops import after_work
 from solver.model.schedule import Floats, Ints
 
 NONE = -1
