@@ -181,11 +181,12 @@ def _with_due_dates(
     ends = {step.task.lot.order: step.at for step in steps}
     unfinished = {task.lot.order for each in floor.machines.values() for task in each.queue}
     for order in orders:
+        release = epoch(order.release or instant(0))
         if order.number in unfinished:
-            due = floor.now + random.randint(26, 50) * HOUR
+            due = max(floor.now, release) + random.randint(26, 50) * HOUR
         else:
             spare = (
                 random.randint(2, 20) if random.random() < ON_TIME_SHARE else -random.randint(1, 3)
             )
-            due = max(ends[order.number] + spare * HOUR, epoch(order.release or instant(0)) + HOUR)
+            due = max(ends[order.number] + spare * HOUR, release + HOUR)
         yield replace(order, due=instant(due - due % HOUR))
