@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -8,7 +9,7 @@ from plant.services.downtime import break_down
 from scheduling.exchange.store import store
 from tablero.accounts.models import DisplayLink
 from tests.support.living import replan
-from tests.support.plants import at
+from tests.support.plants import at, shift
 from tests.support.screens import line, text_of, wall_news
 
 
@@ -27,6 +28,14 @@ def test_it_shows_each_machines_lots_and_buffer(planned, clock, link):
     assert "A1 Blocked O1 X 08:00 O2 1 / 1" in text
     assert "B1 Running O1 X 08:40 O2 0 / 1" in text
     assert "Boards made, of 80 planned On plan 10" in text
+
+
+def test_a_machine_that_is_off_shift_while_others_work_has_no_current_lot(db, clock, link):
+    day, late = replace(shift(), machines=("A1",)), shift("15:00", "23:00", name="Late")
+    store(line(shifts=[day, late]))
+    replan()
+    clock.advance(minutes=15)
+    assert "B1 Off shift 15:00 O1" in shown(link)
 
 
 def test_output_is_measured_against_the_plan_of_the_morning(planned, clock, link):
