@@ -16,7 +16,6 @@ from solver.analysis.alternatives import as_it_stands, verified
 from solver.analysis.manual_moves import Obstacle
 from solver.analysis.recovery import Limits
 from solver.engine.budget import Budget
-from solver.model.figures import order_ends
 
 Values = dict[str, Any]
 BASELINE = "baseline"
@@ -87,7 +86,7 @@ class Context:
     @cached_property
     def limits(self) -> Limits:
         """How late each order of the plan may end without harm."""
-        return Limits.of(self.problem, order_ends(self.problem, self.plan))
+        return Limits.of(self.problem, self.plan)
 
     @cached_property
     def plan(self) -> Schedule:

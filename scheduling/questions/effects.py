@@ -1,5 +1,6 @@
 """What another plan does to the orders and to the plant's figures."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from plant.api.fields import Moment
 from scheduling.api.plans import FiguresSerializer
 from scheduling.floor.calendar import epoch
 from scheduling.plans.view import OrderEnd, PlanView
-from scheduling.questions.context import Values
+from scheduling.questions.context import Context, Values
 
 
 class OrderEffectSerializer(serializers.Serializer[Any]):
@@ -21,7 +22,10 @@ class OrderEffectSerializer(serializers.Serializer[Any]):
     lateness_before = serializers.IntegerField(help_text="Seconds; 0 if it is on time.")
     lateness_after = serializers.IntegerField(help_text="Seconds; 0 if it is on time.")
     new = serializers.BooleanField()
-    suffers = serializers.BooleanField(help_text="It becomes late, later or unschedulable.")
+    suffers = serializers.BooleanField(
+        help_text="It becomes late, later or unschedulable. Outside a what-if, an order also "
+        "suffers if it loses its safety margin against the plant's variability."
+    )
 
 
 class FiguresWithHeldSerializer(FiguresSerializer):
@@ -44,9 +48,10 @@ def outcome(view: PlanView) -> Values:
     return asdict(view.figures) | {"ends": epoch(view.ends), "held_orders": orders}
 
 
-def effect(before: PlanView, after: PlanView) -> Values:
+def effect(before: PlanView, after: PlanView, limits: Mapping[str, int] | None = None) -> Values:
+    """An order also suffers if it ends after its time in `limits`."""
     changed = [
-        _order_effect(number, old, new)
+        _order_effect(number, old, new, (limits or {}).get(number))
         for number, new in after.orders.items()
         if (old := before.orders.get(number)) is None or (old.end, old.late) != (new.end, new.late)
     ]
@@ -58,13 +63,16 @@ def effect(before: PlanView, after: PlanView) -> Values:
     }
 
 
-def effect_on_others(before: PlanView, after: PlanView, number: str) -> Values:
-    """The effect on every order but one."""
-    others = {other: end for other, end in after.orders.items() if other != number}
-    return effect(before, replace(after, orders=others))
+def effect_on_plan(context: Context, after: PlanView, but_for: str | None = None) -> Values:
+    """The effect on the orders of the current plan, but for the one that is asked about."""
+    others = {number: end for number, end in after.orders.items() if number != but_for}
+    rows = zip(context.snapshot.orders, context.limits.ends.tolist(), strict=True)
+    limits = {order.number: context.snapshot.origin + end for order, end in rows}
+    return effect(context.view, replace(after, orders=others), limits)
 
 
-def _order_effect(number: str, old: OrderEnd | None, new: OrderEnd) -> Values:
+def _order_effect(number: str, old: OrderEnd | None, new: OrderEnd, limit: int | None) -> Values:
+    past_limit = limit is not None and new.end is not None and new.end > limit
     return {
         "order": number,
         "due": new.due,
@@ -76,7 +84,7 @@ def _order_effect(number: str, old: OrderEnd | None, new: OrderEnd) -> Values:
         "new": old is None,
         "suffers": old is not None
         and not old.unschedulable
-        and (new.unschedulable or new.late > old.late),
+        and (new.unschedulable or new.late > old.late or past_limit),
     }
 
 

@@ -1,4 +1,4 @@
-"""The changes that could bring a late order in, suggested by what its critical chain waits for."""
+"""The changes that could end an order sooner, suggested by what its critical chain waits for."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from solver.engine.calendar import Calendar
 from solver.model.problem import Order
 
 QUARTER_HOUR, HOUR = 900, 3600
-# A remedy aims to win this many times the lateness, since the order cannot use every second of it.
+# A remedy aims to win this many times what is missing, since the order cannot use all of it.
 MARGIN = 1.5
 LONGEST_OVERTIME = 8 * HOUR
 MOST_OVERTIMES = 3
@@ -27,7 +27,9 @@ class Remedies:
 
     context: Context
     index: int
-    """Of a late order, in the problem."""
+    """Of the order, in the problem."""
+    aim: int
+    """When it should end, in the problem's seconds."""
 
     def suggested(self) -> dict[str, list[Values]]:
         found = {
@@ -59,8 +61,8 @@ class Remedies:
     @cached_property
     def _to_win(self) -> int:
         """The working seconds by which the order should end sooner, in whole hours."""
-        due, end = self._calendar.shift_seconds([self._order.due or 0, self._chain[-1].end])
-        return -(-max(round(MARGIN * (end - due)), 1) // HOUR) * HOUR
+        aim, end = self._calendar.shift_seconds([self.aim, self._chain[-1].end])
+        return -(-max(round(MARGIN * (end - aim)), 1) // HOUR) * HOUR
 
     def _links(self, *causes: Cause) -> list[Link]:
         return [link for link in self._chain if link.cause in causes]
@@ -103,10 +105,10 @@ class Remedies:
             yield {"crew": crew}
 
     def _overtime(self) -> Iterator[Values]:
-        """Prolongs the last shifts before the due date, on the machines that the order needs."""
-        origin, due, left = self.context.snapshot.origin, self._order.due or 0, self._to_win
+        """Prolongs the last shifts before it should end, on the machines that the order needs."""
+        origin, left = self.context.snapshot.origin, self._to_win
         rests = _long_rests(self._links(Cause.OFF_SHIFT, Cause.MACHINE_HOURS))
-        in_time = [rest for rest in rests if rest[0] < due] or rests
+        in_time = [rest for rest in rests if rest[0] < self.aim] or rests
         for start, end in in_time[::-1][:MOST_OVERTIMES]:
             start += -(origin + start) % QUARTER_HOUR
             if (length := min(end - start, left, LONGEST_OVERTIME)) > 0:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.analysis.insertion import fitted_first, fitted_in_slack
+from solver.analysis.match_up import matched_up
 from solver.analysis.queues import Queues
 from solver.analysis.recovery import Limits, recoveries
 from solver.analysis.spare_parts import TIMES, making_way, spare_from
@@ -25,8 +26,9 @@ from solver.repair.retiming import retime
 # More harm is offered only for an end that is sooner by this share of the order's lead time.
 WORTH_HARM = 0.1
 CLOSE_ENOUGH = 24 * 3600  # No effort is spent on a date that cannot be beaten by more than this.
-# The shares of the effort after which the next step begins: see `quote`.
-PUT_FIRST_UNTIL, ASKED_DATE_UNTIL = 0.7, 0.85
+# The share of the effort for the order put first, if a due date or scarce parts need other trials.
+PUT_FIRST_UNTIL = 0.65
+FALLBACK_FITS = 2  # Fitting the order into slack takes as long as putting it first so many times.
 HASTENING = 1 / 3  # A sooner date is sought this share of the way to the lower bound.
 FIRMNESS = 10  # A date that is aimed at counts this many times the most urgent other order.
 
@@ -36,8 +38,7 @@ Listener = Callable[[int, int | None], None]
 
 @dataclass(frozen=True)
 class Quote:
-    # No other order ends after its due date or, if it is late already, later than before.
-    harmless: Schedule
+    harmless: Schedule  # No other order ends after its limit: see `Limits.of`.
     # The order ends sooner, and others suffer: as little as was found, if it meets its due date.
     # None if rushing would gain next to nothing.
     rushed: Schedule | None
@@ -60,17 +61,21 @@ def quote(
     Raises `NoMachineError` or `ShortageError` if the order cannot be made.
     """
     trials = _Trials(problem, plan, order, Budget(effort), tell)
+    new = problem.orders[order]
     # A lot that waited for parts in the queues would hold up all the work behind it.
     start = max(problem.frozen_until, trials.parts_spare)
-    eased = trials.put_first(start, PUT_FIRST_UNTIL)
-    if eased.harm or len(trials.found) == 1:
-        trials.fit_in_slack()
-    if start > max(problem.frozen_until, problem.orders[order].release):
-        trials.put_first(problem.frozen_until, ASKED_DATE_UNTIL)
+    first = trials.put_first(start)
     bound = int(lower_bounds(set_aside(problem, dict(plan.held))).order_ends[order])
-    due = problem.orders[order].due
-    if due is not None and bound <= due < trials.harmless.end:
-        trials.aim_at(due, ASKED_DATE_UNTIL)
+    waits_for_parts = start > max(problem.frozen_until, new.release)
+    too_late = new.due is not None and bound <= new.due < first.end
+    until = 1 - FALLBACK_FITS * trials.fitting
+    eased = trials.ease(first, until * (PUT_FIRST_UNTIL if waits_for_parts or too_late else 1))
+    if eased.harm or eased is first:
+        trials.fit_in_slack()
+    if waits_for_parts:
+        trials.ease(trials.put_first(problem.frozen_until))
+    if new.due is not None and bound <= new.due < trials.harmless.end:
+        trials.aim_at(new.due)
     trials.start_later(eased, start)
     trials.hasten(bound)
     rushed = trials.rushed()
@@ -88,10 +93,11 @@ class _Trials:
         self.lots = [index for index, lot in enumerate(problem.lots) if lot.order == order]
         self.parts_spare = spare_from(problem, plan, self.lots)
         self.before = order_ends(problem, plan)
-        self.limits = Limits.of(problem, self.before).with_order(order, FOREVER, 0)
+        self.limits = Limits.of(problem, plan).with_order(order, FOREVER, 0)
         # Where crews leave a choice, the timing then takes the one that harms least.
         self.goal = self.limits.as_due_dates(problem)
         self.found: list[_Trial] = []
+        self.fitting = 0.0  # The share of the effort that it takes to put the order first.
 
     @property
     def harmless(self) -> _Trial:
@@ -123,30 +129,42 @@ class _Trials:
         both |= {name: both[name] + delay for name in TIMES}
         return retime(waiting, Schedule(**both, held=self.plan.held))
 
-    def put_first(self, kept_until: int, until: float = 1.0) -> _Trial:
-        """Puts the order before all work that starts after `kept_until`, and undoes the harm."""
-        queues = self._queues(kept_until, kept_until)
+    def put_first(self, kept_until: int) -> _Trial:
+        """Puts the order before all work that starts after `kept_until`."""
+        began, queues = self.budget.done, self._queues(kept_until, kept_until)
         trial = self._add(fitted_first(queues, self.order).schedule())
+        self.fitting = self.budget.done - began
+        return trial
+
+    def ease(self, trial: _Trial, until: float = 1.0) -> _Trial:
+        """Undoes the harm to the other orders, first near the new order and then after it."""
+        firm = self.limits.with_order(self.order, trial.end, 1)
+        absorbed = matched_up(self.problem, trial.plan, self.plan, firm, self.budget, until)
+        if absorbed is not trial.plan:
+            trial = self._add(absorbed)
         return self._recover(trial, self.limits, until, hurried=self.order)
 
-    def aim_at(self, due: int, until: float = 1.0) -> _Trial:
+    def _has_time(self) -> bool:
+        return self.budget.done + FALLBACK_FITS * self.fitting < 1 and not self.budget.exhausted()
+
+    def aim_at(self, due: int) -> _Trial:
         """Seeks the plan with the least harm in which the order ends by `due`."""
         start = min(self.found, key=lambda trial: (max(trial.end, due), trial.harm))
         firm = FIRMNESS * max(int(self.limits.weights.max()), 1)
-        return self._recover(start, self.limits.with_order(self.order, due, firm), until)
+        return self._recover(start, self.limits.with_order(self.order, due, firm))
 
     def start_later(self, trial: _Trial, kept_until: int) -> None:
         """Lets the first order that cannot be spared end before the new one starts, and so on."""
-        while trial.harm and not self.budget.exhausted():
+        while trial.harm and self._has_time():
             ends = self.before[trial.sufferers]
             kept_until = int(ends[ends > kept_until].min(initial=FOREVER))
             if kept_until + CLOSE_ENOUGH > self.harmless.end:
                 return
-            trial = self.put_first(kept_until)
+            trial = self.ease(self.put_first(kept_until))
 
     def hasten(self, bound: int) -> None:
         """Aims at ever sooner dates, while they prove harmless."""
-        while (gap := self.harmless.end - bound) > CLOSE_ENOUGH and not self.budget.exhausted():
+        while (gap := self.harmless.end - bound) > CLOSE_ENOUGH and self._has_time():
             due = self.harmless.end - round(HASTENING * gap)
             self.aim_at(due)
             if self.harmless.end > due:
@@ -165,7 +183,7 @@ class _Trials:
         return best if best.harm else None
 
     def _recover(
-        self, trial: _Trial, limits: Limits, until: float, hurried: int | None = None
+        self, trial: _Trial, limits: Limits, until: float = 1.0, hurried: int | None = None
     ) -> _Trial:
         for plan in recoveries(self.problem, trial.plan, limits, self.budget, until, hurried):
             trial = self._add(plan)

@@ -5,7 +5,6 @@ repeated in passes. Each pass keeps the work that is well before the first order
 and spends all its effort on the rest.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -13,24 +12,28 @@ import numpy as np
 
 from solver.construct.unschedulable import never_ends, set_aside
 from solver.engine.budget import Budget
+from solver.engine.calendar import Calendar
 from solver.model.figures import order_ends
 from solver.model.problem import FOREVER, Objective, Problem
 from solver.model.schedule import Ints, Schedule
 from solver.repair.commitments import broken_pins
-from solver.search.driver import drive
-from solver.search.rolling_horizon.params import SearchParams
+from solver.search.driver import Search, drive
+from solver.search.risk import safety_margins
+from solver.search.rolling_horizon.params import SearchParams, suited
 from solver.search.rolling_horizon.sliding import RollingHorizon
 
 # A second of harm counts as so many seconds of an order that is only hurried.
 PRECEDENCE = 100
 # A planner is waiting, so windows are small and the last one gets little effort.
-PARAMS = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=5)
-# Trials for each operation that a pass may move: in the first pass, the second, and so on. They
-# are counted, not timed, so a busy host makes fewer passes. Only the last is cut to fit.
+PARAMS = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=3, split=0)
+# Trials for each operation that a pass may move: in the first pass, the second, and so on.
+# A pass that has no time for them spreads the time that is left over the plan.
 TRIALS = (14, 40, 60, 80, 120, 160, 240, 320)
 FEWEST_TRIALS = 20_000
 LOOK_BACK = 6000  # A pass may move this many operations before the first order that suffers.
 MOST_FAILURES = 2  # After this many passes in a row that gain nothing, the harm stays.
+# With this share of its safety margin, the search gives an order about nine chances in ten.
+KEPT_MARGIN = 0.5
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,19 @@ class Limits:
     weights: Ints
 
     @classmethod
-    def of(cls, problem: Problem, before: Ints) -> "Limits":
-        """An order may end at its due date or, if it was late before, when it ended before."""
-        dues = [FOREVER if order.due is None else order.due for order in problem.orders]
-        weights = [order.weight for order in problem.orders]
-        return cls(np.maximum(np.array(dues, dtype=np.int64), before), np.array(weights, np.int64))
+    def of(cls, problem: Problem, plan: Schedule) -> "Limits":
+        """An order may end at its due date or, if the plan has it late, when it ends there.
+
+        With variability it must also keep a part of the safety margin that it has in the plan.
+        """
+        calendar, before = Calendar(problem.shifts), order_ends(problem, plan)
+        dues = np.array([FOREVER if o.due is None else o.due for o in problem.orders], np.int64)
+        weights = np.array([order.weight for order in problem.orders], np.int64)
+        due, end = calendar.shift_seconds(dues), calendar.shift_seconds(before)
+        kept = (KEPT_MARGIN * np.minimum(safety_margins(problem, plan), due - end)).astype(np.int64)
+        guarded = (kept > 0) & (dues < FOREVER)
+        dues[guarded] = calendar.ending((due - kept)[guarded])
+        return cls(np.maximum(dues, before), weights)
 
     def with_order(self, order: int, end: int, weight: int) -> "Limits":
         ends, weights = self.ends.copy(), self.weights.copy()
@@ -90,48 +101,45 @@ def recoveries(
     if hurried is not None:
         goals = goals.with_order(hurried, ends[hurried], 1)
 
-    pace = math.inf  # Iterations a second, in the last pass.
-
-    def stopped() -> bool:
-        return budget.done >= until or budget.exhausted()
-
+    # The passes time the plan on paper, but price setups and splits as the next replan will.
+    params = replace(suited(PARAMS, problem), focus=1)
     for number, trials in enumerate(TRIALS):
-        if not limits.harm(ends) or failures == MOST_FAILURES or stopped():
+        spent = budget.done >= until or budget.exhausted()
+        if spent or not limits.harm(ends) or failures == MOST_FAILURES:
             return
         first = int(ends[(ends > limits.ends) & (limits.weights > 0)].min())
-        kept_until = _time_before(plan, first, LOOK_BACK << failures)
+        kept_until = time_before(plan, first, LOOK_BACK << failures)
         kept_until = max(kept_until, problem.frozen_until)
         goal = replace(goals.as_due_dates(problem), previous=plan, frozen_until=kept_until)
+        effort = replace(budget.effort, seed=budget.effort.seed + number)
+        search = RollingHorizon(goal, plan, effort, params)
         wanted = trials * int((plan.setup_start >= kept_until).sum())
-        effort = replace(budget.effort, iterations=_iterations(budget, until, wanted, pace))
-        spent = Budget(replace(effort, seed=effort.seed + number, cancelled=stopped))
-        found = _searched(goal, plan, spent)
-        budget.iterations += spent.iterations
-        pace = spent.iterations / max(spent.seconds, 1e-6)
+        search.enough = min(search.enough, max(wanted, FEWEST_TRIALS))
+        found = searched(search, goal, plan, budget, until, ideal=(0, FOREVER, FOREVER))
         found_ends, failures = order_ends(problem, found), failures + 1
         if limits.harm(found_ends) < limits.harm(ends):
             plan, ends, failures = found, found_ends, 0
             yield plan
 
 
-def _time_before(plan: Schedule, time: int, operations: int) -> int:
+def time_before(plan: Schedule, time: int, operations: int) -> int:
     """When the plan is this many operations short of `time`."""
     starts = np.sort(plan.setup_start[plan.setup_start <= time])
     return int(starts[-operations]) if len(starts) > operations else 0
 
 
-def _iterations(budget: Budget, until: float, wanted: int, pace: float) -> int:
-    """The length of a pass. One that is stopped before the end of the plan gains little."""
-    effort = budget.effort
-    if effort.iterations is not None:
-        return min(max(wanted, FEWEST_TRIALS), effort.iterations - budget.iterations)
-    seconds = max(until * effort.seconds - budget.seconds, 1e-6)
-    return int(max(min(wanted, pace * seconds), FEWEST_TRIALS))
-
-
-def _searched(goal: Problem, plan: Schedule, budget: Budget) -> Schedule:
-    search = RollingHorizon(goal, plan, budget.effort, PARAMS)
-    found = drive(search, goal, budget, ideal=(0, FOREVER, FOREVER))
+def searched(
+    search: Search,
+    goal: Problem,
+    plan: Schedule,
+    budget: Budget,
+    until: float,
+    ideal: tuple[float, ...],
+) -> Schedule:
+    """What the search finds until this share of the budget is spent, or `plan` if it is unfit."""
+    if (done := budget.done) >= until:
+        return plan
+    found = drive(search, goal, budget, ideal, share=(until - done) / (1 - done))
     if never_ends(found) or set(broken_pins(goal, found)) - set(broken_pins(goal, plan)):
         return plan
     return replace(found, held=plan.held)

@@ -23,7 +23,7 @@ from scheduling.questions.context import (
     Values,
     view_of_plan,
 )
-from scheduling.questions.effects import EffectSerializer, effect
+from scheduling.questions.effects import EffectSerializer, effect_on_plan
 from scheduling.questions.kinds.base import Kind
 from scheduling.questions.models import Question
 from scheduling.services import pins
@@ -41,7 +41,7 @@ from solver.analysis.manual_moves import (
     place_of,
     racks_of_run,
 )
-from solver.analysis.recovery import recovered
+from solver.analysis.match_up import absorbed
 
 MOVED, REPLANNED = "moved", "replanned"
 REPLAN_SECONDS = 5
@@ -92,7 +92,7 @@ class MoveAnswerSerializer(serializers.Serializer[Any]):
     replanned = EffectSerializer(
         allow_null=True,
         help_text="Of the option `replanned`, which also rearranges other work to spare the "
-        "orders. Null if no order suffers from the move, or none can be spared.",
+        "orders or to keep their ends. Null if that is not needed, or gains nothing.",
     )
 
 
@@ -111,12 +111,12 @@ def answer(context: Context, asked: Values) -> Answer:
         "before": _place_values(snapshot, before),
         "after": _place_values(snapshot, replace(after, behind=pin.behind, ahead_of=pin.ahead_of)),
         "carried": [snapshot.machines[machine] for machine in move.carried],
-        "effect": effect(context.view, view),
+        "effect": effect_on_plan(context, view),
     }
     views = {MOVED: view}
     if (spared := _replanned(context, move)) is not move.schedule:
         views[REPLANNED] = view_of_plan(snapshot, spared)
-        values[REPLANNED] = effect(context.view, views[REPLANNED])
+        values[REPLANNED] = effect_on_plan(context, views[REPLANNED])
     pinned = view.pinned | {(*key, asked["to_machine"].code)}
     views = {name: replace(each, pinned=pinned) for name, each in views.items()}
     # The answer expires when the run starts, or when the run that it is to go before starts.
@@ -128,7 +128,8 @@ def answer(context: Context, asked: Values) -> Answer:
 def _replanned(context: Context, move: Move) -> Schedule:
     """The plan that a search makes of the move, with the new pin in place."""
     problem = replace(context.problem, pins=(*other_pins(context.problem, move.pin), move.pin))
-    return recovered(problem, move.schedule, context.limits, context.budget(REPLAN_SECONDS))
+    budget = context.budget(REPLAN_SECONDS)
+    return absorbed(problem, move.schedule, context.plan, context.limits, budget)
 
 
 def _requested_move(snapshot: Snapshot, plan: Schedule, asked: Values) -> Move:

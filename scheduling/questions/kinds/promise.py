@@ -25,7 +25,7 @@ from scheduling.questions.context import (
     view_of_plan,
     with_plant,
 )
-from scheduling.questions.effects import EffectSerializer, effect_on_others
+from scheduling.questions.effects import EffectSerializer, effect_on_plan
 from scheduling.questions.kinds.base import Kind, NewOrder, order_row, order_spec, validated
 from scheduling.questions.models import Question
 from scheduling.services import orders
@@ -34,11 +34,13 @@ from solver import Schedule
 from solver.analysis.due_date_quote import quote
 from solver.analysis.insertion import NoMachineError
 from solver.analysis.spare_parts import ShortageError
+from solver.engine.jit import search_clock
 
 HARMLESS, RUSHED, SAFE = "harmless", "rushed", "safe"
 MINUTE = 60
-DEFAULT_SECONDS = 6.5
-"""With reading the plant and checking the plans, a month's quote is then final within 10 s."""
+FINAL_SECONDS = 8.5
+"""For preparing, searching and checking. With the broker and the database, that is under 10 s."""
+FEWEST_SECONDS = 3
 MAX_SEARCH_SECONDS = 20
 """The limit is low because a quote does not queue with the other searches."""
 
@@ -71,7 +73,7 @@ class DeliverySerializer(serializers.Serializer[Any]):
 
 
 class PromiseAnswerSerializer(serializers.Serializer[Any]):
-    harmless = DeliverySerializer(help_text="No other order becomes late, or later.")
+    harmless = DeliverySerializer(help_text="No other order suffers.")
     rushed = DeliverySerializer(allow_null=True, help_text="Null if rushing gains nothing.")
     earliest_end = Moment(allow_null=True, help_text="No plan ends the order before this.")
 
@@ -82,16 +84,19 @@ class ProvisionalQuoteSerializer(serializers.Serializer[Any]):
 
 
 def answer(context: Context, asked: Values) -> Answer:
-    order, plant = order_spec(asked), context.snapshot.plant
+    order, plant, began = order_spec(asked), context.snapshot.plant, search_clock()
     _require_routes(plant, order)
     grown = replace(with_plant(context.snapshot, orders=(*plant.orders, order)), previous=None)
-    origin, effort = grown.origin, context.effort(asked.get("time_limit") or DEFAULT_SECONDS)
+    problem, plan, origin = grown.problem, context.plan, grown.origin
+    # Checking and simulating the plans that are found takes about as long as preparing took.
+    seconds = max(FINAL_SECONDS - 2 * (search_clock() - began), FEWEST_SECONDS)
+    effort = context.effort(asked.get("time_limit") or seconds)
 
     def tell(soonest: int, harmless: int | None) -> None:
         context.tell({"soonest": origin + soonest, HARMLESS: harmless and origin + harmless})
 
     try:
-        found = quote(grown.problem, context.plan, len(grown.orders) - 1, effort, tell)
+        found = quote(problem, plan, len(grown.orders) - 1, effort, tell)
     except NoMachineError as error:
         message = _("Board %(board)s needs a machine that is down until further notice.")
         raise RefusedError(
@@ -106,11 +111,15 @@ def answer(context: Context, asked: Values) -> Answer:
         raise RefusedError(Refusal.UNSCHEDULABLE, message % {"parts": parts}) from None
     plans = {HARMLESS: found.harmless} | ({RUSHED: found.rushed} if found.rushed else {})
     views = {name: view_of_plan(grown, plan) for name, plan in plans.items()}
-    values = {name: _delivery(context.view, view, order) for name, view in views.items()}
-    for name, delivery in values.items():
-        delivery |= _odds(grown, plans[name], delivery["due"])
+    values = {name: _delivery(context, grown, plans[name], views[name], order) for name in plans}
     harmless = values[HARMLESS]
-    if rushed := values.get(RUSHED):
+    if (
+        (rushed := values.get(RUSHED))
+        and rushed["due"] >= harmless["due"]
+        and not rushed["on_time"]
+    ):
+        del values[RUSHED], views[RUSHED]  # It ends sooner, but no sooner date can be promised.
+    elif rushed:
         gain = harmless["end"] - rushed["end"]
         rushed["priority"] = max(
             order.priority, _rush_priority(context.view, rushed["effect"], gain)
@@ -126,12 +135,6 @@ def answer(context: Context, asked: Values) -> Answer:
 def has_safe_date(delivery: Values) -> bool:
     """Whether a later due date than the option's would be safer."""
     return bool((delivery.get("safe_end") or 0) > delivery["due"])
-
-
-def _odds(grown: Snapshot, plan: Schedule, due: int) -> Values:
-    if (ends := simulated_ends(grown, plan, len(grown.orders) - 1)) is None:
-        return {"chance": None, "safe_end": None}
-    return {"chance": ends.chance_by(due), "safe_end": ends.safe and _whole_minute(ends.safe)}
 
 
 def _whole_minute(seconds: int) -> int:
@@ -150,15 +153,22 @@ def _require_routes(plant: PlantSpec, order: OrderSpec) -> None:
                 raise RefusedError(Refusal.UNSCHEDULABLE, why_unschedulable(lot))
 
 
-def _delivery(before: PlanView, after: PlanView, order: OrderSpec) -> Values:
-    new = after.orders[order.number]
+def _delivery(
+    context: Context, grown: Snapshot, plan: Schedule, view: PlanView, order: OrderSpec
+) -> Values:
+    """The date to promise is the one asked for if the plan meets it, and otherwise a safe one."""
+    new, ends = view.orders[order.number], simulated_ends(grown, plan, len(grown.orders) - 1)
     assert new.end is not None
+    safe_end = _whole_minute(max(ends.safe, new.end)) if ends and ends.safe else None
+    due = new.due if new.due and not new.late else safe_end or _whole_minute(new.end)
     return {
         "end": new.end,
         "on_time": None if new.due is None else not new.late,
-        "due": new.due if new.due and not new.late else _whole_minute(new.end),
+        "due": due,
         "priority": order.priority,
-        "effect": effect_on_others(before, after, order.number),
+        "chance": ends and ends.chance_by(due),
+        "safe_end": safe_end,
+        "effect": effect_on_plan(context, view, but_for=order.number),
     }
 
 
@@ -170,7 +180,7 @@ def _rush_priority(before: PlanView, harm: Values, gain: int) -> int:
 
 
 def apply(question: Question, option: str, actor: Actor) -> None:
-    """The promised end becomes the due date, so that replans keep the promise."""
+    """The promised date becomes the due date, so that replans keep the promise."""
     order = order_row(validated(PromiseAskedSerializer, question.asked).validated_data)
     promised = question.answer[HARMLESS if option == SAFE else option]
     order.due = instant(promised["safe_end" if option == SAFE else "due"])

@@ -1,7 +1,8 @@
-"""What would bring this late order in? Each remedy that fits is tried, and can be applied."""
+"""What would help an order that is late or at risk? Each remedy that fits is tried."""
 
 from dataclasses import replace
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -9,8 +10,8 @@ from rest_framework import serializers
 
 from plant.api.fields import Moment
 from plant.services.editing import Actor
-from scheduling.plans.view import PlanView
-from scheduling.questions.chances import chance_field, simulated_ends
+from scheduling.plans.view import OrderEnd, PlanView
+from scheduling.questions.chances import SimulatedEnds, chance_field, simulated_ends
 from scheduling.questions.context import (
     Answer,
     Context,
@@ -19,14 +20,16 @@ from scheduling.questions.context import (
     Values,
     view_of_plan,
 )
-from scheduling.questions.effects import EffectSerializer, effect_on_others
+from scheduling.questions.effects import EffectSerializer, effect_on_plan
 from scheduling.questions.kinds import what_if
 from scheduling.questions.kinds.base import Kind
 from scheduling.questions.kinds.why import WhyAskedSerializer, planned_order
 from scheduling.questions.models import Question
 from scheduling.questions.remedies import Remedies
+from scheduling.selectors.due_status import AT_RISK_SLACK
 from solver.analysis.alternatives import as_it_stands
 from solver.analysis.expediting import expedited
+from solver.engine.calendar import Calendar
 
 REPLAN, TOGETHER = "replan", "together"
 REMEDIES = {
@@ -40,71 +43,121 @@ REMEDIES = {
 }
 SECONDS_EACH = 4
 WORTHWHILE = 0.25
-"""A remedy works if it removes this share of the lateness that a simpler one leaves."""
+"""A remedy works if it removes this share of the shortfall that a simpler one leaves."""
 
 
 class RemedySerializer(serializers.Serializer[Any]):
     option = serializers.ChoiceField(list(REMEDIES), help_text="The value to send to apply it.")
     changes = serializers.ListField(child=what_if.ChangeField(), help_text="As in a what-if.")
     works = serializers.BooleanField(help_text="Only those that do are among `options`.")
-    end = Moment(allow_null=True, help_text="Of the late order.")
+    end = Moment(allow_null=True, help_text="Of the order.")
     lateness = serializers.IntegerField(help_text="Seconds; 0 if it is then on time.")
+    at_risk = serializers.BooleanField(help_text="It is then on time, but at risk.")
     chance = chance_field("The chance that the order is then on time.")
     effect = EffectSerializer(help_text="On the other orders.")
 
 
 class RemediesAnswerSerializer(serializers.Serializer[Any]):
     order = serializers.CharField()
-    lateness = serializers.IntegerField(help_text="Seconds, in the current plan.")
+    lateness = serializers.IntegerField(help_text="Seconds now; 0 if the order is only at risk.")
     remedies = RemedySerializer(many=True, help_text="All that were tried, the best first.")
+
+
+class _Trial(NamedTuple):
+    row: Values
+    view: PlanView
+    shortfall: int
+    """The seconds by which a late order is still late, or one at risk is still not safe."""
 
 
 def answer(context: Context, asked: Values) -> Answer:
     number = asked["order"].number
     index, order = planned_order(context, number)
-    if not order.late:
-        raise RefusedError(Refusal.NOT_LATE, _("%(order)s is not late.") % {"order": number})
-    suggested = Remedies(context, index).suggested()
-    rows: list[Values] = []
-    views: dict[str, PlanView] = {}
+    aim, shortfall = _aim(context, index, order)
+    if not shortfall:
+        message = _("%(order)s is neither late nor at risk.") % {"order": number}
+        raise RefusedError(Refusal.NOT_LATE, message)
+    suggested = Remedies(context, index, aim).suggested()
+    trials: dict[str, _Trial] = {}
 
-    def attempt(option: str, changes: list[Values], to_beat: int) -> Values:
-        row, view = _tried(context, index, changes)
-        works = row["end"] is not None and row["lateness"] <= (1 - WORTHWHILE) * to_beat
-        rows.append(row | {"option": option, "works": works})
-        views.update({option: view} if works else {})
-        context.progress = len(rows) / (len(suggested) + 2)
-        return row
+    def attempt(option: str, changes: list[Values], to_beat: int) -> _Trial:
+        trial = _tried(context, index, aim, changes)
+        # Overtime that begins after the order has ended does nothing for it.
+        while (needed := _needed(changes, trial.row["end"])) and needed != changes:
+            trial = _tried(context, index, aim, changes := needed)
+        gains = trial.row["end"] is not None and trial.shortfall <= (1 - WORTHWHILE) * to_beat
+        trial.row.update(option=option, works=gains and needed == changes)
+        trials[option] = trial
+        context.progress = len(trials) / (len(suggested) + 2)
+        return trial
 
-    replan = attempt(REPLAN, [], order.late)
-    if replan["lateness"] or replan["effect"]["suffering"]:
+    replan = attempt(REPLAN, [], shortfall)
+    if (harms := replan.row["effect"]["suffering"]) or replan.shortfall:
         # If rearranging alone harms others, a remedy is worth offering for sparing them.
-        to_beat = order.late if replan["effect"]["suffering"] else replan["lateness"]
         for option, changes in suggested.items():
-            attempt(option, changes, to_beat)
-        if len(suggested) > 1 and (least := min(row["lateness"] for row in rows)):
+            attempt(option, changes, shortfall if harms else replan.shortfall)
+        if len(suggested) > 1 and (least := min(each.shortfall for each in trials.values())):
             attempt(TOGETHER, [each for changes in suggested.values() for each in changes], least)
-    rows.sort(key=lambda row: (not row["works"], row["lateness"], row["effect"]["suffering"]))
-    values = {"order": number, "lateness": order.late, "remedies": rows}
-    return Answer(values, views, [row["option"] for row in rows if row["works"]])
+    ranked = sorted(
+        trials.values(),
+        key=lambda each: (not each.row["works"], each.shortfall, each.row["effect"]["suffering"]),
+    )
+    values = {"order": number, "lateness": order.late, "remedies": [each.row for each in ranked]}
+    views = {each.row["option"]: each.view for each in ranked if each.row["works"]}
+    return Answer(values, views, list(views))
 
 
-def _tried(context: Context, index: int, suggestion: list[Values]) -> tuple[Values, PlanView]:
-    """Plans the changed data, with the order brought as near its due date as its priority earns."""
+def _aim(context: Context, index: int, order: OrderEnd) -> tuple[int, int]:
+    """The end to aim at, in the problem's seconds, and the order's shortfall now."""
+    origin, calendar = context.snapshot.origin, Calendar(context.problem.shifts)
+    if order.due is None or order.end is None:
+        return 0, 0
+    due, end = order.due - origin, order.end - origin
+    if order.late:
+        return due, order.late
+    simulated = simulated_ends(context.snapshot, context.plan, index)
+    shortfall = _short_of_safe(order, simulated)
+    if not (simulated and simulated.safe):
+        return end - shortfall, shortfall
+    # The delays that the order must allow for pass in working time.
+    times = calendar.shift_seconds([end, due, simulated.safe - origin])
+    return int(calendar.ending(max(times[0] + times[1] - times[2], 0))), shortfall
+
+
+def _short_of_safe(order: OrderEnd, simulated: SimulatedEnds | None) -> int:
+    """By how many seconds the order is at risk, or late."""
+    if order.due is None or order.end is None:
+        return 0
+    safe = (simulated and simulated.safe) or order.end + int(AT_RISK_SLACK.total_seconds())
+    return max(max(safe, order.end) - order.due, 0)
+
+
+def _needed(changes: list[Values], end: int | None) -> list[Values]:
+    def after_the_end(change: Values) -> bool:
+        return end is not None and datetime.fromisoformat(change["start"]).timestamp() >= end
+
+    return [each for each in changes if each["kind"] != "overtime" or not after_the_end(each)]
+
+
+def _tried(context: Context, index: int, aim: int, suggestion: list[Values]) -> _Trial:
+    """Plans the changed data, with the order brought as near `aim` as its priority earns."""
     changes, number = what_if.checked(suggestion), context.snapshot.orders[index].number
     variant = replace(what_if.varied(context.snapshot, changes), previous=context.view.operations)
-    problem, due = variant.problem, context.problem.orders[index].due or 0
-    limits = context.limits.with_order(index, due, problem.orders[index].weight)
+    problem = variant.problem
+    limits = context.limits.with_order(index, aim, problem.orders[index].weight)
     plan = expedited(problem, as_it_stands(problem), index, limits, context.budget(SECONDS_EACH))
     view, simulated = view_of_plan(variant, plan), simulated_ends(variant, plan, index)
+    order = view.orders[number]
+    unsafe = _short_of_safe(order, simulated)
     row = {
         "changes": [dict(change.data) for change in changes],
-        "end": view.orders[number].end,
-        "lateness": view.orders[number].late,
-        "chance": simulated and simulated.chance_by(variant.origin + due),
-        "effect": effect_on_others(context.view, view, number),
+        "end": order.end,
+        "lateness": order.late,
+        "at_risk": bool(unsafe and not order.late),
+        "chance": simulated and simulated.chance_by(order.due or 0),
+        "effect": effect_on_plan(context, view, but_for=number),
     }
-    return row, view
+    return _Trial(row, view, order.late if context.view.orders[number].late else unsafe)
 
 
 def apply(question: Question, option: str, actor: Actor) -> None:

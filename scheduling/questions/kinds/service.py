@@ -28,12 +28,12 @@ from scheduling.questions.context import (
     view_of_plan,
     with_plant,
 )
-from scheduling.questions.effects import EffectSerializer, effect
+from scheduling.questions.effects import EffectSerializer, effect_on_plan
 from scheduling.questions.kinds.base import Kind, machine_field, optional_moment, stored_deadline
 from scheduling.questions.models import Question
 from scheduling.snapshot.snapshot import Snapshot
 from solver import Problem, Schedule
-from solver.analysis.recovery import recovered
+from solver.analysis.match_up import absorbed
 from solver.analysis.service_windows import MINUTE, Offer, Service, service_offers
 from solver.model.figures import order_ends
 from solver.model.problem import Span
@@ -145,7 +145,7 @@ def answer(context: Context, asked: Values) -> Answer:
             for (start, end), idle in zip(offer.windows, offer.idle, strict=True)
         ]
         offers.append(
-            {"option": str(place), "windows": windows, "effect": effect(context.view, view)}
+            {"option": str(place), "windows": windows, "effect": effect_on_plan(context, view)}
         )
     first = origin + min(offer.windows[0][0] for offer in found)
     return Answer({"offers": offers}, plans, list(plans)[1:], good_until=first)
@@ -156,7 +156,8 @@ def _replanned(context: Context, offers: list[Offer]) -> list[tuple[Offer, Sched
     budget, limits, plans = context.budget(REPLAN_SECONDS), context.limits, []
     for place, offer in enumerate(offers):
         until = budget.done + (1 - budget.done) / (len(offers) - place)
-        plans.append(recovered(offer.queues.problem, offer.schedule, limits, budget, until))
+        problem = offer.queues.problem
+        plans.append(absorbed(problem, offer.schedule, context.plan, limits, budget, until))
     pairs = zip(offers, plans, strict=True)
     return sorted(pairs, key=lambda pair: limits.harm(order_ends(context.problem, pair[1])))
 

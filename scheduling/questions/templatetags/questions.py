@@ -46,6 +46,12 @@ def suffering(orders: list[Values]) -> list[Values]:
     return [order for order in orders if order["suffers"]]
 
 
+@register.filter
+def exposed(orders: list[Values]) -> list[Values]:
+    """The orders that suffer only by losing their safety margins."""
+    return [row for row in suffering(orders) if row["end_after"] and not row["lateness_after"]]
+
+
 @register.inclusion_tag("questions/answers/difference.html")
 def change(amount: float | None, counted: bool = False) -> Values:
     """Shows a difference in a figure for which less is better."""

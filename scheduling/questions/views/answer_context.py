@@ -21,6 +21,7 @@ from scheduling.questions.context import BASELINE, Values
 from scheduling.questions.kinds import constraints, move, promise, remedies, what_if, why
 from scheduling.questions.kinds.base import stored_deadline
 from scheduling.questions.models import Question
+from scheduling.templatetags.ui import chance
 
 PLACES_SHOWN = 4
 HOUR = 3600
@@ -83,21 +84,32 @@ def _reliability(asked: Values, answer: Values) -> Values:
 
 def _promise(asked: Values, answer: Values) -> Values:
     tone, verdict = _due_date_verdict(asked["due"], answer) if asked["due"] else ("", "")
+    harmless, rushed = answer[promise.HARMLESS], answer[promise.RUSHED]
     return {
+        "gain": rushed and _date_shown(harmless) - _date_shown(rushed),
         "warnings": _warnings([asked]),
         "verdict": verdict,
         "verdict_tone": tone,
-        "has_safe_date": promise.has_safe_date(answer[promise.HARMLESS]),
+        "has_safe_date": promise.has_safe_date(harmless),
     }
+
+
+def _date_shown(delivery: Values) -> int:
+    return int(delivery.get("safe_end") or delivery["end"])
 
 
 def _due_date_verdict(due: str, answer: Values) -> tuple[str, str]:
     """Can we make this date, and at what cost? Returns the notice's tone and its text."""
-    rushed, words = answer["rushed"], {"due": stored_deadline(due)}
-    if answer["harmless"]["on_time"]:
+    harmless, rushed, words = answer["harmless"], answer["rushed"], {"due": stored_deadline(due)}
+    if harmless["on_time"] and promise.has_safe_date(harmless):
+        message = _("%(due)s can be met without harm, but its chance is only %(chance)s.")
+        return "warn", message % (words | {"chance": chance(harmless["chance"])})
+    if harmless["on_time"]:
         return "good", _("Yes: %(due)s can be met, and no other order suffers.") % words
     if rushed and rushed["on_time"]:
-        rows = [row for row in rushed["effect"]["orders"] if row["suffers"]]
+        rows = [r for r in rushed["effect"]["orders"] if r["lateness_after"] > r["lateness_before"]]
+        if not rows:
+            return "warn", _("%(due)s can be met, but other orders lose safety margin.") % words
         lost = sum(row["lateness_after"] - row["lateness_before"] for row in rows)
         message = ngettext(
             "%(due)s can be met, but %(count)s other order would be late by %(lost)s more.",

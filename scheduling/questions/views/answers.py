@@ -17,7 +17,7 @@ from scheduling.questions.kinds import KINDS
 from scheduling.questions.models import AnswerPlan, Question
 from scheduling.questions.selectors import remedies_after
 from scheduling.questions.views.answer_context import answer_context
-from scheduling.selectors.due_status import LATE
+from scheduling.selectors.due_status import AT_RISK, LATE
 from scheduling.selectors.schedule import gantt_response
 from tablero.accounts.roles import MAINTAIN, VIEW, requires, signed_in
 from tablero.heartbeat.models import is_compiling, is_served
@@ -47,11 +47,15 @@ def inline_answer(
 
 
 def ask_for_remedies(request: HttpRequest, question: Question) -> None:
-    """A planner who asks why an order is late also wants to know what to do about it."""
-    if question.kind == "why" and signed_in(request).can(KINDS["remedies"].capability):
-        late = Order.objects.with_plan().filter(LATE, number=question.asked["order"])
-        if late.exists():
-            services.ask("remedies", question.asked, request.user)
+    """A planner who asks why an order is late or at risk also wants to know what to do."""
+    if _calls_for_remedies(request, question):
+        services.ask("remedies", question.asked, request.user)
+
+
+def _calls_for_remedies(request: HttpRequest, question: Question) -> bool:
+    if question.kind != "why" or not signed_in(request).can(KINDS["remedies"].capability):
+        return False
+    return Order.objects.with_plan().filter(LATE | AT_RISK, number=question.asked["order"]).exists()
 
 
 def _context(request: HttpRequest, question: Question) -> Values:
@@ -68,6 +72,7 @@ def _context(request: HttpRequest, question: Question) -> Values:
         context["changes"] = json.dumps(question.asked["changes"])
     if question.kind == "why":
         context["remedies"] = remedies_after(question)
+        context["calls_for_remedies"] = _calls_for_remedies(request, question)
     if question.answer is None:
         return context
     answered = question.state == Question.State.ANSWERED

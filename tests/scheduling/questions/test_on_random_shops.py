@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from solver import Effort, Lot, Order, Rack, measure, solve, verify
+from solver.analysis import match_up
 from solver.analysis.critical_chain import Cause, critical_chain
 from solver.analysis.due_date_quote import quote
 from solver.analysis.expediting import expedited
@@ -84,6 +85,24 @@ def test_a_move_is_valid_and_keeps_its_pin(shops):
     assert any(move.carried for move in moves)
 
 
+def test_a_move_that_is_matched_up_keeps_its_pin_and_delays_the_orders_less(shops, monkeypatch):
+    """The window is made so small that these plans have work that is held, and work after it."""
+    for name, value in {"LEAD": 4, "FREE": 24, "HELD": 8, "UNNOTICED": 0}.items():
+        monkeypatch.setattr(match_up, name, value)
+    rng, gains = random.Random(2), 0
+    for problem, plan in shops[::2]:
+        limits, before = Limits.of(problem, plan), order_ends(problem, plan)
+        for _, move in some_moves(problem, plan, rng, count=2):
+            pinned = replace(problem, pins=(move.pin,))
+            budget = Budget(Effort(iterations=3000, threads=1))
+            found = match_up.matched_up(pinned, move.schedule, plan, limits, budget, windows=2)
+            assert (verify(problem, found), broken_pins(pinned, found)) == ([], ())
+            old, new = (order_ends(problem, each) for each in (move.schedule, found))
+            assert limits.harm(new) <= limits.harm(old)
+            gains += np.maximum(new, before).sum() < np.maximum(old, before).sum()
+    assert gains > 10
+
+
 def test_a_run_moved_away_and_back_has_its_old_times(shops):
     rng, trips = random.Random(1), 0
     for problem, plan in shops[: len(SEEDS)]:
@@ -124,7 +143,7 @@ def test_an_expedited_order_leaves_a_valid_plan_with_no_more_harm(shops):
     for problem, plan in shops[::3]:
         ends = order_ends(problem, plan)
         last, effort = int(ends.argmax()), Effort(iterations=500, threads=1)
-        limits = Limits.of(problem, ends).with_order(last, ends[last] // 2, 5)
+        limits = Limits.of(problem, plan).with_order(last, ends[last] // 2, 5)
         found = expedited(problem, plan, last, limits, Budget(effort))
         assert verify(problem, found) == []
         assert limits.harm(order_ends(problem, found)) <= limits.harm(ends)

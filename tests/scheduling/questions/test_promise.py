@@ -8,6 +8,7 @@ from scheduling.models import Order
 from scheduling.questions import worker
 from scheduling.questions.models import Question
 from scheduling.questions.services import apply, ask
+from scheduling.questions.templatetags.questions import when
 from scheduling.services.pins import pin
 from scheduling.snapshot.snapshot import PinSpec
 from tests.support.living import change_order, replan
@@ -105,19 +106,50 @@ def test_first_figures_are_shown_until_the_answer_is_there(planned, planner, mon
     assert Question.objects.get().provisional is None
 
 
-def test_with_variability_a_date_has_a_chance_and_a_safe_date_is_offered(planned):
+def test_with_variability_the_date_to_promise_is_a_safe_one(planned, planner):
     vary(run_noise_percent=20)
     planned(small_plant("A1", rack_size=60))
 
     question = answered("promise", number="NEW", item="X", quantity=60)
-    roomy = answered("promise", number="NEW", item="X", quantity=60, due=at(3))
-    apply(question, "safe", None)
+    page = planner.get(question.get_absolute_url()).text
+    apply(question, None, None)
 
     harmless = question.answer["harmless"]
-    assert harmless["chance"] == pytest.approx(0.53, abs=0.06)
+    assert (hours(harmless["end"]), question.options) == (1, ["harmless"])
     assert hours(harmless["safe_end"]) == pytest.approx(1.27, abs=0.05)
+    assert harmless["chance"] == pytest.approx(0.91, abs=0.02)
+    assert f"<strong>{when(harmless['safe_end'])}</strong>" in page
     assert Order.objects.get().due.timestamp() == harmless["safe_end"]
+
+
+def test_a_due_date_that_is_met_only_on_paper_gets_a_warning_and_a_safe_date(planned, planner):
+    vary(run_noise_percent=20)
+    planned(small_plant("A1", rack_size=60))
+
+    tight, roomy = (
+        answered("promise", number="NEW", item="X", quantity=60, due=at(due)) for due in (1, 3)
+    )
+
+    assert tight.answer["harmless"]["chance"] == pytest.approx(0.53, abs=0.06)
+    assert "but its chance is only 5" in planner.get(tight.get_absolute_url()).text
     assert (roomy.answer["harmless"]["chance"], roomy.options) == (1, ["harmless"])
+    apply(tight, "safe", None)
+    assert Order.objects.get().due.timestamp() == tight.answer["harmless"]["safe_end"]
+
+
+def test_with_variability_an_order_that_loses_its_safety_margin_suffers(planned, planner):
+    """Behind the new order, O1 would end just at its due date."""
+    vary(run_noise_percent=20)
+    planned(small_plant("A1", orders=[order("O1", "X", 60, due=at(2))], rack_size=60))
+
+    question = answered("promise", 2000, item="Y", quantity=60)
+
+    harmless, rushed = question.answer["harmless"], question.answer["rushed"]
+    assert (hours(harmless["end"]), hours(rushed["end"])) == (2, 1)
+    assert sufferers(rushed["effect"]) == {"O1": 0}
+    page = planner.get(question.get_absolute_url()).text
+    assert "One order would be on time, but lose its safety margin." in page
+    assert "would be late" not in page
 
 
 def test_an_order_too_long_for_the_slack_goes_last(planned):

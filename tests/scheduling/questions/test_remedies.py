@@ -1,10 +1,12 @@
+import pytest
+
 from plant.services.editing import current_revision
 from scheduling.models import Order
 from scheduling.questions.models import Question
 from scheduling.questions.services import apply
 from tests.support.living import change_order, replan
-from tests.support.plants import at, order, small_plant
-from tests.support.questions import HOUR, answered, ends, sufferers
+from tests.support.plants import at, order, shift, small_plant
+from tests.support.questions import HOUR, answered, ends, hours, sufferers, vary
 
 TRIALS = 20_000
 
@@ -49,6 +51,38 @@ def test_no_data_is_changed_if_rearranging_the_plan_is_enough(planned):
 
     assert [row["option"] for row in question.answer["remedies"]] == ["replan"]
     assert ends(replan()) == {"O2": 1, "O1": 2}
+
+
+@pytest.mark.parametrize("noise", [0, 20])
+def test_an_order_at_risk_is_made_safe(planned, planner, noise):
+    if noise:
+        vary(run_noise_percent=noise)
+    planned(small_plant("A1", orders=[order("O1", "X", 60, release=at(50), due=at(51))]))
+
+    planner.post("/questions/why/", {"order": "O1"})
+    assert Question.objects.filter(kind="remedies").exists()
+    question = answered("remedies", TRIALS, order="O1")
+
+    assert question.options == ["release"]
+    assert [row["at_risk"] for row in question.answer["remedies"]] == [False, True]
+    why = answered("why", order="O1")
+    assert "What would make it safe?" in planner.get(why.get_absolute_url()).text
+    apply(question, None, None)
+    replan()
+    assert answered("remedies", TRIALS, order="O1").refusal == "not-late"
+
+
+def test_no_overtime_is_offered_that_begins_after_the_order_has_ended(planned):
+    """O2 is planned behind O1, into Tuesday. Put first, it ends long before Monday's shift does."""
+    orders = [order("O1", "X", 480, due=at(8)), order("O2", "Y", 60, due=at(30))]
+    planned(small_plant("A1", orders=orders, shifts=[shift()]))
+    change_order("O2", due=at(8.5), priority=9)
+
+    rows = {
+        row["option"]: row for row in answered("remedies", TRIALS, order="O2").answer["remedies"]
+    }
+
+    assert (rows["overtime"]["works"], hours(rows["overtime"]["end"])) == (False, 1)
 
 
 def test_it_says_so_when_nothing_helps_or_nothing_is_late(planned, planner):
