@@ -1,11 +1,12 @@
 """How long the planner's questions take and how true their answers are, through a real server.
 
-    python -m benchmarks.questions PLANT_FOLDER --at 2027-01-04T07:00 [--seconds 10] [--count 5]
+    python -m benchmarks.questions PLANT_FOLDER --at 2027-01-04T07:00 [--count 6] [--parts ...]
 
 A time runs from the request to the poll that finds the answer, so it includes the broker.
 One question before the others is not timed: it waits for the worker to load its kernels.
-The three tables are the quoted dates, what each applied preview really left after its replan,
-and the times of the other questions.
+`dates` compares each quote with a longer search and a what-if. `previews` applies moves and
+services, and compares each with its replan. `times`, which is run only if it is named, times the
+other questions. From `previews` on, the plant has the demo's variability.
 """
 
 import argparse
@@ -13,24 +14,27 @@ import os
 import random
 import statistics
 import time
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 import django
 
 from benchmarks.load import await_plan, deployed
-from benchmarks.questions_asking import Asked, await_replans, late_orders, timed
+from benchmarks.questions_asking import Asked, await_replans, timed
 from benchmarks.questions_dates import report_dates
+from benchmarks.questions_previews import moves, report_previews
 from benchmarks.today import add_plant_arguments, under_way
+from plant.demo import DEMO_VARIABILITY
 from plant.files.formats.writing import plant_pages, zip_bytes
 from plant.spec import PlantSpec
+from scheduling.snapshot.snapshot import Snapshot
+from solver.model.stock import lot_demand
 from tests.support.visitor import Visitor
 from tests.support.waiting import until
 
-PARTS = ("dates", "times", "previews")
-FAILURES = {"hours_between_failures": 60, "repair_hours": 1.5}
-"""Given to the plant only for the question about reliability."""
+PARTS = ("dates", "previews", "times")
 SETTLING_SECONDS = 3
 """For a question to get from its snapshot to its search."""
 
@@ -48,7 +52,7 @@ def cases(
     yield "service", "service", [work | {"machine": code} for code in machines]
     weekly = [work | {"machine": code, "every_days": 7, "times": 4} for code in machines]
     yield "service, four weeks running", "service", weekly
-    yield "move", "move", list(_moves(admin, plant, chance, count))
+    yield "move", "move", list(moves(admin, plant, chance, count))
     down = {"kind": "machine-down", "machine": machines[0]}
     down["end"] = (now + timedelta(days=2)).isoformat()
     yield f"what if, {seconds:g} s a plan", "what-if", [{"changes": [down], "time_limit": seconds}]
@@ -61,19 +65,17 @@ def new_orders(plant: PlantSpec, count: int) -> list[Asked]:
     return [{"item": o.item, "quantity": o.quantity * (1, 3)[n % 2]} for n, o in enumerate(like)]
 
 
-def _moves(admin: Visitor, plant: PlantSpec, chance: random.Random, count: int) -> Iterator[Asked]:
-    """Runs go to a machine that can take them, at about the time that they had."""
-    work = admin.api("GET", "operations/?page_size=5000")["results"]
-    for row in chance.choices(work[len(work) // 2 :], k=count):
-        to = chance.choice(plant.eligible(row["board"], row["process"]))
-        asked = {name: row[name] for name in ("order", "board", "machine", "rack")} | {
-            "to_machine": to
-        }
-        for other in work[work.index(row) :]:
-            if other["machine"] == to and other["order"] != row["order"]:
-                asked["ahead_of"] = {name: other[name] for name in ("order", "board", "rack")}
-                break
-        yield asked
+def with_parts_for(plant: PlantSpec, orders: list[Asked]) -> PlantSpec:
+    """Adds the scarce parts that any one of these orders needs, since it is refused without."""
+    needed: Counter[str] = Counter()
+    for asked in orders if plant.stock else ():
+        alone = replace(plant, orders=(replace(plant.orders[0], **asked),))
+        problem = Snapshot(alone, datetime.now(UTC)).problem
+        needed |= sum((lot_demand(problem, lot) for lot in range(len(problem.lots))), Counter())
+    stock = [
+        replace(row, quantity=row.quantity + needed.pop(row.component, 0)) for row in plant.stock
+    ]
+    return replace(plant, stock=tuple(stock))
 
 
 def replan_seconds(admin: Visitor) -> float:
@@ -98,31 +100,10 @@ def _made_late(admin: Visitor, plant: PlantSpec) -> str:
     return order.number
 
 
-def report_previews(admin: Visitor, plant: PlantSpec, count: int) -> None:
-    """Applies long services and moves, and counts the orders that become late."""
-    print(
-        "\n| preview | suffer, in place | shown to become late | became late |\n|---|---|---|---|"
-    )
-    chance, deadline = random.Random(1), datetime.now(UTC) + timedelta(days=4)
-    work = {"minutes": 480, "in_shifts": True, "deadline": deadline.isoformat()}
-    for code in chance.sample(list(plant.machine), count):
-        if (reply := timed(admin, "service", work | {"machine": code})).answer:
-            effect = reply.answer["offers"][0]["effect"]
-            _print_preview(admin, f"service of {code} |", reply.address, "1", effect)
-    for asked in list(_moves(admin, plant, chance, count)):
-        if (reply := timed(admin, "move", asked)).answer:
-            in_place, replanned = reply.answer["effect"], reply.answer["replanned"]
-            label = f"move of {asked['order']} | {in_place['suffering']}"
-            option = "replanned" if replanned else "moved"
-            _print_preview(admin, label, reply.address, option, replanned or in_place)
-
-
-def _print_preview(admin: Visitor, label: str, address: str, option: str, effect: Any) -> None:
-    before = late_orders(admin)
-    shown = sum(row["suffers"] and not row["lateness_before"] for row in effect["orders"])
-    admin.api("POST", f"{address}apply/", {"option": option})
-    await_replans(admin)
-    print(f"| {label} | {shown} | {len(late_orders(admin) - before)} |", flush=True)
+def _vary(admin: Visitor) -> None:
+    if not admin.every("variability/"):
+        admin.api("POST", "variability/", DEMO_VARIABILITY)
+        await_replans(admin)
 
 
 def _print_times(admin: Visitor, label: str, kind: str, questions: list[Asked]) -> None:
@@ -137,8 +118,6 @@ def report_times(admin: Visitor, plant: PlantSpec, arguments: argparse.Namespace
     for case in cases(admin, plant, arguments.count, arguments.seconds):
         _print_times(admin, *case)
     _print_times(admin, "remedies", "remedies", [{"order": _made_late(admin, plant)}])
-    admin.api("POST", "variability/", FAILURES)
-    await_replans(admin)
     _print_times(admin, "reliability", "reliability", [{}])
     alone = replan_seconds(admin)
     for _ in range(2):
@@ -155,25 +134,33 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_plant_arguments(parser)
     parser.add_argument("--seconds", type=float, default=10, help="of search for each plan")
-    parser.add_argument("--count", type=int, default=5, help="of each quick question")
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--count", type=int, default=6, help="of each quick question")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS[:2])
+    parser.add_argument("--variability", action="store_true", help="also for the dates")
     arguments = parser.parse_args()
     os.environ["DJANGO_SETTINGS_MODULE"] = "tablero.settings"
     django.setup()
-    plant = under_way(arguments.plant, arguments.at)
+    # The month begins within the next day, so the hour of the run costs it no working time.
+    plant = under_way(arguments.plant, arguments.at - timedelta(days=1))
+    orders = new_orders(plant, arguments.count)
+    plant = with_parts_for(plant, orders)
     with deployed("embedded") as deployment:
         admin = deployment.admin
         admin.change("settings/", time_limit=arguments.seconds)
+        if arguments.variability:
+            _vary(admin)
         files = {"files": ("plant.zip", zip_bytes(plant_pages(plant)))}
         admin.post("/api/v1/imports/", files=files).raise_for_status()
         await_plan(deployment)
         await_replans(admin)
-        timed(admin, "promise", {"item": plant.orders[0].item, "quantity": 1})
+        timed(admin, "promise", orders[0] | {"quantity": 1, "time_limit": 1})
         if "dates" in arguments.parts:
-            report_dates(admin, new_orders(plant, 2 * arguments.count), arguments.seconds)
+            report_dates(admin, orders)
         if "previews" in arguments.parts:
+            _vary(admin)
             report_previews(admin, plant, arguments.count)
         if "times" in arguments.parts:
+            _vary(admin)
             report_times(admin, plant, arguments)
 
 

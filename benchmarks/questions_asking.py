@@ -42,7 +42,3 @@ def await_replans(admin: Visitor) -> None:
         return not any(admin.every(f"runs/?state={state}") for state in ("queued", "running"))
 
     until(idle, "the replan", PATIENCE, pause=0.5)
-
-
-def late_orders(admin: Visitor) -> set[str]:
-    return {row["number"] for row in admin.every("orders/") if row["late"]}

@@ -11,47 +11,49 @@ LONG_SEARCH_SECONDS = 20
 FIRST_FIGURE_SECONDS, FINAL_SECONDS = 3, 10
 
 
-def report_dates(admin: Visitor, orders: list[Asked], seconds: float) -> None:
+def report_dates(admin: Visitor, orders: list[Asked]) -> None:
     print(
         f"| new order | first figure (target {FIRST_FIGURE_SECONDS} s) "
-        f"| final (target {FINAL_SECONDS} s) | harmless in | by {LONG_SEARCH_SECONDS} s of search "
-        "| a what-if a day sooner | within a day |\n|---|---|---|---|---|---|---|"
+        f"| final (target {FINAL_SECONDS} s) | harmless in | rushed in "
+        f"| by {LONG_SEARCH_SECONDS} s of search | by a what-if "
+        "| days after the best (target 1) |\n|---|---|---|---|---|---|---|---|"
     )
     for asked in orders:
-        reply = timed(admin, "promise", asked)
+        label, reply = f"{asked['quantity']} × {asked['item']}", timed(admin, "promise", asked)
         if reply.answer is None:
-            print(f"| {asked['quantity']} × {asked['item']} | refused | | | | | |")
+            print(f"| {label} | refused | | | | | | |")
             continue
-        end = longer = _harmless_end(reply.answer)
-        sooner, searched = "impossible", "cannot gain a day"
-        if datetime.fromisoformat(reply.answer["earliest_end"]) < end - DAY:
-            again = timed(admin, "promise", asked | {"time_limit": LONG_SEARCH_SECONDS})
-            longer = _harmless_end(again.answer)
-            searched, sooner = _from_now(longer), _what_if(admin, asked, end - DAY, seconds)
-        met = "yes" if end - longer <= DAY and sooner != "harmless" else "**no**"
+        end, rushed = _end(reply.answer["harmless"]), reply.answer["rushed"]
+        if (gap := end - datetime.fromisoformat(reply.answer["earliest_end"])) <= DAY:
+            rivals = f"not needed | not needed | at most {gap / DAY:.1f}"
+        else:
+            rivals = _rivals(admin, asked, end, min(_end(rushed) if rushed else end, end - DAY))
+        rush = rushed and f"{_from_now(_end(rushed))}, {rushed['effect']['suffering']} suffer"
         print(
-            f"| {asked['quantity']} × {asked['item']} | {reply.first_figure:.1f} s "
-            f"| {reply.seconds:.1f} s | {_from_now(end)} | {searched} | {sooner} | {met} |",
+            f"| {label} | {reply.first_figure:.1f} s | {reply.seconds:.1f} s "
+            f"| {_from_now(end)} | {rush or ''} | {rivals} |",
             flush=True,
         )
 
 
-def _harmless_end(answer: Any) -> datetime:
-    return datetime.fromisoformat(answer["harmless"]["end"])
+def _rivals(admin: Visitor, asked: Asked, quoted: datetime, due: datetime) -> str:
+    """The dates of the longer search and of a what-if with this due date, and the days they win."""
+    again = timed(admin, "promise", asked | {"time_limit": LONG_SEARCH_SECONDS})
+    longer = _end(again.answer["harmless"])
+    rush = asked | {"kind": "rush-order", "number": "RUSH", "due": due.isoformat(), "priority": 5}
+    effect = timed(admin, "what-if", {"changes": [rush]}).answer["effect_on_live"]
+    (new,) = (row for row in effect["orders"] if row["new"])
+    best, tried = min(quoted, longer), "not planned"
+    if new["end_after"]:
+        end = datetime.fromisoformat(new["end_after"])
+        best = best if effect["suffering"] else min(best, end)
+        tried = f"{_from_now(end)}, {effect['suffering']} suffer"
+    return f"{_from_now(longer)} | {tried} | {(quoted - best) / DAY:.1f}"
+
+
+def _end(delivery: Any) -> datetime:
+    return datetime.fromisoformat(delivery["end"])
 
 
 def _from_now(moment: datetime) -> str:
     return f"{(moment - datetime.now(UTC)) / HOUR:.0f} h"
-
-
-def _what_if(admin: Visitor, asked: Asked, due: datetime, seconds: float) -> str:
-    """What happens to a rush order with this due date."""
-    rush = asked | {"kind": "rush-order", "number": "RUSH", "due": due.isoformat(), "priority": 5}
-    effect = timed(admin, "what-if", {"changes": [rush], "time_limit": seconds}).answer[
-        "effect_on_live"
-    ]
-    if any(
-        row["new"] and (row["lateness_after"] or not row["end_after"]) for row in effect["orders"]
-    ):
-        return "late"
-    return f"{effect['suffering']} suffer" if effect["suffering"] else "harmless"

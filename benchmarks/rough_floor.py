@@ -7,6 +7,7 @@ repairs its plan, and every eight it searches. A `-once` policy plans only at th
 """
 
 import argparse
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields, replace
 from itertools import count
@@ -17,8 +18,9 @@ from numpy.typing import ArrayLike
 
 from benchmarks.quality_runs import snapshot_of
 from benchmarks.rough_floor_shop import RoughFloor
-from solver import FOREVER, Effort, Problem, Solution, Variability, solve
+from solver import FOREVER, Effort, Problem, Schedule, Solution, Variability, solve
 from solver.model.figures import figures_of_ends, order_ends
+from solver.model.setups import setup_times
 
 HOUR, DAY = 3600, 24 * 3600
 ROUGH = Variability(
@@ -29,6 +31,7 @@ TURN, TURNS_A_SEARCH = 2 * HOUR, 4
 FIRST_SEARCH = 10  # The first plan gets this many times the effort of a later search.
 SOON, FAR = 2 * DAY, 7 * DAY  # Dates are judged when they are this far ahead.
 SAFE = 0.9
+LONG_SETUP = HOUR
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Outcome:
 
     planned_late: float
     planned_setup: float
+    """The first plan's setup time."""
     late: float
     tardiness: float
     makespan: float
@@ -51,6 +55,14 @@ class Outcome:
     """The share on time of the orders given a 90% chance, two to seven days before their date."""
     one_rack_runs: float
     """The mean number, in a searched plan, of setups for one rack of a larger lot."""
+    long_one_rack_runs: float
+    """The mean number of those setups that take more than an hour."""
+    runs: float
+    """The mean number of runs that a searched replan takes over from the plan before it."""
+    runs_moved: float
+    """The mean number of those that get another machine, or another turn in its queue."""
+    runs_moved_soon: float
+    """The same, among the runs that were to start within eight hours."""
 
 
 @dataclass(frozen=True)
@@ -71,12 +83,34 @@ class _Shown:
         near = (forecast.due >= SOON) & (forecast.due <= FAR) & (forecast.ends(SAFE) >= 0)
         return np.flatnonzero(near & (forecast.on_time >= SAFE))
 
-    def one_rack_runs(self) -> int:
+    def one_rack_setups(self) -> np.ndarray:
+        """The setup time of each run that is a single rack of a larger lot."""
         plan, machines = self.solution.schedule, len(self.problem.machines)
-        runs, racks = np.unique(plan.lot * machines + plan.machine, return_counts=True)
-        stage_of = np.array([machine.stage for machine in self.problem.machines])
-        steps = runs // machines * machines + stage_of[runs % machines]
-        return int(((racks == 1) & (np.bincount(steps)[steps] > 1)).sum())
+        keys = plan.lot * machines + plan.machine
+        _, rows, racks = np.unique(keys, return_index=True, return_counts=True)
+        steps = plan.lot[rows] * machines + plan.stage[rows]
+        setups = setup_times(self.problem, plan)[rows]
+        return np.asarray(setups[(racks == 1) & (np.bincount(steps)[steps] > 1)])
+
+    def moves(self, before: int = FOREVER) -> tuple[int, int]:
+        """How many runs the previous plan started before this time, and how many of them moved."""
+        assert self.problem.previous is not None
+        previous = self.problem.previous.take(self.problem.previous.start < before)
+        runs = kept = 0
+        for machine in range(len(self.problem.machines)):
+            old, new = _lots_on(previous, machine), _lots_on(self.solution.schedule, machine)
+            # The runs that keep their order are a longest increasing subsequence.
+            tails: list[int] = []
+            for turn in (new.index(lot) for lot in old if lot in new):
+                place = bisect_left(tails, turn)
+                tails[place : place + 1] = [turn]
+            runs, kept = runs + len(old), kept + len(tails)
+        return runs, runs - kept
+
+
+def _lots_on(plan: Schedule, machine: int) -> list[int]:
+    queue = plan.take(plan.machine == machine)
+    return list(dict.fromkeys(queue.lot[np.argsort(queue.start)].tolist()))
 
 
 def live(problem: Problem, policy: str, seed: int, effort: Effort, told: bool = True) -> Outcome:
@@ -87,6 +121,9 @@ def live(problem: Problem, policy: str, seed: int, effort: Effort, told: bool = 
     real, first = figures_of_ends(problem, ends), shown[0].solution
     errors = np.concatenate([each.errors(ends) for each in shown]) / HOUR
     on_time = ends <= [FOREVER if order.due is None else order.due for order in problem.orders]
+    splits = [each.one_rack_setups() for each in shown]
+    replans = [each for each in shown if each.problem.previous is not None]
+    moves = [each.moves() for each in replans]
     return Outcome(
         planned_late=first.figures.late_orders,
         planned_setup=first.figures.setup / HOUR,
@@ -98,7 +135,11 @@ def live(problem: Problem, policy: str, seed: int, effort: Effort, told: bool = 
         date_error_p90=float(np.percentile(errors, 90)) if len(errors) else np.nan,
         p90_kept=_mean(ends <= first.forecast.ends(SAFE) if first.forecast else []),
         safe_kept=_mean(on_time[np.concatenate([each.safe_orders() for each in shown])]),
-        one_rack_runs=_mean([each.one_rack_runs() for each in shown]),
+        one_rack_runs=_mean([len(setups) for setups in splits]),
+        long_one_rack_runs=_mean([(setups > LONG_SETUP).sum() for setups in splits]),
+        runs=_mean([runs for runs, _ in moves]),
+        runs_moved=_mean([moved for _, moved in moves]),
+        runs_moved_soon=_mean([each.moves(before=8 * HOUR)[1] for each in replans]),
     )
 
 

@@ -121,7 +121,7 @@ def _aim(context: Context, index: int, order: OrderEnd) -> tuple[int, int]:
         return end - shortfall, shortfall
     # The delays that the order must allow for pass in working time.
     times = calendar.shift_seconds([end, due, simulated.safe - origin])
-    return int(calendar.ending(max(times[0] + times[1] - times[2], 0))), shortfall
+    return int(calendar.ending((times[0] + times[1] - times[2]).clip(0))), shortfall
 
 
 def _short_of_safe(order: OrderEnd, simulated: SimulatedEnds | None) -> int:

@@ -13,6 +13,7 @@ from scheduling.models import Order
 from scheduling.questions.context import Values
 from scheduling.questions.selectors import newly_defeated
 from scheduling.templatetags.ui import NOTHING
+from solver.analysis.match_up import UNNOTICED
 
 register = template.Library()
 
@@ -44,6 +45,19 @@ def minus(one: int, other: int) -> int:
 @register.filter
 def suffering(orders: list[Values]) -> list[Values]:
     return [order for order in orders if order["suffers"]]
+
+
+@register.filter
+def noticed(orders: list[Values]) -> list[Values]:
+    """Without the orders whose ends move by only a few minutes, to no effect."""
+    return [
+        row
+        for row in orders
+        if row["suffers"]
+        or row["delay"] is None
+        or abs(row["delay"]) > UNNOTICED
+        or (row["lateness_before"] and not row["lateness_after"])
+    ]
 
 
 @register.filter

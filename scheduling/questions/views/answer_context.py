@@ -85,8 +85,10 @@ def _reliability(asked: Values, answer: Values) -> Values:
 def _promise(asked: Values, answer: Values) -> Values:
     tone, verdict = _due_date_verdict(asked["due"], answer) if asked["due"] else ("", "")
     harmless, rushed = answer[promise.HARMLESS], answer[promise.RUSHED]
+    gain = _date_shown(harmless) - _date_shown(rushed or harmless)
     return {
-        "gain": rushed and _date_shown(harmless) - _date_shown(rushed),
+        "gain": gain,
+        "days": gain // (24 * HOUR),
         "warnings": _warnings([asked]),
         "verdict": verdict,
         "verdict_tone": tone,

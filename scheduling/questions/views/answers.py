@@ -100,7 +100,8 @@ def apply(request: HttpRequest, pk: int) -> HttpResponse:
     except services.OutdatedAnswerError as outdated:
         if inline:
             return inline_answer(request, outdated.again, rechecked=True)
-        messages.warning(request, f"{outdated} {_('Nothing has been applied yet.')}")
+        unchanged = _("Nothing has been applied yet.")
+        messages.warning(request, f"{outdated} {unchanged}")
         return redirect(outdated.again)
     except services.CannotApplyError as error:
         return _error_response(request, question, [str(error)])
