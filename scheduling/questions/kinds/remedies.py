@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
+import numpy as np
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from rest_framework import serializers
@@ -42,6 +43,7 @@ REMEDIES = {
     TOGETHER: gettext_lazy("All of these together"),
 }
 SECONDS_EACH = 4
+SLACK = int(AT_RISK_SLACK.total_seconds())
 WORTHWHILE = 0.25
 """A remedy works if it removes this share of the shortfall that a simpler one leaves."""
 
@@ -67,16 +69,16 @@ class _Trial(NamedTuple):
     row: Values
     view: PlanView
     shortfall: int
-    """The seconds by which a late order is still late, or one at risk is still not safe."""
 
 
 def answer(context: Context, asked: Values) -> Answer:
     number = asked["order"].number
     index, order = planned_order(context, number)
-    aim, shortfall = _aim(context, index, order)
-    if not shortfall:
+    simulated = simulated_ends(context.snapshot, context.plan, index)
+    if not (shortfall := _shortfall(order, simulated, was_late=bool(order.late))):
         message = _("%(order)s is neither late nor at risk.") % {"order": number}
         raise RefusedError(Refusal.NOT_LATE, message)
+    aim = _aim(context, order, simulated)
     suggested = Remedies(context, index, aim).suggested()
     trials: dict[str, _Trial] = {}
 
@@ -107,29 +109,32 @@ def answer(context: Context, asked: Values) -> Answer:
     return Answer(values, views, list(views))
 
 
-def _aim(context: Context, index: int, order: OrderEnd) -> tuple[int, int]:
-    """The end to aim at, in the problem's seconds, and the order's shortfall now."""
+def _aim(context: Context, order: OrderEnd, simulated: SimulatedEnds | None) -> int:
+    """The end at which the order would have no shortfall, in the problem's seconds."""
+    assert order.due is not None
+    assert order.end is not None
     origin, calendar = context.snapshot.origin, Calendar(context.problem.shifts)
-    if order.due is None or order.end is None:
-        return 0, 0
-    due, end = order.due - origin, order.end - origin
-    if order.late:
-        return due, order.late
-    simulated = simulated_ends(context.snapshot, context.plan, index)
-    shortfall = _short_of_safe(order, simulated)
     if not (simulated and simulated.safe):
-        return end - shortfall, shortfall
+        return order.due - origin - (0 if order.late else SLACK)
     # The delays that the order must allow for pass in working time.
-    times = calendar.shift_seconds([end, due, simulated.safe - origin])
-    return int(calendar.ending((times[0] + times[1] - times[2]).clip(0))), shortfall
+    due, end, safe = calendar.shift_seconds(
+        np.array([order.due, order.end, simulated.safe]) - origin
+    )
+    return min(int(calendar.ending((due + end - safe).clip(0))), order.due - origin)
+
+
+def _shortfall(order: OrderEnd, simulated: SimulatedEnds | None, was_late: bool) -> int:
+    """The seconds by which the order is late, plus those by which it is not safe.
+
+    Without variability, it is enough for an order that was late to be on time.
+    """
+    return order.late + (0 if was_late and not simulated else _short_of_safe(order, simulated))
 
 
 def _short_of_safe(order: OrderEnd, simulated: SimulatedEnds | None) -> int:
-    """By how many seconds the order is at risk, or late."""
     if order.due is None or order.end is None:
         return 0
-    safe = (simulated and simulated.safe) or order.end + int(AT_RISK_SLACK.total_seconds())
-    return max(max(safe, order.end) - order.due, 0)
+    return max(((simulated and simulated.safe) or order.end + SLACK) - order.due, 0)
 
 
 def _needed(changes: list[Values], end: int | None) -> list[Values]:
@@ -148,16 +153,15 @@ def _tried(context: Context, index: int, aim: int, suggestion: list[Values]) -> 
     plan = expedited(problem, as_it_stands(problem), index, limits, context.budget(SECONDS_EACH))
     view, simulated = view_of_plan(variant, plan), simulated_ends(variant, plan, index)
     order = view.orders[number]
-    unsafe = _short_of_safe(order, simulated)
     row = {
         "changes": [dict(change.data) for change in changes],
         "end": order.end,
         "lateness": order.late,
-        "at_risk": bool(unsafe and not order.late),
+        "at_risk": bool(_short_of_safe(order, simulated) and not order.late),
         "chance": simulated and simulated.chance_by(order.due or 0),
         "effect": effect_on_plan(context, view, but_for=number),
     }
-    return _Trial(row, view, order.late if context.view.orders[number].late else unsafe)
+    return _Trial(row, view, _shortfall(order, simulated, bool(context.view.orders[number].late)))
 
 
 def apply(question: Question, option: str, actor: Actor) -> None:
