@@ -40,7 +40,9 @@ HARMLESS, RUSHED, SAFE = "harmless", "rushed", "safe"
 MINUTE = 60
 FINAL_SECONDS = 8.5
 """For preparing, searching and checking. With the broker and the database, that is under 10 s."""
-FEWEST_SECONDS = 3
+FEWEST_SECONDS, SIMULATING_SECONDS = 3, 1
+CHECKING = 1.5
+"""Checking the plans that are found takes about this many times as long as preparing does."""
 MAX_SEARCH_SECONDS = 20
 """The limit is low because a quote does not queue with the other searches."""
 
@@ -88,8 +90,7 @@ def answer(context: Context, asked: Values) -> Answer:
     _require_routes(plant, order)
     grown = replace(with_plant(context.snapshot, orders=(*plant.orders, order)), previous=None)
     problem, plan, origin = grown.problem, context.plan, grown.origin
-    # Checking and simulating the plans that are found takes about as long as preparing took.
-    seconds = max(FINAL_SECONDS - 2 * (search_clock() - began), FEWEST_SECONDS)
+    seconds = _search_seconds(search_clock() - began, simulates=problem.variability is not None)
     effort = context.effort(asked.get("time_limit") or seconds)
 
     def tell(soonest: int, harmless: int | None) -> None:
@@ -130,6 +131,11 @@ def answer(context: Context, asked: Values) -> Answer:
     return Answer(
         {RUSHED: None, **values, "earliest_end": origin + found.bound}, offered, list(offered)
     )
+
+
+def _search_seconds(preparing: float, simulates: bool) -> float:
+    around = (1 + CHECKING) * preparing + (SIMULATING_SECONDS if simulates else 0)
+    return max(FINAL_SECONDS - around, FEWEST_SECONDS)
 
 
 def has_safe_date(delivery: Values) -> bool:
