@@ -31,6 +31,7 @@ PARAMS = SearchParams(size=700, stride=0.2, last=3, rounds=3, previews=3, split=
 TRIALS = (14, 40, 60, 80, 120, 160, 240, 320)
 FEWEST_TRIALS = 20_000
 LOOK_BACK = 6000  # A pass may move this many operations before the first order that suffers.
+MANY_ORDERS = 6  # It looks back as far again for every so many orders that suffer.
 MOST_FAILURES = 2  # After this many passes in a row that gain nothing, the harm stays.
 # With this share of its safety margin, the search gives an order about nine chances in ten.
 KEPT_MARGIN = 0.5
@@ -107,8 +108,9 @@ def recoveries(
         spent = budget.done >= until or budget.exhausted()
         if spent or not limits.harm(ends) or failures == MOST_FAILURES:
             return
-        first = int(ends[(ends > limits.ends) & (limits.weights > 0)].min())
-        kept_until = time_before(plan, first, LOOK_BACK << failures)
+        suffering = ends[(ends > limits.ends) & (limits.weights > 0)]
+        reach = LOOK_BACK * (1 + len(suffering) // MANY_ORDERS) << failures
+        kept_until = time_before(plan, int(suffering.min()), reach)
         kept_until = max(kept_until, problem.frozen_until)
         goal = replace(goals.as_due_dates(problem), previous=plan, frozen_until=kept_until)
         effort = replace(budget.effort, seed=budget.effort.seed + number)
@@ -137,9 +139,21 @@ def searched(
     ideal: tuple[float, ...],
 ) -> Schedule:
     """What the search finds until this share of the budget is spent, or `plan` if it is unfit."""
+
+    def stopped() -> bool:
+        return budget.done >= until or budget.exhausted()
+
     if (done := budget.done) >= until:
         return plan
-    found = drive(search, goal, budget, ideal, share=(until - done) / (1 - done))
+    if budget.effort.iterations is None and search.enough * done < budget.iterations * (
+        until - done
+    ):
+        # It has time for all its trials. Timed rounds would overshoot, and cool its windows badly.
+        counted = Budget(replace(budget.effort, iterations=int(search.enough), cancelled=stopped))
+        found = drive(search, goal, counted, ideal)
+        budget.iterations += counted.iterations
+    else:
+        found = drive(search, goal, budget, ideal, share=(until - done) / (1 - done))
     if never_ends(found) or set(broken_pins(goal, found)) - set(broken_pins(goal, plan)):
         return plan
     return replace(found, held=plan.held)
