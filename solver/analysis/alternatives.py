@@ -6,20 +6,31 @@ import numpy as np
 
 from solver.bounds.lower_bounds import Bounds
 from solver.construct.unschedulable import dispatch_schedulable, never_ends, set_aside
-from solver.model.figures import measure
+from solver.model.figures import figures_of_ends, measure, order_ends
+from solver.model.hours import has_own_hours
 from solver.model.problem import Problem
 from solver.model.schedule import Schedule
 from solver.repair.commitments import broken_pins
 from solver.repair.quick_repair import keep_commitments, repair
-from solver.solve import InvalidPlanError, Solution
+from solver.solve import InvalidPlanError, Solution, solve
 from solver.verify import verify
 
 
 def as_it_stands(problem: Problem) -> Schedule:
-    """The quick repair's plan, without the bounds that take `solve` longer than the repair."""
+    """The previous plan's queues, repaired. It skips the bounds, which take `solve` longer.
+
+    Where machines have hours of their own, a small delay can ruin those queues. The plan is then
+    the one that the next replan will publish.
+    """
     active, dispatched = dispatch_schedulable(problem)
     if problem.previous is None or not len(dispatched) or never_ends(plan := repair(active)):
         return dispatched
+    now, *others = (
+        figures_of_ends(active, order_ends(active, each)).cost(problem.objective)[0]
+        for each in (plan, problem.previous, dispatched)
+    )
+    if has_own_hours(problem) and now > max(others):
+        return solve(problem, "repair").schedule
     return replace(plan, held=dispatched.held)
 
 

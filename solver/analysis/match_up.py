@@ -18,6 +18,7 @@ from solver.engine.floor import Floor
 from solver.engine.rng import seeded
 from solver.model.effort import Effort, thread_count
 from solver.model.figures import order_ends
+from solver.model.hours import has_own_hours
 from solver.model.problem import Problem
 from solver.model.schedule import Ints, Schedule
 from solver.repair.commitments import commitments_of, schedule_frozen
@@ -107,8 +108,7 @@ def matched_up(
 
 def _can_match_up(problem: Problem, plan: Schedule) -> bool:
     """Where crews and hours change with the shifts, later queues fit only the times they had."""
-    timed = problem.crews or any(machine.off_shift for machine in problem.machines)
-    return not timed or len(plan) <= FREE
+    return not (problem.crews or has_own_hours(problem)) or len(plan) <= FREE
 
 
 def _delays(problem: Problem, plan: Schedule, baseline: Schedule) -> tuple[Ints, Ints]:

@@ -7,9 +7,12 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from plant.selectors.spec import stored_plant
-from plant.spec import CrewSpec, StockSpec
+from plant.spec import CrewSpec, DowntimeSpec, StockSpec
 from scheduling.questions.kinds.why import sentences
 from scheduling.questions.services import apply, ask
+from scheduling.snapshot.snapshot import Snapshot
+from solver import measure, solve
+from solver.analysis.alternatives import as_it_stands
 from tests.support.living import replan
 from tests.support.plants import at, order, shift, small_plant
 from tests.support.questions import HOUR, answered, ends, hours, sufferers
@@ -177,3 +180,17 @@ def test_a_service_takes_the_evening_in_which_only_other_machines_work_and_spans
     (window,) = answered("service", **asked).answer["offers"][0]["windows"]
 
     assert (hours(window["start"]), window["idle"], window["closed"]) == (8, True, 0)
+
+
+def test_queues_that_a_delay_has_ruined_are_not_the_plan_that_questions_start_from():
+    """O2 was planned second, to the end of A1's shift. An hour's delay costs it the night."""
+
+    def problem(first_due, downtime=()):
+        orders = [order("O1", "X", 420, due=at(first_due)), order("O2", "X", 60, due=at(8))]
+        return Snapshot(replace(HOURS, orders=tuple(orders), downtime=downtime), at(0)).problem
+
+    previous = solve(problem(7), "edd").schedule
+    delayed = replace(problem(40, (DowntimeSpec("A1", at(0), at(1)),)), previous=previous)
+
+    assert solve(delayed, "retime").figures.late_orders == 1
+    assert measure(delayed, as_it_stands(delayed)).late_orders == 0
