@@ -148,6 +148,7 @@ def _schedule_begun_lots(problem: Problem, floor: Floor, wanted: Ints) -> Ints:
 @hot
 def score_order(state: Dispatcher, lots: Ints) -> Score:
     """Schedules these lots, which need not be all, and scores them. Begun lots are skipped."""
+    # Both branches are the same on purpose: see `is_basic`.
     if is_basic(state.shop, state.floor.history, state.floor.bookings):
         return _score_order(state, lots)
     return _score_order(state, lots)

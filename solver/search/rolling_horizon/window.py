@@ -68,6 +68,7 @@ def schedule_rows(
 
     A trial that leaves the floor as it was stops at `after`, since the rest must be the same.
     """
+    # Both branches are the same on purpose: see `is_basic`.
     if is_basic(shop, window.now.history, window.now.bookings):
         return _schedule_rows(shop, weights, window, trial)
     return _schedule_rows(shop, weights, window, trial)
