@@ -5,13 +5,12 @@ from itertools import islice
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from plant.models import Machine
-from plant.services.editing import current_revision
+from plant.models import Downtime, Machine
 from scheduling.floor.calendar import DAY, epoch
 from scheduling.floor.operations import LotKey, Operations, Result
 from scheduling.models.events import Event
 from scheduling.models.station import StationStop
-from scheduling.plans.reading import current_key
+from scheduling.plans.reading import current_view
 from scheduling.selectors.activity import machine_states
 from scheduling.selectors.charts import ChartScope, Data
 from scheduling.selectors.dispatch import (
@@ -25,7 +24,7 @@ from scheduling.selectors.tags import lot_codes
 
 # Enough to work on for a shift or two while the network is gone.
 RUNS_SENT = 24
-EVENTS_WATCHED = 50
+EVENTS_WATCHED, RUNS_WATCHED = 50, 3
 # How far back and ahead runs are read. It reaches across a shutdown.
 REACH = 14 * DAY
 
@@ -37,12 +36,21 @@ def open_stops(machine: Machine) -> QuerySet[StationStop]:
 
 
 def station_version(machine: Machine) -> object:
-    """A value that changes with each plan and edit, and with this machine's recent events.
+    """A value that changes with the machine's recent events, its downtime and its next runs.
 
-    Other machines' events change only the planned times, which can wait for a minute.
+    Other changes can wait for a minute. Otherwise every edit would cost a new answer for every
+    station.
     """
     serials = Event.objects.filter(machine=machine.code).values_list("serial", flat=True)
-    return machine.pk, current_key(), current_revision(), tuple(serials[:EVENTS_WATCHED])
+    stops = Downtime.objects.not_over(timezone.now()).filter(machine=machine)
+    view = current_view()
+    runs = islice(view.runs.on_machine(machine.code).rows(), RUNS_WATCHED) if view else ()
+    return (
+        (machine.pk, machine.version),
+        list(serials[:EVENTS_WATCHED]),
+        list(stops.values_list("start", "end", "reason")),
+        [(run.order, run.board, run.boards) for run in runs],
+    )
 
 
 def station_data(machine: Machine) -> Data:

@@ -12,8 +12,9 @@ from tests.support.stations import Station, stored_taps
 
 PROCESS = "S"
 MACHINES = [f"{PROCESS}{number}" for number in range(1, 46)]
-# One station taps each second, and that is as fast as the plan has them work.
-RACK_SECONDS, RACKS = len(MACHINES), 20
+TAP_SECONDS = 2
+# The stations tap in turn, exactly as fast as the plan has their machines work.
+RACK_SECONDS, RACKS = TAP_SECONDS * len(MACHINES), 10
 
 
 def with_reporting_machines(plant):
@@ -53,7 +54,7 @@ class Stations:
 
     def _work(self):
         for station in itertools.cycle(self.stations):
-            if self.over.wait(1):
+            if self.over.wait(TAP_SECONDS):
                 return
             station.end_rack()
             with suppress(requests.RequestException):
@@ -73,7 +74,7 @@ class Stations:
     def finish(self):
         """Stops the taps and sends those that an outage held back. Then each must count once."""
         self.__exit__()
-        for station in self.stations:
+        for station in (station for station in self.stations if station.unsent):
             station.send().raise_for_status()
         assert self.acknowledged()
         assert sorted(stored_taps(self.admin)) == sorted(self.acknowledged())

@@ -25,7 +25,7 @@ ROUTES = (
     *("settings", "processes", "machines", "boards", "tv-families", "tv-models", "components"),
     *("cycle-overrides", "setup-overrides", "shifts", "holidays", "downtime"),
     *("overtime", "crews", "stock", "variability", "events"),
-    *("reports", "runs", "plans", "operations", "changes"),
+    *("reports", "runs", "plans", "changes"),
 )
 
 
@@ -85,11 +85,13 @@ def fill():
 
 def answers(questions):
     """What the API says of it all, on the routes whose answers do not depend on the clock."""
+    from scheduling.plans.reading import current_plan
     from tablero.accounts.models import User
 
     admin = Client()
     admin.force_login(User.objects.get())
     paths = [f"{route}/" for route in ROUTES]
+    paths += [f"operations/?plan={current_plan().pk}"]
     paths += [f"questions/{each.kind}/{each.pk}/" for each in questions]
     found = {path: admin.get(f"/api/v1/{path}") for path in paths}
     admin.logout()

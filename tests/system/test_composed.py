@@ -85,11 +85,12 @@ def test_two_workers_share_scenarios_and_calibration_and_leave_replans_alone(pla
         return both_did("answer_question")
 
     calibration.until(lambda: both_did("run_study_trial"), "trials on both workers")
-    calibration.until(ask_and_wait, "scenarios on both workers")
+    ask_and_wait()
     planning.save_order()
     planning.settle()
     assert calibration.running
     calibration.stop()
+    until(ask_and_wait, "scenarios on both workers")
     second.stop()
     assert "tasks.replan" not in first.log + second.log
     assert set(re.findall(r"(\w+) ended in", live.log)) == {"replan"}

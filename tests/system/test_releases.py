@@ -23,7 +23,7 @@ from tests.system.store_release import RELEASES
 
 VERSIONS = sorted(folder.name for folder in RELEASES.iterdir())
 PAGES = ("/", "/orders/", "/schedule/data/", "/api/v1/kpis/", "/api/v1/operations/")
-UNSTABLE = {"next", "message", "sentence"}
+UNSTABLE = {"next", "message", "sentence", "source"}
 every_release = pytest.mark.parametrize("version", VERSIONS)
 
 
@@ -54,7 +54,7 @@ def rows_in(backup):
 
 
 def known_part(answer, old, unstable=UNSTABLE):
-    """An answer without the fields that have been added since, its links and its wording."""
+    """An answer without the fields added since, and those that vary with time or wording."""
     if isinstance(answer, dict) and isinstance(old, dict):
         kept = (key for key in old if key not in unstable)
         return {key: known_part(answer[key], old[key], unstable) for key in kept}

@@ -9,6 +9,7 @@ from plant.models import Change, Downtime
 from plant.services.downtime import break_down
 from scheduling.models import StationLink
 from scheduling.models.events import Event
+from scheduling.services.orders import hold_orders
 from scheduling.services.station import issue_link
 from tests.support.living import machine, replan, stored
 from tests.support.plants import at
@@ -76,6 +77,19 @@ def test_it_has_the_queue_and_each_changeovers_reels(send):
     assert (first["order"], first["racks"], first["setup"]) == ("O1", [10] * 4, 600)
     assert (second["reelsOff"], second["reelsOn"]) == ([[1, "R1"]], [[1, "R3"]])
     assert (third["order"], third["setup"]) == ("O3", 0)
+
+
+def test_its_queue_is_read_again_only_for_a_change_of_its_own(send, monkeypatch):
+    assert len(send()["machine"]["runs"]) == 3
+    hold_orders([stored("O2")], None)
+    replan()
+    assert [run["order"] for run in send()["machine"]["runs"]] == ["O1", "O3"]
+    break_down(machine("A1"), "Belt", None, None)
+    assert send()["machine"]["status"] == "down"
+
+    monkeypatch.setattr("scheduling.views.station.station_data", pytest.fail)
+    break_down(machine("B1"), "Belt", None, None)
+    assert send()["machine"]["status"] == "down"
 
 
 def test_only_taps_move_the_queue_on(send, clock):

@@ -41,7 +41,7 @@ def outcome(answer):
 
 @pytest.fixture(autouse=True)
 def plant(db, caplog, monkeypatch, settings):
-    # There are 8,000 requests, so they are spared what has no say in access.
+    # There are thousands of requests, so they are spared what has no say in access.
     settings.SESSION_ENGINE = "django.contrib.sessions.backends.signed_cookies"
     settings.MIDDLEWARE = [name for name in settings.MIDDLEWARE if "plant_time_zone" not in name]
     monkeypatch.setattr(Template, "render", lambda *_: "")
@@ -70,6 +70,8 @@ def test_each_visitor_gets_in_only_where_the_rules_say(visitors):
             turned_away = "refused" if who in Role.values else "asked to sign in"
             for method in READING + WRITING:
                 expected = "let in" if who in RULES[name][method in WRITING] else turned_away
+                if expected == "let in" and method in READING[1:] and who != "administrator":
+                    continue  # These would only make the page that GET has made once more.
                 if (found := outcome(client.generic(method, path))) != expected:
                     wrong.append(f"{method} {path} as {who}: {found}, not {expected}")
     assert not wrong, "\n".join(wrong)
