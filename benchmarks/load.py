@@ -33,7 +33,7 @@ from tests.support.visitor import KEY, Visitor
 from tests.support.waiting import until
 
 # As in wall.js, live.js and station.js.
-DISPLAY_POLL, PAGE_POLL, STATION_POLL = 2.0, 1.5, 4.0
+DISPLAY_POLL, PAGE_POLL, STATION_POLL = 2.0, 1.5, 10.0
 LIVE = {"X-Live": "1"}
 TARGET_MS = 500
 COMPILING_SECONDS = 900
@@ -180,6 +180,8 @@ def run(deployment: Deployment, arguments: argparse.Namespace) -> Measurements:
     machines = admin.every("machines/")[: arguments.stations]
     results.stations = [Station(admin, machine) for machine in machines]
     await_plan(deployment)
+    for station in results.stations:
+        station.send().raise_for_status()  # The tablets are already on when the timing begins.
     with ThreadPoolExecutor(len(keys) + seats + len(machines)) as pool:
         visits = [pool.submit(watch, results, admin.url, key) for key in keys]
         visits += [pool.submit(planner.work, arguments.pause) for planner in planners]

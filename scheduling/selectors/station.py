@@ -38,7 +38,7 @@ def open_stops(machine: Machine) -> QuerySet[StationStop]:
 def station_version(machine: Machine) -> object:
     """A value that changes with the machine's recent events, its downtime and its next runs.
 
-    Other changes can wait for a minute. Otherwise every edit would cost a new answer for every
+    Other changes can wait a few minutes. Otherwise every edit would cost a new answer for every
     station.
     """
     serials = Event.objects.filter(machine=machine.code).values_list("serial", flat=True)

@@ -49,7 +49,7 @@ KEEP_SECONDS = 365 * 24 * 3600
 STOP_MINUTES = (15, 30, 60)
 MOST_TAPS = 200
 # A machine's state changes as the clock moves, with no change of plan.
-MAX_AGE_SECONDS = 60
+MAX_AGE_SECONDS = 180
 
 
 @cache
@@ -107,8 +107,8 @@ def _exchange(request: HttpRequest, link: StationLink) -> HttpResponse:
             apply_tap(link, TapForm(tap).tap())
         except ValidationError as error:
             problems[str(tap.get("id"))] = " ".join(error.messages)
-    # Each machine's minute starts at another second, so that stations do not all ask at once.
-    now = timezone.now().timestamp() + link.machine_id
+    # Each machine's period starts at another second, so that their answers do not expire together.
+    now = timezone.now().timestamp() + 7 * link.machine_id
     seen = station_version(link.machine), translation.get_language(), now // MAX_AGE_SECONDS
     answer = {
         "machine": cached("station", seen, lambda: station_data(link.machine), MAX_AGE_SECONDS),

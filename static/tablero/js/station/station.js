@@ -7,7 +7,8 @@ import { TAG, listenToScanner } from "./scanner.js";
 import { describe, draw, say } from "./screen.js";
 import { load, memory, update } from "./store.js";
 
-const SEND_MS = 4000;
+// A tap is sent at once. This is how often the station asks for news, or tries again.
+const SEND_MS = 10000;
 const TIMEOUT_MS = 15000;
 // After a tap the large buttons rest for this long, so that a double tap counts once.
 const REST_MS = 600;
