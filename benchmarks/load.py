@@ -236,7 +236,7 @@ def main() -> None:
     parser.add_argument("--planners", type=int, default=10)
     parser.add_argument("--pause", type=float, default=20, help="between one planner's edits")
     parser.add_argument("--stations", type=int, default=45)
-    parser.add_argument("--rack", type=float, default=120, help="between one station's taps")
+    parser.add_argument("--rack", type=float, default=600, help="between one station's taps")
     arguments = parser.parse_args()
     os.environ["DJANGO_SETTINGS_MODULE"] = "tablero.settings"
     django.setup()

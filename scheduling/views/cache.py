@@ -26,11 +26,34 @@ _locks: dict[str, threading.Lock] = defaultdict(threading.Lock)
 
 def cached(name: str, key: object, make: Callable[[], Answer], seconds: int) -> Answer:
     """Return the cached value. If it is missing, one thread makes it while the others wait."""
-    entry = f"{name}-{sha256(repr(key).encode()).hexdigest()}"
+    entry = _entry(name, key)
     if (known := cache.get(entry)) is not None:
         return cast(Answer, known)
     with _locks[name]:
         return cast(Answer, cache.get_or_set(entry, make, seconds))
+
+
+def cached_or_older(
+    name: str, screen: object, state: object, make: Callable[[], Answer], seconds: int
+) -> Answer:
+    """Like `cached`, but while a thread makes a new value, the others get the screen's last one.
+
+    It suits screens that poll until they have the latest state, and keeps them from filling every
+    thread of the web server.
+    """
+    last = _entry(f"{name}-last", screen)
+    if _locks[name].locked() and (older := cache.get(last)) is not None:
+        return cast(Answer, older)
+
+    def make_and_keep() -> Answer:
+        cache.set(last, value := make(), seconds)
+        return value
+
+    return cached(name, (screen, state), make_and_keep, seconds)
+
+
+def _entry(name: str, key: object) -> str:
+    return f"{name}-{sha256(repr(key).encode()).hexdigest()}"
 
 
 def cache_refreshes(view: Page) -> Page:

@@ -19,7 +19,7 @@ from scheduling.runs.status import PlanStatus, plan_status
 from scheduling.selectors.display import display_context
 from scheduling.selectors.events import last_serial
 from scheduling.selectors.shop_calendar import parse_date
-from scheduling.views.cache import cached
+from scheduling.views.cache import cached, cached_or_older
 from tablero.accounts.models import DisplayLink
 from tablero.accounts.roles import VIEW, public, requires
 
@@ -53,8 +53,8 @@ def _poll(request: HttpRequest, signed_in: bool) -> HttpResponse:
     headers = {"X-Now": f"{now:.1f}"}
     if request.headers["X-Live"] == stamp:
         return HttpResponse(status=204, headers=headers)
-    content = cached(
-        "wall", stamp, lambda: _content(request, status, signed_in, stamp), REDRAW_SECONDS
+    content = cached_or_older(
+        "wall", view, stamp, lambda: _content(request, status, signed_in, stamp), REDRAW_SECONDS
     )
     return HttpResponse(content, content_type="application/json", headers=headers)
 
