@@ -46,7 +46,7 @@ def station_version(machine: Machine) -> object:
     view = current_view()
     runs = islice(view.runs.on_machine(machine.code).rows(), RUNS_WATCHED) if view else ()
     return (
-        (machine.pk, machine.version),
+        machine.version,
         list(serials[:EVENTS_WATCHED]),
         list(stops.values_list("start", "end", "reason")),
         [(run.order, run.board, run.boards) for run in runs],

@@ -34,22 +34,23 @@ def cached(name: str, key: object, make: Callable[[], Answer], seconds: int) -> 
 
 
 def cached_or_older(
-    name: str, screen: object, state: object, make: Callable[[], Answer], seconds: int
+    name: str,
+    screen: object,
+    state: object,
+    make: Callable[[], Answer],
+    seconds: int,
+    wait: bool = False,
 ) -> Answer:
-    """Like `cached`, but while a thread makes a new value, the others get the screen's last one.
+    """Like `cached`, but instead of waiting for another thread, returns the screen's last value.
 
-    It suits screens that poll until they have the latest state, and keeps them from filling every
-    thread of the web server.
+    It suits screens that go on polling, and keeps them from filling every thread of the server.
     """
-    last = _entry(f"{name}-last", screen)
-    if _locks[name].locked() and (older := cache.get(last)) is not None:
+    key, last = (screen, state), _entry(f"{name}-last", screen)
+    busy = not wait and _locks[name].locked() and not cache.has_key(_entry(name, key))
+    if busy and (older := cache.get(last)) is not None:
         return cast(Answer, older)
-
-    def make_and_keep() -> Answer:
-        cache.set(last, value := make(), seconds)
-        return value
-
-    return cached(name, (screen, state), make_and_keep, seconds)
+    cache.set(last, value := cached(name, key, make, seconds), seconds)
+    return value
 
 
 def _entry(name: str, key: object) -> str:

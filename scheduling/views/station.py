@@ -6,7 +6,7 @@ unsent taps to its own address every few seconds, and the answer has the machine
 
 import json
 import logging
-from functools import cache
+from functools import cache, partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,7 @@ from scheduling.forms.station import StationLinkForm, TapForm
 from scheduling.models.station import StationLink
 from scheduling.selectors.station import station_data, station_version
 from scheduling.services.station import apply_tap, issue_link
-from scheduling.views.cache import cached
+from scheduling.views.cache import cached_or_older
 from scheduling.views.display import asked_language
 from tablero.accounts.forms import posted
 from tablero.accounts.roles import ADMINISTER, public, requires
@@ -109,9 +109,11 @@ def _exchange(request: HttpRequest, link: StationLink) -> HttpResponse:
             problems[str(tap.get("id"))] = " ".join(error.messages)
     # Each machine's period starts at another second, so that their answers do not expire together.
     now = timezone.now().timestamp() + 7 * link.machine_id
-    seen = station_version(link.machine), translation.get_language(), now // MAX_AGE_SECONDS
+    screen = link.machine_id, translation.get_language()
+    state = station_version(link.machine), now // MAX_AGE_SECONDS
+    make = partial(station_data, link.machine)
     answer = {
-        "machine": cached("station", seen, lambda: station_data(link.machine), MAX_AGE_SECONDS),
+        "machine": cached_or_older("station", screen, state, make, MAX_AGE_SECONDS, bool(taps)),
         "problems": problems,
         "now": timezone.now().timestamp(),
         "version": _version(),

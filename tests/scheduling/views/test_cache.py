@@ -31,3 +31,14 @@ def test_a_change_is_in_the_next_refresh(planned, planner):
     assert b"Jam" not in planner.get("/schedule/data/", headers=LIVE).content
     break_down(Machine.objects.get(code="B1"), "Jam", None, None)
     assert b"Jam" in planner.get("/schedule/data/", headers=LIVE).content
+
+
+def test_a_screen_gets_its_last_value_instead_of_waiting_for_another_thread():
+    def value(screen, state, make=pytest.fail):
+        return cached_or_older("test", screen, state, make, 60)
+
+    assert value("hall", 1, lambda: "old") == "old"
+    # The inner request comes while the outer one is being made.
+    assert value("office", 2, lambda: value("hall", 2)) == "old"
+    assert value("hall", 2, lambda: "new") == "new"
+    assert value("office", 3, lambda: value("hall", 3)) == "new"
