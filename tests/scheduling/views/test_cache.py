@@ -2,6 +2,7 @@ import pytest
 
 from plant.models import Machine
 from plant.services.downtime import break_down
+from scheduling.views.cache import cached_or_older
 from tablero.accounts.models import Role, User
 
 LIVE = {"X-Live": "1"}
